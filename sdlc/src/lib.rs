@@ -14,6 +14,7 @@ pub use station::{Counters, DownReason, Event, SendError};
 pub use wire::bits::decoder::{BitDecoder, BitEvent};
 pub use wire::bits::encoder::BitEncoder;
 pub use wire::bits::{BitOrder, Coding, Signalling};
+pub use wire::codec::{Codec, Framing};
 pub use wire::control::{Control, Modulus, Sequence, Supervisory, Unnumbered};
 pub use wire::error::{EmitError, LineFault, ParseError};
 pub use wire::fcs::fcs;

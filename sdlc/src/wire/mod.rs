@@ -1,6 +1,7 @@
 //! The wire floor: formats that parse and emit, and know nothing of stations.
 
 pub(crate) mod bits;
+pub(crate) mod codec;
 pub(crate) mod control;
 pub(crate) mod error;
 pub(crate) mod fcs;

@@ -78,6 +78,17 @@ impl BitDecoder {
         }
     }
 
+    /// As [`decode`](Self::decode), but reads on when the line goes idle.
+    pub(crate) fn decode_frame(&mut self, input: &mut &[u8]) -> Option<Result<&[u8], LineFault>> {
+        loop {
+            match self.decode(input)? {
+                BitEvent::Frame(_) => return Some(Ok(&self.frame)),
+                BitEvent::Fault(fault) => return Some(Err(fault)),
+                BitEvent::Idle => {}
+            }
+        }
+    }
+
     /// Whether the input so far ends inside a frame.
     pub fn is_mid_frame(&self) -> bool {
         self.in_frame && !self.lent && self.frame_bits() >= 8 + FLAG_LEAD
