@@ -26,7 +26,7 @@ const MAX_EVENTS: usize = 256;
 /// 4. Repeat while input is left. Then wait for more, or for [`poll_timeout`](Self::poll_timeout).
 ///
 /// Time is counted from any fixed origin.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Controller {
     link: Link,
     cluster: Cluster,

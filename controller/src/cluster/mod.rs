@@ -60,7 +60,7 @@ pub(crate) enum Trouble {
     Data(u16),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Device {
     pub(crate) buffer: Buffer,
     /// The default and alternate sizes outside a session.
@@ -83,7 +83,7 @@ impl Device {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cluster {
     pub(crate) profile: Profile,
     devices: Vec<Option<Device>>,

@@ -45,7 +45,7 @@ pub(crate) enum Output {
     Page(u8),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Printer {
     pub(crate) authorization: Authorization,
     pub(crate) state: PrinterState,

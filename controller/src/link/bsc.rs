@@ -13,7 +13,7 @@ use crate::ds3270::{self, Aid, Ccc, CopyError, Inhibit, Outcome, Read};
 const SOH: u8 = 0x01;
 const TEST_REQUEST_HEADING: usize = 4;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Bsc {
     pub(crate) station: Tributary,
     code: Code,

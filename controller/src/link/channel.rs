@@ -144,7 +144,7 @@ impl Slot {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Channel {
     model: ChannelModel,
     slots: Vec<Slot>,

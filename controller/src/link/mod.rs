@@ -15,7 +15,7 @@ use self::sna::Sna;
 use crate::cluster::Cluster;
 use crate::{Attachment, Owner};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Link {
     /// With no SDLC, the caller carries the PIUs.
     Sna(Box<Sna>, Option<Box<Sdlc>>),

@@ -14,7 +14,7 @@ use crate::{Fault, Framing};
 /// A frame that is too long must still be read if it is to be answered with FRMR.
 const LONGEST_FRAME: usize = 8192;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Codec {
     Frames { fcs: bool },
     Bits(BitDecoder, BitEncoder),
@@ -71,7 +71,7 @@ impl Codec {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Sdlc {
     pub(crate) station: Secondary,
     framing: Framing,

@@ -9,13 +9,13 @@ use crate::termtables::{CodePage, Printer};
 use crate::{Controller, PrinterState, scs};
 
 /// Output that the terminal's queue had no room for.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Held {
     Text(String),
     Transparent(Vec<u8>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Auxiliary {
     pub(super) port: u8,
     held: VecDeque<Held>,

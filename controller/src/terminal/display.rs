@@ -48,7 +48,7 @@ const PRINTER: usize = 60;
 /// assert!(painted.windows(5).any(|bytes| bytes == b"HELLO"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AsciiTerminal {
     port: u8,
     line: Port,

@@ -37,7 +37,7 @@ enum Outbound {
 ///    its response once the terminal has the data, so the controller may have more to do.
 ///
 /// The profile's [`enveloping`](crate::Profile::enveloping) has its options.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct LineTerminal {
     port: u8,
     envelope: Envelope,

@@ -6,6 +6,7 @@ mod corpus;
 mod display;
 mod enveloping;
 mod printer;
+mod rewind;
 mod script;
 mod sdlc;
 mod terminal;

@@ -25,6 +25,7 @@ use super::record::Outbound;
 /// assert_eq!(record, b"5B\x11 A\x1D-NAME\x1D \x13\0\0\x1D0");
 /// # Ok::<(), bluewire_ds3270::EmitError>(())
 /// ```
+#[derive(Clone)]
 pub struct Builder<F> {
     size: Size,
     encoding: Encoding,

@@ -48,7 +48,7 @@ impl Totals {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Manager {
     rules: Management,
     node: NodeId,

@@ -30,7 +30,7 @@ enum Answer {
     Later,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Sna {
     pub(crate) pu: Pu,
     pub(crate) manager: Manager,
