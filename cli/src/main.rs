@@ -19,6 +19,7 @@ mod report;
 mod respond;
 mod screen;
 mod table;
+mod words;
 
 use std::io;
 use std::process::ExitCode;

@@ -163,7 +163,7 @@ fn a_pdf_says_what_its_font_lacks() {
 
 #[test]
 #[ignore = "needs poppler-utils"]
-fn a_pdf_has_a_sheet_of_the_forms_size_for_each_page() {
+fn a_narrow_job_gets_letter_sheets_and_a_wide_one_its_forms_size() {
     let sizes = |job: &str| {
         let info = poppler_text(job, "", "pdfinfo -l 9 out.pdf");
         let sizes = info.lines().filter_map(|line| line.strip_prefix("Page ")?.split_once("size:"));
@@ -171,14 +171,29 @@ fn a_pdf_has_a_sheet_of_the_forms_size_for_each_page() {
             .map(|(_, size)| size.split("pts").next().unwrap().trim().to_owned())
             .collect::<Vec<_>>()
     };
-    // 80 columns at 10 to the inch and two half-inch strips, by 24 lines at 6 and then 8 to the inch.
-    assert_eq!(
-        sizes("2B C1 02 50 2B C2 02 18 C1 0C 2B C6 02 09 C2 0C"),
-        ["648 x 288", "648 x 216"]
-    );
-    assert_eq!(sizes(&"C1 15 ".repeat(67)), ["1022.4 x 792"; 2]);
-    assert_eq!(sizes(&("C1 15 ".repeat(66) + "0C")), ["1022.4 x 792"]);
-    assert_eq!(sizes("00"), ["1022.4 x 792"]);
+    const LETTER: &str = "612 x 792";
+    assert_eq!(sizes("2B C1 02 50 2B C2 02 18 C1 0C 2B C6 02 09 C2 0C"), [LETTER; 2]);
+    assert_eq!(sizes(&("C1".repeat(80) + "15").repeat(67)), [LETTER; 2]);
+    assert_eq!(sizes(&("C1 15 ".repeat(66) + "0C")), [LETTER]);
+    assert_eq!(sizes("00"), [LETTER]);
+    // 132 columns at 10 to the inch, by 24 lines at 6 and then 8 to the inch, and the margins.
+    let wide = format!("2B C2 02 18 {} 0C 2B C6 02 09 C2 0C", "C1".repeat(81));
+    assert_eq!(sizes(&wide), ["1022.4 x 360", "1022.4 x 288"]);
+}
+
+#[test]
+#[ignore = "needs poppler-utils"]
+fn a_full_page_leaves_half_an_inch_on_each_side() {
+    for (columns, width, height) in [(80, 612.0, 792.0), (132, 1022.4, 864.0)] {
+        let job = ("C8".repeat(columns) + "15").repeat(66);
+        let words = poppler_text(&job, "", "pdftotext -bbox out.pdf -");
+        assert_eq!(words.matches("<word ").count(), 66);
+        for word in words.lines().filter(|line| line.contains("<word ")) {
+            let edges: Vec<f32> = word.split('"').filter_map(|part| part.parse().ok()).collect();
+            let margins = [edges[0], edges[1], width - edges[2], height - edges[3]];
+            assert!(margins.iter().all(|&margin| margin > 35.9), "{word}");
+        }
+    }
 }
 
 #[test]
@@ -198,7 +213,8 @@ fn a_long_pdf_keeps_every_page() {
 #[test]
 #[ignore = "needs poppler-utils"]
 fn a_pdf_keeps_columns_and_lines() {
-    let job = "C1 15 15 34 C0 0B C2 15 2B D2 04 29 00 0F 2B C6 02 18 15 34 C0 10 C3";
+    // The last character makes the job a wide one, which is not reduced.
+    let job = "C1 15 15 34 C0 0B C2 15 2B D2 04 29 00 0F 2B C6 02 18 15 34 C0 10 C3 34 C0 80 C4";
     let words = poppler_text(job, "", "pdftotext -bbox out.pdf -");
     let place = |letter: char| {
         let word = words.lines().find(|line| line.contains(&format!(">{letter}<"))).unwrap();
@@ -228,7 +244,7 @@ fn every_character_of_a_pdf_can_be_found() {
 #[ignore = "needs poppler-utils"]
 fn a_pdf_shows_underlining_and_overprint() {
     let ink = |job| {
-        let image = poppler(job, "", "pdftoppm -gray -r 144 -W 200 -H 40 out.pdf");
+        let image = poppler(job, "", "pdftoppm -gray -r 144 -y 60 -W 200 -H 60 out.pdf");
         image.iter().map(|&pixel| usize::from(!pixel)).sum::<usize>()
     };
     for marked in ["D6 0D 6D", "28 41 F4 D6", "D6 16 61", "D6 16 D6"] {

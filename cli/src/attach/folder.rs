@@ -6,12 +6,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use bluewire_capture::page::Document;
 use bluewire_scs::Event;
 use bluewire_termtables::CodePage;
 use tempfile::TempPath;
 use tracing::{info, warn};
-
-use crate::print::Document;
 
 /// What a print file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -50,7 +49,7 @@ impl Folder {
         let (file, draft) = draft.into_parts();
         let document = match self.format {
             Format::Text => Document::text(file, self.page),
-            Format::Pdf => Document::pdf(file, self.page)?,
+            Format::Pdf => Document::pdf(file, self.page),
         };
         Ok(Job { document, draft })
     }

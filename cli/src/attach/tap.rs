@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use bluewire_bsc::{self as bsc, Content};
+use bluewire_capture::Direction;
 use bluewire_controller::{Attachment, Config};
 use bluewire_ds3270::{Command, Encoding, Outbound, Structured};
 use bluewire_sdlc::{self as sdlc, Control, Modulus, ibm3705};
@@ -11,7 +12,6 @@ use bluewire_sna::{Category, Piu, RequestCode, Rh};
 
 use super::record::Recorder;
 use crate::cluster::FIRST_LU;
-use crate::input::Direction;
 
 /// The controller reads no longer frame.
 const LONGEST_FRAME: usize = 8192;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::input::Direction;
+use bluewire_capture::Direction;
 
 pub(super) const BITS_PER_SECOND: u64 = 19_200;
 pub(super) const BYTE_TIME: Duration = Duration::from_nanos(8_000_000_000 / BITS_PER_SECOND);

@@ -5,11 +5,11 @@ use std::fmt;
 use std::time::Duration;
 
 use bluewire_bsc as bsc;
+use bluewire_capture::Direction;
 use bluewire_sdlc::{BitDecoder, BitEvent, Coding, Control, Frame, Modulus, Sender};
 use bluewire_sna::Piu;
 
-use crate::input::Direction;
-use crate::respond::explain_bsc;
+use crate::words::explain_bsc;
 
 /// More than any window shows.
 const KEPT: usize = 256;

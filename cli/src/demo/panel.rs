@@ -1,12 +1,12 @@
 //! The window's layout: the screen, its status line, the line's traffic, and the printer's paper.
 
+use bluewire_capture::Direction;
 use bluewire_termtables::{Cell, CellFlags, Color, Painter};
 
 use super::host::ROWS;
 use super::line::BITS_PER_SECOND;
 use super::log::{COLUMNS, Entry, Kind};
 use super::system::{DISPLAY, System};
-use crate::input::Direction;
 
 /// The most rows and columns that are used.
 pub(super) const LARGEST: (u16, u16) = (200, 132);

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use bluewire_capture::Direction;
 use bluewire_controller::{
     Attachment, Authorization, Config, Controller, Device as Attached, Event, Framing, Profile,
 };
@@ -12,8 +13,7 @@ use {bluewire_bsc as bsc, bluewire_scs as scs, bluewire_sdlc as sdlc};
 use super::host::{AccessMethod, App, BscHost, Device, SnaHost, TIMEOUT, Terminal};
 use super::line::{BYTE_TIME, Line, Noise};
 use super::log::{Kind, Log, Protocol};
-use crate::input::Direction;
-use crate::respond::printed_text;
+use crate::words::printed_text;
 
 pub(super) const DISPLAY: u8 = Device::Display as u8;
 

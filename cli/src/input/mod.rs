@@ -21,18 +21,12 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fmt, fs};
 
+pub(crate) use bluewire_capture::Direction;
 use capture::Capture;
 use error::Cause;
 pub(crate) use error::Error;
 use source::Source;
 use text::Text;
-
-/// Which way bytes travelled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    FromHost,
-    ToHost,
-}
 
 /// Where in the file something is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

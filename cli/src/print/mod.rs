@@ -1,10 +1,7 @@
 //! `bluewire print`, and the text and PDF files that printed pages go into.
 
-mod document;
 mod output;
-mod pdf;
 mod spool;
-mod text;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -14,7 +11,6 @@ use anyhow::ensure;
 use crate::capture::Source;
 use crate::options::MachineOptions;
 use crate::report::Report;
-pub(crate) use document::Document;
 use output::Output;
 use spool::Spool;
 

@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use bluewire_capture::page::Document;
 use bluewire_scs::{Event, Geometry};
 use bluewire_termtables::CodePage;
 
-use super::Document;
 use crate::capture::DeviceId;
 use crate::report::note;
 
@@ -59,8 +59,8 @@ impl<'a> Output<'a> {
         let stdout = || Box::new(io::stdout().lock()) as Box<dyn Write>;
         match self.pdf {
             None => Ok(Document::text(stdout(), self.page)),
-            Some(path) if path == Path::new("-") => Document::pdf(stdout(), self.page),
-            Some(path) => Document::pdf(Box::new(File::create(path)?) as _, self.page),
+            Some(path) if path == Path::new("-") => Ok(Document::pdf(stdout(), self.page)),
+            Some(path) => Ok(Document::pdf(Box::new(File::create(path)?) as _, self.page)),
         }
     }
 

@@ -11,9 +11,10 @@ use {bluewire_bsc as bsc, bluewire_scs as scs};
 use super::hints::hint;
 use super::script::Step;
 use super::teletype::Teletype;
-use super::transcript::{Transcript, printed_text};
+use super::transcript::Transcript;
 use super::{Responder, judge};
 use crate::cluster::{Cluster, Member};
+use crate::words::{explain_bsc, printed_text};
 
 pub(super) struct Attached {
     controller: Controller,
@@ -237,13 +238,4 @@ fn explain_piu(bytes: &[u8]) -> String {
         Ok((piu, ..)) => piu.to_string(),
         Err(error) => error.to_string(),
     }
-}
-
-/// The frames of one BSC transmission.
-pub(crate) fn explain_bsc(mut bytes: &[u8], format: bsc::Format) -> String {
-    let (mut decoder, mut frames) = (bsc::Decoder::new(format), Vec::new());
-    while let Some(frame) = decoder.decode(&mut bytes) {
-        frames.push(frame.map_or_else(|e| e.to_string(), |f| f.display(format.code).to_string()));
-    }
-    frames.join(", ")
 }

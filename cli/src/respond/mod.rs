@@ -22,11 +22,9 @@ use crate::heading::Heading;
 use crate::input::{self, lines::Lines};
 use crate::report::Report;
 use attached::Attached;
-pub(crate) use attached::explain_bsc;
 use records::Records;
 use script::Step;
 use transcript::Transcript;
-pub(crate) use transcript::printed_text;
 
 const SCRIPT: &str = "\
 Each line of FILE is one of:

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 
 use bluewire_controller::text;
 use bluewire_ds3270::Buffer;
-use bluewire_scs::Line;
 use bluewire_termtables::CodePage;
 
 use crate::input::Position;
@@ -69,9 +68,4 @@ impl Transcript {
             let _ = write!(self.text, " {byte:02X}");
         }
     }
-}
-
-/// What a printed line shows.
-pub(crate) fn printed_text(line: Line<'_>, page: &CodePage) -> String {
-    line.strikes().map(|strike| text::of_strike(page, strike)).collect()
 }

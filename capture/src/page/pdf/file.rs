@@ -10,6 +10,7 @@ use pdf_writer::writers::Catalog;
 use pdf_writer::{Chunk, Content, Rect, Ref};
 
 use super::font::Font;
+use super::paper::{MARGIN, Paper};
 
 const CATALOG: Ref = Ref::new(1);
 const PAGE_TREE: Ref = Ref::new(2);
@@ -37,18 +38,22 @@ pub(super) struct File<W: Write> {
 }
 
 impl<W: Write> File<W> {
-    pub(super) fn new(out: W) -> io::Result<Self> {
+    /// Nothing is written before the first page begins.
+    pub(super) fn new(out: W) -> Self {
         let out = BufWriter::with_capacity(64 * 1024, out);
         let offsets = vec![0; FIRST_VOLUME + 1];
-        let mut file = Self { out, written: 0, offsets, volumes: 0, last_table: None, drawing: 0 };
-        file.put(b"%PDF-1.5\n%\x80\x80\x80\x80\n")?;
-        file.object(CATALOG, |chunk, id| {
+        Self { out, written: 0, offsets, volumes: 0, last_table: None, drawing: 0 }
+    }
+
+    fn write_heading(&mut self) -> io::Result<()> {
+        self.put(b"%PDF-1.5\n%\x80\x80\x80\x80\n")?;
+        self.object(CATALOG, |chunk, id| {
             chunk.indirect(id).start::<Catalog<'_>>().pages(PAGE_TREE);
         })?;
         for (id, font) in fonts() {
-            file.object(id, |chunk, id| font.write(chunk, id))?;
+            self.object(id, |chunk, id| font.write(chunk, id))?;
         }
-        Ok(file)
+        Ok(())
     }
 
     pub(super) fn pages(&self) -> usize {
@@ -61,6 +66,9 @@ impl<W: Write> File<W> {
 
     /// Opens a stream whose length follows it, so that no page is held in memory.
     pub(super) fn begin_page(&mut self) -> io::Result<()> {
+        if self.written == 0 {
+            self.write_heading()?;
+        }
         if self.pages_in_volume() == PAGES_PER_VOLUME {
             self.end_volume()?;
         }
@@ -71,20 +79,21 @@ impl<W: Write> File<W> {
         Ok(())
     }
 
-    /// Adds to the open page, whose origin is at its top edge and left margin.
+    /// Adds to the open page, whose origin is the top left corner within its margins.
     pub(super) fn draw(&mut self, content: &[u8]) -> io::Result<()> {
         self.put(content)?;
         self.put(b"\n")
     }
 
-    pub(super) fn end_page(&mut self, width: f32, height: f32, margin: f32) -> io::Result<()> {
+    pub(super) fn end_page(&mut self, paper: Paper) -> io::Result<()> {
+        let Paper { width, height, left, scale } = paper;
         let [drawing, length, origin, page] = page_objects(self.pages() - 1);
         let bytes = i32::try_from(self.written - self.drawing).map_err(|_| too_large())?;
         self.put(b"\nendstream\nendobj\n")?;
         self.object(length, |chunk, id| chunk.indirect(id).primitive(bytes))?;
         // The top edge is known only now, so a stream that runs first moves the origin there.
         let mut shift = Content::new();
-        shift.transform([1.0, 0.0, 0.0, 1.0, margin, height]);
+        shift.transform([scale, 0.0, 0.0, scale, left, height - MARGIN]);
         let shift = [&shift.finish()[..], b"\n"].concat();
         self.object(origin, |chunk, id| drop(chunk.stream(id, &shift)))?;
         let parent = volume(self.volumes);
