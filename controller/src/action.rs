@@ -1,6 +1,6 @@
 //! What an operator can do, and why it may be refused.
 
-use crate::ds3270::{Aid, Key, KeyError, WriteError};
+use crate::ds3270::{Aid, Key, KeyError, TypeError, WriteError};
 use crate::sna::PuError;
 use crate::{MatrixError, termtables};
 
@@ -128,4 +128,13 @@ pub enum ActionError {
     /// The screen holds no valid matrix.
     #[error(transparent)]
     Matrix(#[from] MatrixError),
+}
+
+impl From<TypeError> for ActionError {
+    fn from(error: TypeError) -> Self {
+        match error {
+            TypeError::Unmapped { character, .. } => Self::Unmapped(character),
+            TypeError::Refused { cause, .. } => Self::Key(cause),
+        }
+    }
 }

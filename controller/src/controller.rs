@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use crate::cluster::{Cluster, Device};
-use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read};
+use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read, TypeError};
 use crate::link::{self, Link};
 use crate::sna::management::BasicAlert;
 use crate::{
@@ -216,10 +216,24 @@ impl Controller {
 
     /// Types text in the profile's code page, and stops at the first character that is refused.
     pub fn type_text(&mut self, port: u8, text: &str) -> Result<(), ActionError> {
-        text.chars().try_for_each(|character| {
-            let key = text::key(self.cluster.profile.code_page, character);
-            self.press(port, key.ok_or(ActionError::Unmapped(character))?)
-        })
+        if text.is_empty() {
+            return Ok(());
+        }
+        let page = self.cluster.profile.code_page;
+        let mut typed = Ok(());
+        self.operate(port, |controller| {
+            let buffer = controller.cluster.draw(port).ok_or(ActionError::NoDevice(port))?;
+            typed = buffer.type_text(text, |character| text::key(page, character));
+            if typed.err().is_none_or(|error| error.offset() > 0) {
+                controller.link.begin_typing(port);
+            }
+            // Only a key that was pressed and refused sounds the alarm.
+            match typed {
+                Err(TypeError::Refused { cause, .. }) => Err(cause.into()),
+                _ => Ok(()),
+            }
+        })?;
+        Ok(typed?)
     }
 
     /// Enters a whole inbound record, as from a TN3270 client that keeps a screen of its own: its
@@ -356,7 +370,7 @@ impl Controller {
                 .get_mut(port)
                 .is_some_and(|device| is_empty_sscp_line(&mut device.buffer));
         match (if switches { Action::SysReq } else { action }, &mut self.link) {
-            (Action::Key(key), _) => self.on_buffer(port, edits(key), |buffer| {
+            (Action::Key(key), _) => self.on_buffer(port, key.edits(), |buffer| {
                 if key == Key::Reset {
                     buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
                 }
@@ -385,7 +399,7 @@ impl Controller {
         let buffer = self.cluster.draw(port).ok_or(ActionError::NoDevice(port))?;
         match (action(buffer)?, &mut self.link) {
             (Some(_), Link::Sna(sna, _)) => sna.send(port, buffer)?,
-            (None, Link::Sna(sna, _)) if edits => sna.pu.set_typing(link::sna::lu(port), true),
+            (None, link) if edits => link.begin_typing(port),
             _ => {}
         }
         Ok(())
@@ -398,26 +412,4 @@ fn is_empty_sscp_line(buffer: &mut Buffer) -> bool {
         && buffer.inhibit().is_empty()
         && buffer.read(Read::SSCP, &mut line).is_ok()
         && line.is_empty()
-}
-
-/// Whether a key can change data, and so wins contention (PTS-100 3274 Remote Emulator, 7.1.3.3).
-fn edits(key: Key) -> bool {
-    use Key::*;
-    !matches!(
-        key,
-        Aid(_)
-            | Up
-            | Down
-            | Left
-            | Right
-            | MoveTo(_)
-            | Tab
-            | Backtab
-            | NewLine
-            | Home
-            | CursorReturn
-            | Insert
-            | NullBlank
-            | Reset
-    )
 }

@@ -8,6 +8,7 @@ mod buffer;
 mod keyboard;
 mod options;
 mod print;
+mod session;
 mod wire;
 
 pub use buffer::Buffer;
@@ -22,6 +23,7 @@ pub use options::{
     ProgramTab, Reach, SscpScreen,
 };
 pub use print::options::{PrintOptions, PrintOrders};
+pub use session::{BindSizeError, ScreenOwner, Turn, TypeError};
 pub use wire::address::{Address, Addressing, Size};
 pub use wire::aid::Aid;
 pub use wire::attribute::{

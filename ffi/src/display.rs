@@ -68,10 +68,6 @@ impl bw_display {
         self.buffer.press(key).map(drop).map_err(|error| ActionError::Key(error).into())
     }
 
-    fn type_character(&mut self, character: char) -> Result<()> {
-        self.press(text::key(self.page, character).ok_or(ActionError::Unmapped(character))?)
-    }
-
     fn follow(&mut self, outcome: ds3270::Outcome) -> u32 {
         (self.reply, self.printout) = (outcome.read(), outcome.print());
         flags_of([
@@ -84,8 +80,7 @@ impl bw_display {
     }
 
     fn due(&self) -> Option<Read> {
-        let entered = if self.buffer.is_sscp_mode() { Read::SSCP } else { Read::MODIFIED };
-        self.reply.or(self.buffer.pending_aid().map(|_| entered))
+        self.reply.or(self.buffer.pending_aid().map(|_| self.buffer.aid_read()))
     }
 }
 
@@ -167,10 +162,7 @@ pub unsafe extern "C" fn bw_display_write(
         let result = if known_flags(flags, BW_WRITE_SSCP)?(BW_WRITE_SSCP) {
             display.buffer.write_sscp(record)
         } else {
-            if display.buffer.is_sscp_mode() {
-                display.buffer.set_sscp_mode(false);
-            }
-            display.buffer.apply(record)
+            display.buffer.apply_from_application(record)
         };
         slot.put(bw_outcome {
             flags: display.follow(result.unwrap_or_default()),
@@ -232,9 +224,10 @@ pub unsafe extern "C" fn bw_display_type(
     attempt(|| {
         let display = required(display, "display")?;
         // SAFETY: by the contract, `text` is a string.
-        unsafe { string(text, "text") }?.char_indices().try_for_each(|(offset, character)| {
-            display.type_character(character).map_err(|error| error.at(offset))
-        })
+        let text = unsafe { string(text, "text") }?;
+        let page = display.page;
+        let typed = display.buffer.type_text(text, |character| text::key(page, character));
+        typed.map_err(|error| Error::from(ActionError::from(error)).at(error.offset()))
     })
 }
 

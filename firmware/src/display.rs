@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use bluewire_ds3270::{Buffer, Commands, Inhibit, Key, Options, Outcome, Read, Size, WriteError};
+use bluewire_ds3270::{
+    Buffer, Commands, Inhibit, Key, Options, Outcome, Read, ScreenOwner, Size, Turn, WriteError,
+};
 use bluewire_sna::{self as sna, Device, Event, Input, Piece, Pu, ScreenSize, Sense, Session};
 
 use crate::LU;
@@ -65,11 +67,9 @@ impl Display {
 
     fn press_key(&mut self, key: Key) -> bool {
         match self.buffer.press(key) {
-            Ok(Some(_)) => {
-                self.send(if self.buffer.is_sscp_mode() { Read::SSCP } else { Read::MODIFIED })
-            }
+            Ok(Some(_)) => self.send(self.buffer.aid_read()),
             Ok(None) => {
-                if matches!(key, Key::Character(_) | Key::Delete | Key::EraseEof) {
+                if key.edits() {
                     self.pu.set_typing(LU, true);
                 }
                 true
@@ -103,8 +103,12 @@ impl Display {
                     self.answer(result);
                 }
                 Event::ChainAborted { .. } => self.buffer.abort(),
-                Event::OwnerChanged { owner: Some(owner), .. } => {
-                    self.buffer.set_sscp_mode(owner == Session::SscpLu);
+                Event::OwnerChanged { owner: Some(session), .. } => {
+                    let owner = match session {
+                        Session::SscpLu => ScreenOwner::Sscp,
+                        Session::LuLu => ScreenOwner::Application,
+                    };
+                    self.buffer.set_owner(owner, (Size::MODEL_2, Size::MODEL_2));
                 }
                 Event::Delivery { outcome, .. } => {
                     self.buffer.acknowledge();
@@ -143,12 +147,11 @@ impl Display {
     /// Locks the keyboard while the session cannot take input.
     fn follow_session(&mut self) {
         let Some(status) = self.pu.status(LU) else { return };
-        let ready = status.input == Input::Ready;
-        self.buffer.set_inhibit(Inhibit::WAIT, !ready);
-        // Between brackets the keyboard works whatever the last WCC said.
-        if ready && !status.in_bracket && self.buffer.pending_aid().is_none() {
-            self.buffer.set_inhibit(Inhibit::SYSTEM, false);
-        }
+        self.buffer.set_turn(match status.input {
+            Input::Ready if status.in_bracket => Turn::Operator,
+            Input::Ready => Turn::Either,
+            _ => Turn::Host,
+        });
     }
 }
 
@@ -158,11 +161,7 @@ fn sense(error: WriteError) -> Sense {
 
 /// Writes a piece of a 3270 record. All but the last ask nothing of the display.
 fn write(piece: Piece<'_>, buffer: &mut Buffer) -> Result<Outcome, WriteError> {
-    if piece.first {
-        buffer.abort();
-    }
-    buffer.write(piece.data)?;
-    if piece.last { buffer.finish() } else { Ok(Outcome::default()) }
+    buffer.write_piece(piece.data, piece.first, piece.last).map(Option::unwrap_or_default)
 }
 
 fn show_message(

@@ -44,6 +44,13 @@ impl Link {
         }
     }
 
+    /// The operator has changed the screen, and so in SNA wins any contention for it.
+    pub(crate) fn begin_typing(&mut self, port: u8) {
+        if let Self::Sna(sna, _) = self {
+            sna.pu.set_typing(self::sna::lu(port), true);
+        }
+    }
+
     /// Brings the link and the cluster into step after any change to either.
     pub(crate) fn settle(&mut self, cluster: &mut Cluster) {
         if let Self::Sna(sna, _) = self {

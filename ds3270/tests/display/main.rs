@@ -8,6 +8,7 @@ mod memory;
 mod properties;
 mod reads;
 mod s3270;
+mod session;
 mod sscp;
 mod support;
 mod wire;

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use self::management::Manager;
 use crate::cluster::{Cluster, Ports, Trouble};
-use crate::ds3270::{self, Buffer, Inhibit, Read, Size, WriteError};
+use crate::ds3270::{self, Buffer, Inhibit, Read, ScreenOwner, Size, Turn, WriteError};
 use crate::sna::{self, Input, Outcome, Piece, Pu, PuError, ScreenSize, Sense, Session};
 use crate::{ActionError, Event, Fault, Owner, PrinterMode, PrinterState};
 
@@ -96,7 +96,7 @@ impl Sna {
 
     /// Sends what the operator's AID key asks to.
     pub(crate) fn send(&mut self, port: u8, buffer: &mut Buffer) -> Result<(), ActionError> {
-        let read = if buffer.is_sscp_mode() { Read::SSCP } else { Read::MODIFIED };
+        let read = buffer.aid_read();
         if !buffer.is_sscp_mode() {
             self.manager.entered.insert(port);
         }
@@ -247,12 +247,11 @@ fn show(port: u8, status: sna::Status, cluster: &mut Cluster) {
         Some(Session::SscpLu) => Owner::Sscp,
         Some(Session::LuLu) => Owner::Application,
     };
-    let waiting = !matches!(status.input, Input::Ready | Input::Unowned | Input::PoweredOff);
-    device.buffer.set_inhibit(Inhibit::WAIT, waiting);
-    // Between brackets the keyboard works whatever the last WCC said (PTS-100, 7.1.3.2).
-    if status.input == Input::Ready && !status.in_bracket && device.buffer.pending_aid().is_none() {
-        device.buffer.set_inhibit(Inhibit::SYSTEM, false);
-    }
+    device.buffer.set_turn(match status.input {
+        Input::Ready if !status.in_bracket => Turn::Either,
+        Input::Ready | Input::Unowned | Input::PoweredOff => Turn::Operator,
+        _ => Turn::Host,
+    });
     if device.printer.as_ref().is_some_and(|printer| printer.in_bracket != status.in_bracket)
         && let Some(printer) = cluster.printer(port)
     {
@@ -295,16 +294,14 @@ fn note(
         sna::Event::OwnerChanged { lu, owner } => {
             let port = port(lu)?;
             let own = cluster.get(port)?.sizes;
-            let buffer = cluster.draw(port)?;
-            // With no owner, the application's last screen stays up.
-            if owner.is_some() || buffer.is_sscp_mode() {
-                let (default, alternate) = bound[usize::from(port)]
-                    .filter(|_| owner == Some(Session::LuLu))
-                    .unwrap_or(own);
-                buffer.set_sizes(default, alternate);
-                buffer.set_sscp_mode(owner == Some(Session::SscpLu));
-            }
-            buffer.restore_keyboard();
+            let (owner, sizes) = match owner {
+                None => (ScreenOwner::Nobody, own),
+                Some(Session::SscpLu) => (ScreenOwner::Sscp, own),
+                Some(Session::LuLu) => {
+                    (ScreenOwner::Application, bound[usize::from(port)].unwrap_or(own))
+                }
+            };
+            cluster.draw(port)?.set_owner(owner, sizes);
         }
         sna::Event::ChainAborted { lu } => {
             let port = port(lu)?;
@@ -386,11 +383,9 @@ fn write(
     };
     let Some(buffer) = buffer else { return Ok(None) };
     if piece.first {
-        buffer.abort();
         buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
     }
-    buffer.write(piece.data)?;
-    piece.last.then(|| buffer.finish()).transpose()
+    buffer.write_piece(piece.data, piece.first, piece.last)
 }
 
 fn conclude(
