@@ -340,6 +340,8 @@ impl Lu {
             Answer::Accepted(Kind::Data) => self.deliver(Session::LuLu, Outcome::Acknowledged, cx),
             Answer::Refused(Kind::Data, sense) if record_open => {
                 self.deliver(Session::LuLu, Outcome::Refused(sense), cx);
+                // The host discards the rest of the chain, so the device need not supply it.
+                self.cancel_unfinished_record(cx);
             }
             Answer::Accepted(_) | Answer::Paced => {}
             Answer::Refused(..) | Answer::Outbid { .. } | Answer::Unmatched => return false,

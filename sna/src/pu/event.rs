@@ -115,6 +115,12 @@ pub enum Event<'a> {
         /// The LU.
         lu: u8,
     },
+    /// An unfinished record has no full RU left to send: give the next part to
+    /// [`Pu::send_part`](crate::Pu::send_part).
+    PartDue {
+        /// The LU.
+        lu: u8,
+    },
 }
 
 /// What an accepted BIND means for the device.
@@ -157,7 +163,7 @@ pub enum Outcome {
     Acknowledged,
     /// The host responded negatively.
     Refused(Sense),
-    /// The session was reset first, so the host may or may not have it.
+    /// The session was reset first, so the host may or may not have it; or the record was cancelled.
     Lost,
 }
 

@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 
 use super::context::Context;
 use super::event::{Event, Input, Outcome, PuError, Status};
-use super::options::{Device, PowerReport, SessionEnd};
+use super::options::{Device, PowerReport, SessionEnd, SysReqWhileSending};
 use super::receive::Inbox;
 use crate::session::{Bracket, HalfSession, Kind, MAX_SSCP_RU, Session, Turn};
-use crate::wire::{RequestCode, Rh, Sense};
+use crate::wire::{RequestCode, Sense};
 
 /// The detail of a LUSTAT that says which device it is about.
 const DISPLAY: u16 = 0xD000;
@@ -56,6 +56,8 @@ pub(super) enum Shutdown {
 pub(super) struct Traffic {
     /// A record's outcome has yet to be reported.
     pub(super) record_open: bool,
+    /// The device has yet to give the last part of the record that is being sent.
+    pub(super) unfinished: bool,
     pub(super) reply_due: bool,
     /// The host asked for the direction.
     pub(super) signalled: bool,
@@ -156,7 +158,7 @@ impl Lu {
         }
     }
 
-    fn input(&self) -> Input {
+    pub(super) fn input(&self) -> Input {
         match (self.owner, &self.sscp, &self.session) {
             _ if !self.powered => Input::PoweredOff,
             (Some(Session::SscpLu), Some(sscp), _) => match sscp.message {
@@ -207,35 +209,6 @@ impl Lu {
         }
     }
 
-    pub(super) fn send(
-        &mut self,
-        write: impl FnOnce(&mut Vec<u8>),
-        cx: &mut Context,
-    ) -> Result<(), PuError> {
-        let input = self.input();
-        if !matches!(input, Input::Ready | Input::ReplyDue) {
-            return Err(PuError::Inhibited(input));
-        }
-        let (buffer, max) = match (self.owner, &self.session) {
-            (Some(Session::LuLu), Some(session)) => {
-                (&mut self.record, cx.options.max_record.min(session.half.max_send()))
-            }
-            _ => (&mut self.message, MAX_SSCP_RU),
-        };
-        buffer.clear();
-        write(buffer);
-        if buffer.len() > max {
-            let len = core::mem::take(buffer).len();
-            return Err(PuError::TooLong { len, limit: max });
-        }
-        if self.owner == Some(Session::LuLu) {
-            // The direction can come back without data, as with CANCEL.
-            self.deliver(Session::LuLu, Outcome::Acknowledged, cx);
-        }
-        self.start_record();
-        Ok(())
-    }
-
     pub(super) fn send_sscp(&mut self, message: &[u8]) -> Result<(), PuError> {
         let sscp = self.sscp.as_mut().ok_or(PuError::Inhibited(Input::Unowned))?;
         match sscp.message {
@@ -256,20 +229,6 @@ impl Lu {
         !self.device.is_printer()
             && self.owner == Some(Session::LuLu)
             && self.session.as_ref().is_some_and(|session| session.lu_type == 1)
-    }
-
-    fn start_record(&mut self) {
-        self.typing = false;
-        match (self.owner, &mut self.sscp, &mut self.session) {
-            (Some(Session::LuLu), _, Some(LuLu { half, traffic: Some(traffic), .. })) => {
-                let mut flags = Rh::EXCEPTION;
-                flags.set(Rh::CD, !half.turns.contention || traffic.signalled);
-                half.start(Kind::Data, flags);
-                (traffic.record_open, traffic.reply_due, traffic.signalled) = (true, false, false);
-            }
-            (_, Some(sscp), _) => sscp.message = Message::Queued,
-            _ => {}
-        }
     }
 
     pub(super) fn attention(&mut self) -> Result<(), PuError> {
@@ -294,6 +253,13 @@ impl Lu {
             } else {
                 Input::PoweredOff
             }));
+        }
+        if self.owner == Some(Session::LuLu) && self.input() == Input::Sending {
+            match cx.options.sys_req_while_sending {
+                SysReqWhileSending::Refused => return Err(PuError::Inhibited(Input::Sending)),
+                SysReqWhileSending::Cancels if self.is_mid_record() => self.cancel_record(cx),
+                _ => self.cancel_unfinished_record(cx),
+            }
         }
         self.interrupt(cx);
         if self.owner != Some(Session::SscpLu) {
@@ -367,6 +333,7 @@ impl Lu {
             return;
         }
         self.typing = false;
+        self.cancel_unfinished_record(cx);
         self.interrupt(cx);
         if let Some(traffic) = self.traffic() {
             traffic.reply_due = false;
@@ -399,6 +366,7 @@ impl Lu {
                 if let Some(traffic) = &mut session.traffic {
                     (traffic.lustat, traffic.reply_due) = (None, false);
                 }
+                self.cancel_unfinished_record(cx);
                 self.interrupt(cx);
                 self.set_owner(self.idle_owner(cx), cx);
             }

@@ -8,6 +8,7 @@ mod lu;
 mod management;
 mod options;
 mod receive;
+mod record;
 mod transmit;
 
 use alloc::collections::VecDeque;
@@ -17,7 +18,11 @@ use context::{Context, Queued};
 pub use event::{Bound, Event, Input, Outcome, Piece, PuError, Status};
 use lu::Lu;
 use management::Management;
-pub use options::{ActivationResponse, Device, Options, PowerReport, ScsPacing, SessionEnd};
+pub use options::{
+    ActivationResponse, Device, Options, PowerReport, ScsPacing, SessionEnd, SysReqWhileSending,
+};
+pub use record::Part;
+use record::WritePart;
 
 use crate::session::{Congested, MAX_EVENTS, Outbox, Request, SSCP, Violation};
 use crate::wire::ru::Activation;
@@ -222,8 +227,58 @@ impl Pu {
     /// As [`send`](Self::send), but `write` builds the record in the LU's own empty buffer. It is
     /// not called if the LU may not send.
     pub fn send_with(&mut self, lu: u8, write: impl FnOnce(&mut Vec<u8>)) -> Result<(), PuError> {
-        self.check_events()?;
-        self.with_lu(lu, |lu, cx| lu.send(write, cx))?
+        if self.is_record_unfinished(lu) {
+            return Err(PuError::Inhibited(Input::Sending));
+        }
+        self.send_part(lu, |buffer, _| {
+            write(buffer);
+            Part::Last
+        })
+    }
+
+    /// Sends a record a part at a time, so that it need never be whole in memory and each RU leaves
+    /// as soon as it is full. The first call begins the record, as [`send`](Self::send) does.
+    ///
+    /// `write` appends to the LU's buffer and says whether the record ends there. Its second argument
+    /// is the number of bytes that would fill the next RU; it may give fewer or more.
+    /// [`Event::PartDue`] comes when an RU has left and no full one waits behind it.
+    ///
+    /// The record is cancelled if the device is turned off, SysReq is pressed or the host refuses the
+    /// chain before the last part is given. After its [`Event::Delivery`], give no more of it. To the
+    /// SSCP, and where the BIND allows only chains of one RU, each part is a whole record.
+    ///
+    /// ```
+    /// # use bluewire_sna::{Part, Pu, PuError};
+    /// /// Call this to begin, and again at each `Event::PartDue`.
+    /// fn feed(pu: &mut Pu, rest: &mut &[u8]) -> Result<(), PuError> {
+    ///     pu.send_part(2, |buffer, room| {
+    ///         let (part, later) = rest.split_at(room.min(rest.len()));
+    ///         buffer.extend_from_slice(part);
+    ///         *rest = later;
+    ///         if later.is_empty() { Part::Last } else { Part::More }
+    ///     })
+    /// }
+    /// ```
+    pub fn send_part(
+        &mut self,
+        lu: u8,
+        write: impl FnOnce(&mut Vec<u8>, usize) -> Part,
+    ) -> Result<(), PuError> {
+        let mut write = Some(write);
+        self.write_part(lu, &mut |buffer, room| {
+            write.take().map_or(Part::Last, |write| write(buffer, room))
+        })
+    }
+
+    /// Whether [`send_part`](Self::send_part) has begun a record, and would now add to it.
+    pub fn is_record_unfinished(&self, lu: u8) -> bool {
+        self.lu(lu).is_some_and(Lu::is_record_unfinished)
+    }
+
+    /// Gives up the record that an LU is sending to its application, unless its last RU has left. If
+    /// any RU has, CANCEL tells the host to discard them. The record's outcome is [`Outcome::Lost`].
+    pub fn cancel_record(&mut self, lu: u8) {
+        self.tell(lu, Lu::cancel_record);
     }
 
     /// Sends up to 256 bytes to the SSCP, whichever session owns the device. This is a line
@@ -296,6 +351,15 @@ impl Pu {
     #[inline]
     pub fn is_reporting(&self) -> bool {
         self.management.as_ref().is_some_and(Management::is_reporting)
+    }
+
+    /// The part of [`send_part`](Self::send_part) that is not compiled again for each caller.
+    fn write_part(&mut self, lu: u8, write: WritePart<'_>) -> Result<(), PuError> {
+        if self.is_record_unfinished(lu) {
+            return self.with_lu(lu, |lu, cx| lu.continue_record(write, cx))?;
+        }
+        self.check_events()?;
+        self.with_lu(lu, |lu, cx| lu.begin_record(write, cx))?
     }
 
     fn check_events(&self) -> Result<(), PuError> {

@@ -78,6 +78,18 @@ pub enum ScsPacing {
     Optional,
 }
 
+/// What the SysReq key does while the display's record is on its way to the application.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SysReqWhileSending {
+    /// The SSCP gets the display, and the record is still sent if the LU has all of it.
+    Finishes,
+    /// The SSCP gets the display, and CANCEL ends a chain that has begun to leave.
+    Cancels,
+    /// Nothing, until the record has left and any definite response has come.
+    Refused,
+}
+
 /// The rules on which machines differ. The default is an IBM 3274.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -140,7 +152,8 @@ pub struct Options {
     /// The bytes that an LU holds while its device has not answered; past them, all that is held
     /// is refused with `0801`. Default: 32 KiB.
     pub max_held: usize,
-    /// The longest record that [`Pu::send`](crate::Pu::send) takes. Default: 256 KiB.
+    /// The longest record that [`Pu::send`](crate::Pu::send) takes, and the most of one that may wait
+    /// after [`Pu::send_part`](crate::Pu::send_part). Default: 256 KiB.
     pub max_record: usize,
 
     /// How the SSCP hears of power. Default: NOTIFY.
@@ -151,6 +164,8 @@ pub struct Options {
     pub printer_returns_direction: bool,
     /// A display that was busy reports `082B`, not `0001`, when it is free. Default: false.
     pub busy_loses_screen: bool,
+    /// What SysReq does to a record that is being sent. Default: the record is finished.
+    pub sys_req_while_sending: SysReqWhileSending,
     /// Sense codes that differ from those listed with [`Violation`]. `None` waives a rule that is
     /// waivable, and leaves any other as it is. Default: empty.
     pub senses: &'static [(Violation, Option<Sense>)],
@@ -190,6 +205,7 @@ impl Options {
             end_on_power_off: None,
             printer_returns_direction: true,
             busy_loses_screen: false,
+            sys_req_while_sending: SysReqWhileSending::Finishes,
             senses: &[],
         }
     }

@@ -2,10 +2,10 @@
 
 use super::context::Context;
 use super::control::capability;
-use super::event::Outcome;
+
 use super::lu::{Lu, LuLu, Message, SUBSIDIARY, Shutdown, Unbinding};
 use super::options::{PowerReport, SessionEnd};
-use crate::session::{Bracket, Kind, REQUEST_TO_SEND, SSCP, Session, Turn};
+use crate::session::{Bracket, Kind, REQUEST_TO_SEND, SSCP, Turn};
 use crate::wire::ru::UnbindType;
 use crate::wire::{RequestCode, Rh, Sense, Th};
 
@@ -112,19 +112,6 @@ impl Lu {
         {
             traffic.rtr_owed = false;
             half.start(Kind::Rtr, Rh::empty());
-        }
-    }
-
-    fn transmit_normal(&mut self, cx: &mut Context) {
-        let Some(LuLu { half, traffic: Some(traffic), .. }) = &mut self.session else { return };
-        let body: &[u8] = match half.sending() {
-            Some(Kind::Data) => &self.record,
-            Some(Kind::Lustat) => &traffic.lustat_sent,
-            _ => &[],
-        };
-        // Under contention the host's next request may have crossed ours, so it proves nothing.
-        if half.transmit(body, &mut cx.out) && half.turns.contention && !half.is_sending() {
-            self.deliver(Session::LuLu, Outcome::Acknowledged, cx);
         }
     }
 }

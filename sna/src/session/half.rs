@@ -381,6 +381,14 @@ impl HalfSession {
     /// Queues the next RU of the chain that was started, if pacing allows. `body` is the whole of
     /// the data, or a command's parameters. Returns whether that completed the chain.
     pub(crate) fn transmit(&mut self, body: &[u8], out: &mut Outbox) -> bool {
+        self.transmit_part(body, false, out)
+    }
+
+    /// As [`transmit`](Self::transmit), where `more` may follow `body`. Only full RUs leave then.
+    pub(crate) fn transmit_part(&mut self, body: &[u8], more: bool, out: &mut Outbox) -> bool {
+        if more && !self.has_full_ru(body) {
+            return false;
+        }
         let Some(outgoing) = self.outgoing.as_mut().filter(|chain| !chain.complete) else {
             return false;
         };
@@ -405,7 +413,7 @@ impl HalfSession {
         };
         let rest = body.get(outgoing.sent..).unwrap_or_default();
         let ru = &rest[..rest.len().min(self.limits.send_ru)];
-        outgoing.complete = ru.len() == rest.len();
+        outgoing.complete = !more && ru.len() == rest.len();
         rh = if outgoing.rus == 0 { rh | Rh::BC } else { rh - Rh::BB - Rh::EB };
         rh = if outgoing.complete { rh | Rh::EC } else { (rh - Rh::CD) | Rh::EXCEPTION };
         outgoing.rus += 1;
@@ -418,6 +426,45 @@ impl HalfSession {
             self.turns.end(outgoing.chain, rh.contains(Rh::CD));
         }
         outgoing.complete
+    }
+
+    /// The size of the RUs that this end sends.
+    pub(crate) fn send_ru(&self) -> usize {
+        self.limits.send_ru
+    }
+
+    /// Whether what has not been sent of `body` fills an RU.
+    pub(crate) fn has_full_ru(&self, body: &[u8]) -> bool {
+        let sent = self.outgoing.map_or(0, |outgoing| outgoing.sent);
+        body.len().saturating_sub(sent) >= self.limits.send_ru
+    }
+
+    /// Returns how much of the body has been sent, which later bodies must leave out.
+    pub(crate) fn forget_sent(&mut self) -> usize {
+        self.outgoing.as_mut().map_or(0, |outgoing| core::mem::take(&mut outgoing.sent))
+    }
+
+    /// Whether some RUs of a chain have been sent, and its last has not.
+    pub(crate) fn is_mid_chain(&self) -> bool {
+        self.outgoing.is_some_and(|outgoing| outgoing.rus > 0 && !outgoing.complete)
+    }
+
+    /// Gives up a chain of data that the secondary has not completed, and returns whether there was
+    /// one. The secondary keeps the direction.
+    pub(crate) fn abandon_chain(&mut self) -> bool {
+        let unfinished =
+            |outgoing: &mut Outgoing| outgoing.chain.kind == Kind::Data && !outgoing.complete;
+        let Some(outgoing) = self.outgoing.take_if(unfinished) else { return false };
+        if outgoing.rus > 0 {
+            self.start(Kind::Cancel, Rh::empty());
+        } else if outgoing.rh.contains(Rh::BB) {
+            // The host has seen nothing, so the bracket never began.
+            self.turns.end_bracket();
+        }
+        if self.turns.contention && self.turns.turn == Turn::Secondary {
+            self.turns.turn = Turn::Either;
+        }
+        true
     }
 
     /// Applies a response on the normal flow.

@@ -8,6 +8,7 @@ mod devices;
 mod flow;
 mod host;
 mod machines;
+mod parts;
 mod resources;
 mod script;
 mod simulation;
