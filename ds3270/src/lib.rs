@@ -13,6 +13,7 @@ mod wire;
 
 pub use buffer::Buffer;
 pub use buffer::error::{CopyError, Fault, WriteError};
+pub use buffer::parts::Reading;
 pub use buffer::read::Read;
 pub use buffer::rows::Rows;
 pub use buffer::stream::Outcome;

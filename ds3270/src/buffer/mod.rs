@@ -4,6 +4,7 @@ mod copy;
 pub(crate) mod error;
 pub(crate) mod grid;
 mod orders;
+pub(crate) mod parts;
 mod query;
 pub(crate) mod read;
 mod replay;

@@ -117,7 +117,7 @@ impl Buffer {
     }
 
     /// Returns the buffer address at which the read ends.
-    fn put_record(&self, read: Read, put: Put<'_>) -> usize {
+    pub(super) fn put_record(&self, read: Read, put: Put<'_>) -> usize {
         let aid = if read.partition { Aid::READ_PARTITION } else { self.aid() };
         // The screen may have shrunk since the read was asked for.
         let start =

@@ -136,3 +136,27 @@ fn a_read_that_does_not_fit_writes_nothing() {
     buffer.read(Read::MODIFIED, &mut &mut room[..]).unwrap();
     assert_eq!(room[..], bytes("60 4040 11 40C1 'ab' 11 40C7"));
 }
+
+#[test]
+fn a_record_in_parts_is_the_whole_record() {
+    let whole = bytes("60 4040 11 40C1 'ab' 11 40C7");
+    for limit in 1..=whole.len() + 1 {
+        let (mut buffer, mut reading) = (screen(FORM), Reading::new(Read::MODIFIED));
+        for (index, expected) in whole.chunks(limit).enumerate() {
+            let mut part = Vec::new();
+            let is_last = buffer.read_part(&mut reading, limit, &mut part);
+            assert_eq!((&part[..], is_last), (expected, (index + 1) * limit >= whole.len()));
+        }
+    }
+}
+
+#[test]
+fn the_null_blank_key_does_not_disturb_a_record_in_parts() {
+    let mut buffer = screen_with(options(|o| o.keys |= Keys::NULL_BLANK), FORM);
+    let (mut reading, mut record) = (Reading::new(Read::MODIFIED), Vec::new());
+    assert!(!buffer.read_part(&mut reading, 7, &mut record));
+    buffer.keys("NullBlank");
+    assert!(buffer.read_part(&mut reading, usize::MAX, &mut record));
+    assert_eq!(record, bytes("60 4040 11 40C1 'ab' 11 40C7"));
+    assert!(buffer.is_null_blank_mode());
+}
