@@ -376,7 +376,7 @@ impl Controller {
                 }
                 Ok(buffer.press(key)?)
             })?,
-            (Action::SysReq, Link::Sna(sna, _)) => sna.pu.sys_req(lu)?,
+            (Action::SysReq, Link::Sna(sna, _)) => sna.sys_req(port, &mut self.cluster)?,
             (Action::SysReq, _) => self.act(port, Key::Aid(Aid::TEST_REQUEST).into())?,
             (Action::Attn, Link::Sna(sna, _)) => sna.pu.attn(lu)?,
             (Action::Attn, _) => return Err(KeyError::NoSuchKey.into()),

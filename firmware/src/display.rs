@@ -3,15 +3,18 @@
 use alloc::vec::Vec;
 
 use bluewire_ds3270::{
-    Buffer, Commands, Inhibit, Key, Options, Outcome, Read, ScreenOwner, Size, Turn, WriteError,
+    Buffer, Commands, Inhibit, Key, Options, Outcome, Read, Reading, ScreenOwner, Size, Turn,
+    WriteError,
 };
-use bluewire_sna::{self as sna, Device, Event, Input, Piece, Pu, ScreenSize, Sense, Session};
+use bluewire_sna::{
+    self as sna, Device, Event, Input, Part, Piece, Pu, ScreenSize, Sense, Session,
+};
 
 use crate::LU;
 use crate::console::Stroke;
 
-/// The longest inbound record: an AID, the cursor, and an SBA for each of 1,920 modified fields.
-const MAX_RECORD: usize = 3 + 3 * Size::MODEL_2.cells() as usize;
+/// The longest RU that is sent, whatever the BIND allows.
+const MAX_RU: usize = 256;
 /// The longest RU of an SSCP-LU session.
 const MAX_MESSAGE: usize = 256;
 
@@ -22,6 +25,8 @@ pub(crate) struct Display {
     pub(crate) alarm: bool,
     /// The segments so far of a message from the SSCP.
     message: Vec<u8>,
+    /// How far the record that is being sent has been read.
+    reading: Reading,
 }
 
 impl Display {
@@ -30,7 +35,7 @@ impl Display {
         session.sscp_owns_idle_display = true;
         session.screen_sizes = const { &[ScreenSize::new(24, 80)] };
         // An RU is copied while it is sent.
-        session.max_send_ru = 256;
+        session.max_send_ru = MAX_RU;
         let mut pu = Pu::new(session);
         // The address is free in a new PU.
         _ = pu.add_lu(LU, Device::MODEL_2);
@@ -40,7 +45,13 @@ impl Display {
         (screen.extended, screen.graphic_escape) = (false, false);
         screen.commands -= Commands::COPY;
         let buffer = Buffer::new(Size::MODEL_2, Size::MODEL_2, screen);
-        Self { pu, buffer, alarm: false, message: Vec::with_capacity(MAX_MESSAGE) }
+        Self {
+            pu,
+            buffer,
+            alarm: false,
+            message: Vec::with_capacity(MAX_MESSAGE),
+            reading: Reading::new(Read::MODIFIED),
+        }
     }
 
     /// Takes a PIU, and returns false if the PU had no room for it.
@@ -79,14 +90,23 @@ impl Display {
     }
 
     fn send(&mut self, read: Read) -> bool {
-        // Growing the record by steps would leave holes in the heap.
-        let room = if read == Read::SSCP { MAX_MESSAGE } else { MAX_RECORD };
-        let sent = self.pu.send_with(LU, |record| {
-            record.reserve_exact(room);
-            // A `Vec` always has room.
-            _ = self.buffer.read(read, record);
+        self.reading = Reading::new(read);
+        let sent = self.send_part();
+        if !sent {
+            self.buffer.restore_keyboard();
+        }
+        sent
+    }
+
+    /// Reads the next RU of a record from the screen, so that the whole record is never in memory.
+    fn send_part(&mut self) -> bool {
+        let sent = self.pu.send_part(LU, |record, room| {
+            // Growing the buffer by steps would leave holes in the heap.
+            record.reserve_exact(MAX_RU);
+            let is_last = self.buffer.read_part(&mut self.reading, room, record);
+            if is_last { Part::Last } else { Part::More }
         });
-        sent.inspect_err(|_| self.buffer.restore_keyboard()).is_ok()
+        sent.is_ok()
     }
 
     /// Follows the PU's events, and returns false if the link must go down.
@@ -102,6 +122,7 @@ impl Display {
                     };
                     self.answer(result);
                 }
+                Event::PartDue { .. } => _ = self.send_part(),
                 Event::ChainAborted { .. } => self.buffer.abort(),
                 Event::OwnerChanged { owner: Some(session), .. } => {
                     let owner = match session {

@@ -6,6 +6,7 @@ mod channel;
 mod dataspeed;
 mod ibm3708;
 mod management;
+mod parts;
 mod pts100;
 mod status;
 mod support;

@@ -1,14 +1,15 @@
 //! The devices as logical units: host data in, sense codes and operator input out.
 
+mod inbound;
 mod management;
 
 use alloc::vec::Vec;
 
 use self::management::Manager;
 use crate::cluster::{Cluster, Ports, Trouble};
-use crate::ds3270::{self, Buffer, Inhibit, Read, ScreenOwner, Size, Turn, WriteError};
-use crate::sna::{self, Input, Outcome, Piece, Pu, PuError, ScreenSize, Sense, Session};
-use crate::{ActionError, Event, Fault, Owner, PrinterMode, PrinterState};
+use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
+use crate::sna::{self, Input, Outcome, Piece, Pu, ScreenSize, Sense, Session};
+use crate::{Event, Fault, Owner, PrinterMode, PrinterState};
 
 /// The address of port 0. Address 0 is the PU, and 1 is not used.
 const FIRST_LU: u8 = 2;
@@ -42,6 +43,8 @@ pub(crate) struct Sna {
     stopped: Ports,
     /// The segments so far of each port's message from the SSCP.
     messages: Vec<Vec<u8>>,
+    /// How far each port's last record has been read.
+    readings: Vec<Reading>,
     disconnect: bool,
 }
 
@@ -73,6 +76,7 @@ impl Sna {
             scs: Ports::default(),
             stopped: Ports::default(),
             messages: alloc::vec![Vec::new(); count],
+            readings: alloc::vec![Reading::new(Read::MODIFIED); count],
             disconnect: false,
         }
     }
@@ -92,23 +96,6 @@ impl Sna {
     /// Whether a segmenting error has reset the PU, so that the link should go down.
     pub(crate) fn take_disconnect(&mut self) -> bool {
         core::mem::take(&mut self.disconnect)
-    }
-
-    /// Sends what the operator's AID key asks to.
-    pub(crate) fn send(&mut self, port: u8, buffer: &mut Buffer) -> Result<(), ActionError> {
-        let read = buffer.aid_read();
-        if !buffer.is_sscp_mode() {
-            self.manager.entered.insert(port);
-        }
-        Ok(self.send_read(port, buffer, read).inspect_err(|_| {
-            buffer.restore_keyboard();
-            buffer.set_inhibit(Inhibit::NO_FUNCTION, buffer.options().errors_inhibit);
-        })?)
-    }
-
-    fn send_read(&mut self, port: u8, buffer: &mut Buffer, read: Read) -> Result<(), PuError> {
-        // A `Vec` always has room.
-        self.pu.send_with(lu(port), |record| _ = buffer.read(read, record))
     }
 
     /// Most calls find nothing, so they are kept cheap.
@@ -150,6 +137,14 @@ impl Sna {
                     self.answer(port, answer, cluster);
                     if let (true, Some(device)) = (written, cluster.get(port)) {
                         self.manager.chain_written(lu, &self.pu, &device.buffer);
+                    }
+                    continue;
+                }
+                sna::Event::PartDue { lu } => {
+                    if let Some(port) = port(lu).filter(|&port| {
+                        cluster.get(port).is_some_and(|device| !device.is_line_terminal)
+                    }) {
+                        self.send_next_part(port, cluster);
                     }
                     continue;
                 }
