@@ -54,17 +54,7 @@ impl Profile {
     }
 
     fn use_page(&mut self, page: &'static CodePage) {
-        // The character set that IBM's registry pairs with each page.
-        let character_set = match page.number() {
-            367 => 103,
-            870 => 959,
-            875 => 925,
-            1025 => 1150,
-            1026 => 1152,
-            1140..=1149 => 695,
-            _ => 697,
-        };
         self.code_page = page;
-        self.data_stream.code_page = (character_set, page.number());
+        self.data_stream.code_page = page.ids();
     }
 }

@@ -1,25 +1,54 @@
 //! Host code pages. Each is a static of its own, so a program links only those that it names.
 
+mod double_byte;
+#[cfg(feature = "double-byte")]
+pub(crate) mod mixed;
 pub(crate) mod pages;
+mod shift;
 mod special;
 
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
+pub use double_byte::DoubleBytePage;
+pub use shift::TextDecoder;
 pub use special::{ASCII, GRAPHIC_ESCAPE};
+
+/// IBM leaves the numbers from here on to customers, so they mean nothing to a reader.
+const PRIVATE_NUMBERS: u16 = 0xE000;
+
+/// What x3270 calls the pages that have another name here.
+const ALIASES: [(&str, u16); 13] = [
+    ("belgian", 500),
+    ("belgian-euro", 1148),
+    ("bracket437", PRIVATE_NUMBERS + 37),
+    ("finnish", 278),
+    ("finnish-euro", 1143),
+    ("norwegian", 277),
+    ("norwegian-euro", 1142),
+    ("oldibm", PRIVATE_NUMBERS + 37),
+    ("polish", 870),
+    ("slovenian", 870),
+    ("swedish", 278),
+    ("swedish-euro", 1143),
+    ("us-intl", 37),
+];
 
 /// Marks a byte whose character needs more than one byte of UTF-8.
 const WIDE: u8 = 0x80;
 /// Marks an ASCII character that the page lacks. No page has a graphic at 00.
 const ABSENT: u8 = 0;
 
-/// The graphic characters of a single-byte host code, both ways.
+/// The graphic characters of a host code, both ways.
 ///
+/// A Japanese, Chinese or Korean page also has [double-byte](Self::double_byte) characters.
 /// Controls belong to the data streams, so a page never yields one and never encodes one.
 #[derive(Clone, PartialEq, Eq)]
 pub struct CodePage {
     number: u16,
     name: &'static str,
+    ids: (u16, u16),
+    double_byte: Option<&'static DoubleBytePage>,
     /// Code points; 0 where there is no graphic.
     points: [u16; 256],
     /// What [`Self::printable`] gives if that is ASCII, else `WIDE`.
@@ -41,9 +70,22 @@ pub struct EncodeError {
 }
 
 impl CodePage {
-    const fn build(number: u16, name: &'static str, first: usize, graphics: &[u16]) -> Self {
-        let mut page =
-            Self { number, name, points: [0; 256], narrow: [b' '; 256], from_ascii: [ABSENT; 128] };
+    const fn build(
+        number: u16,
+        name: &'static str,
+        ids: (u16, u16),
+        first: usize,
+        graphics: &[u16],
+    ) -> Self {
+        let mut page = Self {
+            number,
+            name,
+            ids,
+            double_byte: None,
+            points: [0; 256],
+            narrow: [b' '; 256],
+            from_ascii: [ABSENT; 128],
+        };
         let mut i = 0;
         while i < graphics.len() {
             let (byte, point) = (first + i, graphics[i]);
@@ -59,9 +101,18 @@ impl CodePage {
         page
     }
 
-    /// Every page: the EBCDIC ones by number, then [`GRAPHIC_ESCAPE`] and [`ASCII`].
+    #[cfg(feature = "double-byte")]
+    const fn with_double_byte(self, double_byte: &'static DoubleBytePage) -> Self {
+        Self { double_byte: Some(double_byte), ..self }
+    }
+
+    /// Every page: the single-byte EBCDIC ones by number, those of the `double-byte` feature, and
+    /// then [`GRAPHIC_ESCAPE`] and [`ASCII`].
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        pages::EBCDIC.iter().copied().chain([&GRAPHIC_ESCAPE, &ASCII])
+        let ebcdic = pages::EBCDIC.iter().copied();
+        #[cfg(feature = "double-byte")]
+        let ebcdic = ebcdic.chain(mixed::MIXED);
+        ebcdic.chain([&GRAPHIC_ESCAPE, &ASCII])
     }
 
     /// The page with this CCSID.
@@ -69,20 +120,22 @@ impl CodePage {
         Self::all().find(|page| page.number == number)
     }
 
-    /// The page that a user means by `37`, `037`, `cp037`, `IBM-037`, `CCSID 37` or `us`.
+    /// The page that a user means by `37`, `037`, `cp037`, `IBM-037`, `CCSID 37` or `us`. The names
+    /// that x3270 gives its pages work too.
     pub fn by_name(name: &str) -> Option<&'static Self> {
         let name = name.trim();
         let digits = ["cp", "ibm", "ccsid"].iter().find_map(|prefix| {
             let (head, rest) = name.split_at_checked(prefix.len())?;
             head.eq_ignore_ascii_case(prefix).then(|| rest.trim_start_matches(['-', '_', ' ']))
         });
-        match digits.unwrap_or(name).parse() {
-            Ok(number) => Self::by_number(number),
-            Err(_) => Self::all().find(|page| page.name.eq_ignore_ascii_case(name)),
+        let alias = ALIASES.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(name));
+        match digits.unwrap_or(name).parse().ok().or(alias.map(|&(_, number)| number)) {
+            Some(number) => Self::by_number(number),
+            None => Self::all().find(|page| page.name.eq_ignore_ascii_case(name)),
         }
     }
 
-    /// The CCSID.
+    /// The CCSID. [`BRACKET`](crate::BRACKET) has none, and goes by the private number 57381.
     pub const fn number(&self) -> u16 {
         self.number
     }
@@ -90,6 +143,29 @@ impl CodePage {
     /// A short name, such as `german-euro`.
     pub const fn name(&self) -> &'static str {
         self.name
+    }
+
+    /// The numbers of the character set and the code page of the single bytes, as a query reply
+    /// gives them.
+    pub const fn ids(&self) -> (u16, u16) {
+        self.ids
+    }
+
+    /// The characters that take two bytes, if the page has any.
+    pub const fn double_byte(&self) -> Option<&'static DoubleBytePage> {
+        self.double_byte
+    }
+
+    /// What a double-byte code shows as: its character and any combining mark, a space for a
+    /// control, or U+FFFD if the page lacks it.
+    pub fn double_byte_text(&self, code: [u8; 2]) -> impl Iterator<Item = char> + use<> {
+        let known = self.double_byte.and_then(|page| page.to_char(code));
+        let stand_in = match code {
+            [0, 0..0x40] | [0x40, 0x40] => ' ',
+            _ => char::REPLACEMENT_CHARACTER,
+        };
+        let mark = self.double_byte.and_then(|page| page.combining_mark(code));
+        core::iter::once(known.unwrap_or(stand_in)).chain(mark)
     }
 
     /// The byte's character, or `None` for a control or an unassigned byte.
@@ -114,7 +190,8 @@ impl CodePage {
         }
     }
 
-    /// Appends the [`printable`](Self::printable) characters of `bytes` as UTF-8.
+    /// Appends the [`printable`](Self::printable) characters of `bytes` as UTF-8, taking each
+    /// byte by itself. Text that may be double-byte needs a [`TextDecoder`].
     #[inline]
     pub fn decode_into(&self, bytes: &[u8], out: &mut Vec<u8>) {
         // Most text is ASCII: translate a block blindly, and redo it only if that was wrong.
@@ -137,17 +214,22 @@ impl CodePage {
         }
     }
 
-    /// The [`printable`](Self::printable) characters of `bytes`.
+    /// The [`printable`](Self::printable) characters of `bytes`. A page with double-byte text
+    /// obeys Shift Out and Shift In, as [`TextDecoder`] does.
     pub fn decode(&self, bytes: &[u8]) -> String {
-        bytes.iter().map(|&byte| self.printable(byte)).collect()
+        if self.double_byte.is_none() {
+            return bytes.iter().map(|&byte| self.printable(byte)).collect();
+        }
+        let mut text = String::new();
+        let mut decoder = TextDecoder::new(self);
+        decoder.decode(bytes, |character| text.push(character));
+        decoder.finish(|character| text.push(character));
+        text
     }
 
-    /// The host bytes of `text`.
+    /// The host bytes of `text`, with Shift Out and Shift In around double-byte characters.
     pub fn encode(&self, text: &str) -> Result<Vec<u8>, EncodeError> {
-        let byte = |(offset, character)| {
-            self.to_byte(character).ok_or(EncodeError { offset, character, page: self.number })
-        };
-        text.char_indices().map(byte).collect()
+        shift::encode(self, text)
     }
 }
 
@@ -157,9 +239,12 @@ impl fmt::Debug for CodePage {
     }
 }
 
-/// The number as IBM writes it: `037`.
+/// The number as IBM writes it, such as `037`, or the name of a page that IBM has not numbered.
 impl fmt::Display for CodePage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:03}", self.number)
+        match self.number {
+            PRIVATE_NUMBERS.. => f.write_str(self.name),
+            number => write!(f, "{number:03}"),
+        }
     }
 }
