@@ -9,6 +9,7 @@ mod keyboard;
 mod options;
 mod print;
 mod session;
+pub mod transfer;
 mod wire;
 
 pub use buffer::Buffer;

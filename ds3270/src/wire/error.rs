@@ -44,6 +44,12 @@ pub enum ParseError {
         /// The length that it states.
         length: u16,
     },
+    /// A structured field with the ID of a file transfer has none of the forms that IND$FILE uses.
+    #[error("byte {offset}: the structured field is no request or reply of IND$FILE")]
+    BadTransfer {
+        /// Where the structured field starts.
+        offset: usize,
+    },
 }
 
 /// Why a value could not be emitted. Nothing has been written.

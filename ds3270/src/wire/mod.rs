@@ -54,6 +54,7 @@ pub(crate) mod order;
 pub(crate) mod query;
 pub(crate) mod record;
 pub(crate) mod structured;
+pub(crate) mod transfer;
 
 use core::fmt;
 

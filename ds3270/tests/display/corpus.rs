@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+pub(crate) fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let corpus = std::env::var("BLUEWIRE_CORPUS").expect("BLUEWIRE_CORPUS names the corpus");
     let paths =
         Path::new(&corpus).join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 }
 
 /// The 3270 records that one side of an x3270 trace sent, without telnet or TN3270E framing.
-fn records(trace: &Path, direction: &str) -> Vec<Vec<u8>> {
+pub(crate) fn records(trace: &Path, direction: &str) -> Vec<Vec<u8>> {
     let text = String::from_utf8_lossy(&std::fs::read(trace).unwrap()).into_owned();
     let data = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
         [from, offset, hex] if from == direction && offset.starts_with("0x") => bytes(hex),

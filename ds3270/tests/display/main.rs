@@ -11,5 +11,6 @@ mod s3270;
 mod session;
 mod sscp;
 mod support;
+mod transfer;
 mod wire;
 mod writes;

@@ -16,7 +16,7 @@ use crate::support::*;
 
 const SIZE: Size = Size::MODEL_2;
 
-struct S3270 {
+pub(crate) struct S3270 {
     child: Child,
     output: BufReader<ChildStdout>,
     line: BufReader<TcpStream>,
@@ -24,13 +24,18 @@ struct S3270 {
 
 impl S3270 {
     fn start() -> Self {
+        Self::with_code_page("037")
+    }
+
+    pub(crate) fn with_code_page(page: &str) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mut child = process::Command::new("s3270")
             .args([
                 "-model",
                 "3279-2-E",
                 "-codepage",
-                "037",
+                page,
+                "-utf8",
                 "-clear",
                 "aidWait",
                 "-clear",
@@ -54,7 +59,7 @@ impl S3270 {
     }
 
     /// Sends records, of which the last asks for a reply, and gives the reply.
-    fn exchange(&mut self, records: &[Vec<u8>]) -> Vec<u8> {
+    pub(crate) fn exchange(&mut self, records: &[Vec<u8>]) -> Vec<u8> {
         let mut framed = Vec::new();
         for record in records {
             framed
@@ -65,7 +70,7 @@ impl S3270 {
         self.receive()
     }
 
-    fn receive(&mut self) -> Vec<u8> {
+    pub(crate) fn receive(&mut self) -> Vec<u8> {
         let mut record = Vec::new();
         let mut stream = self.line.by_ref().bytes().map(Result::unwrap);
         loop {
@@ -81,7 +86,7 @@ impl S3270 {
     }
 
     /// Returns whether the keyboard is unlocked afterwards, and the cursor.
-    fn press(&mut self, key: Key) -> (bool, u16) {
+    pub(crate) fn press(&mut self, key: Key) -> (bool, u16) {
         let action = match key {
             Key::Character(code) => {
                 format!("Key(U+{:04X})", u32::from(to_char(code, CharacterSet::BASE)))
@@ -94,10 +99,32 @@ impl S3270 {
             },
             _ => format!("{key:?}()"),
         };
+        self.act(&action)
+    }
+
+    /// Begins an action that the host must help with.
+    pub(crate) fn begin(&mut self, action: &str) {
         writeln!(self.child.stdin.as_mut().unwrap(), "{action}").unwrap();
+    }
+
+    /// Waits for the end of an action, and gives its output and the status line.
+    pub(crate) fn result(&mut self) -> (Vec<String>, String) {
         let mut lines = self.output.by_ref().lines().map(Result::unwrap);
-        let status = lines.find(|line| !line.starts_with("data:")).unwrap();
-        lines.next();
+        let mut data = Vec::new();
+        loop {
+            let line = lines.next().unwrap();
+            let Some(text) = line.strip_prefix("data: ") else {
+                lines.next();
+                return (data, line);
+            };
+            data.push(text.to_owned());
+        }
+    }
+
+    /// As `press`, for any action.
+    pub(crate) fn act(&mut self, action: &str) -> (bool, u16) {
+        self.begin(action);
+        let (_, status) = self.result();
         let words: Vec<_> = status.split(' ').collect();
         (
             words[0] == "U",
@@ -114,7 +141,7 @@ impl Drop for S3270 {
 }
 
 /// Shows a long reply briefly.
-fn brief(reply: &[u8]) -> String {
+pub(crate) fn brief(reply: &[u8]) -> String {
     let run = |run: &[u8]| {
         if run.len() > 3 {
             format!("{:02X}*{} ", run[0], run.len())
@@ -126,7 +153,7 @@ fn brief(reply: &[u8]) -> String {
 }
 
 /// Gives both the same records, of which the last is a read, and returns our reply and its.
-fn both(peer: &mut S3270, buffer: &mut Buffer, records: &[Vec<u8>]) -> (String, String) {
+pub(crate) fn both(peer: &mut S3270, buffer: &mut Buffer, records: &[Vec<u8>]) -> (String, String) {
     let read = records.iter().filter_map(|record| buffer.apply(record).unwrap().read()).last();
     (brief(&buffer.reply(read.unwrap())), brief(&peer.exchange(records)))
 }
