@@ -92,12 +92,16 @@ impl Controller {
     }
 
     /// Says that the carrier or the connection has gone. In SNA that ends every session. On BSC,
-    /// status and input wait for the host's return.
+    /// status and input wait for the host's return. A channel is [reset](Self::reset_channel).
     pub fn handle_line_lost(&mut self) {
         match &mut self.link {
             Link::Sna(sna, Some(line)) => line.drop_line(sna, &mut self.cluster),
             Link::Sna(sna, None) => sna.reset(&mut self.cluster),
-            Link::Bsc(_) | Link::Channel(_) => self.cluster.set_link_up(false),
+            Link::Bsc(_) => self.cluster.set_link_up(false),
+            Link::Channel(channel) => {
+                self.cluster.set_link_up(false);
+                channel.reset(&mut self.cluster);
+            }
         }
         self.settle();
     }
@@ -146,7 +150,7 @@ impl Controller {
         }
     }
 
-    /// Carries out one channel command. `data` is all that a write sends, with data chaining
+    /// Carries out one [channel command](crate::ccw). `data` is all that a write sends, with data chaining
     /// resolved; `chained` says that the command is chained from the one before.
     ///
     /// Follow it with [`poll_event`](Self::poll_event) and [`poll_status`](Self::poll_status). A
@@ -170,8 +174,21 @@ impl Controller {
         };
         self.out.clear();
         self.out.extend_from_slice(channel.data());
+        let residual = data.len() - channel.taken();
         self.settle();
-        Ok(Completion { initial, ending, data: &self.out })
+        Ok(Completion { initial, ending, data: &self.out, residual })
+    }
+
+    /// A system reset of the channel, as at an initial program load.
+    ///
+    /// Status, sense and chains are forgotten, and so is an attention, whether it still waits or
+    /// has been taken. Keyboards are restored, and a screen in its alternate size is erased to its
+    /// default size.
+    pub fn reset_channel(&mut self) -> Result<(), ActionError> {
+        let Link::Channel(channel) = &mut self.link else { return Err(ActionError::NotChannel) };
+        channel.reset(&mut self.cluster);
+        self.settle();
+        Ok(())
     }
 
     /// The next asynchronous status for a channel, and its port. Until it is taken, commands get busy.

@@ -5,6 +5,7 @@
 extern crate alloc;
 
 mod action;
+pub mod ccw;
 mod cluster;
 mod config;
 mod controller;

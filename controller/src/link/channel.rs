@@ -4,25 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::Fault;
+use crate::ccw::*;
 use crate::cluster::Cluster;
 use crate::ds3270::{self, Command, Read};
-
-const TEST_IO: u8 = 0x00;
-const WRITE: u8 = 0x01;
-const READ_BUFFER: u8 = 0x02;
-const NO_OPERATION: u8 = 0x03;
-const SENSE: u8 = 0x04;
-const ERASE_WRITE: u8 = 0x05;
-const READ_MODIFIED: u8 = 0x06;
-const SELECT: u8 = 0x0B;
-const ERASE_WRITE_ALTERNATE: u8 = 0x0D;
-const ERASE_ALL_UNPROTECTED: u8 = 0x0F;
-const WRITE_STRUCTURED_FIELD: u8 = 0x11;
-const SELECT_RB: u8 = 0x1B;
-const SELECT_RMP: u8 = 0x2B;
-const SELECT_RBP: u8 = 0x3B;
-const SELECT_WRT: u8 = 0x4B;
-const SENSE_ID: u8 = 0xE4;
 
 /// Which locally attached 3274 the controller is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +94,10 @@ pub struct Completion<'a> {
     pub ending: ChannelStatus,
     /// What a read or a sense sends. The caller cuts it to the CCW's count.
     pub data: &'a [u8],
+    /// The residual count of a write: how many of the caller's bytes the control unit did not take.
+    /// It takes all of them before it finds any fault in them, and none if it is busy, rejects the
+    /// command, or has no use for data, as with Erase All Unprotected.
+    pub residual: usize,
 }
 
 /// The initial and the ending status, with a sense byte if one of them has unit check.
@@ -131,8 +119,6 @@ struct Slot {
     required: &'static [u8],
     /// Whether the last command left a buffer address for the next.
     addressed: bool,
-    /// Whether the link was up when the device was last looked at.
-    online: bool,
 }
 
 impl Slot {
@@ -151,6 +137,8 @@ pub(crate) struct Channel {
     /// The port that was told that the control unit is busy.
     unit_end_owed: Option<u8>,
     data: Vec<u8>,
+    /// How many bytes the latest command took from the channel.
+    taken: usize,
 }
 
 impl Channel {
@@ -161,6 +149,7 @@ impl Channel {
             slots: (0..cluster.profile.ports).map(slot).collect(),
             unit_end_owed: None,
             data: Vec::new(),
+            taken: 0,
         }
     }
 
@@ -170,6 +159,10 @@ impl Channel {
 
     pub(crate) fn data(&self) -> &[u8] {
         &self.data
+    }
+
+    pub(crate) fn taken(&self) -> usize {
+        self.taken
     }
 
     pub(crate) fn poll_status(&mut self) -> Option<(u8, ChannelStatus)> {
@@ -190,6 +183,7 @@ impl Channel {
         cluster: &mut Cluster,
     ) -> [ChannelStatus; 2] {
         self.data.clear();
+        self.taken = 0;
         if let Some(initial) = self.present_waiting(port, command, chained) {
             return [initial, NONE];
         }
@@ -226,6 +220,7 @@ impl Channel {
     /// Says that the control unit is busy, and owes the host its end.
     pub(crate) fn refuse_as_busy(&mut self, port: u8) -> [ChannelStatus; 2] {
         self.data.clear();
+        self.taken = 0;
         self.unit_end_owed.get_or_insert(port);
         [ChannelStatus::BUSY | ChannelStatus::STATUS_MODIFIER, NONE]
     }
@@ -314,8 +309,12 @@ impl Channel {
             Some(Err(error)) if error.fault() == ds3270::Fault::Command => {
                 return Err(([UC, NONE], ChannelSense::COMMAND_REJECT));
             }
-            _ => return Err(([NONE, CE | DE | UC], ChannelSense::OPERATION_CHECK)),
+            _ => {
+                self.taken = data.len();
+                return Err(([NONE, CE | DE | UC], ChannelSense::OPERATION_CHECK));
+            }
         };
+        self.taken = data.len();
         let slot = &mut self.slots[usize::from(port)];
         slot.addressed = true;
         let asked = core::mem::replace(&mut slot.reply, outcome.read().filter(|_| !is_read));
@@ -336,10 +335,6 @@ impl Channel {
     /// Raises the asynchronous status that a device's state calls for (table 5).
     pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
         super::follow_outside_sna(port, cluster);
-        let online = &mut self.slots[usize::from(port)].online;
-        if core::mem::replace(online, cluster.link_up) && !cluster.link_up {
-            self.reset(port, cluster);
-        }
         let (available, busy) = (cluster.is_available(port), cluster.is_busy(port));
         let pending = cluster.get(port).is_some_and(|device| device.buffer.pending_aid().is_some());
         let slot = &mut self.slots[usize::from(port)];
@@ -358,17 +353,31 @@ impl Channel {
         }
     }
 
-    /// A system reset. Status, sense and chains are forgotten, and the buffer has its default size
-    /// again (chapter 4, "Erase/Write Alternate Command").
-    fn reset(&mut self, port: u8, cluster: &mut Cluster) {
-        let slot = &mut self.slots[usize::from(port)];
-        *slot = Slot { available: slot.available, ..Slot::default() };
-        self.unit_end_owed = None;
-        let large = cluster.get(port).filter(|device| device.buffer.size() != device.sizes.0);
-        if let Some((default, alternate)) = large.map(|device| device.sizes)
-            && let Some(buffer) = cluster.draw(port)
-        {
-            buffer.set_sizes(default, alternate);
+    /// A system reset. Status, sense, chains and AIDs are forgotten, and each buffer has its default
+    /// size again (chapter 4, "Erase/Write Alternate Command").
+    pub(crate) fn reset(&mut self, cluster: &mut Cluster) {
+        for slot in &mut self.slots {
+            *slot = Slot { available: slot.available, ..Slot::default() };
         }
+        self.unit_end_owed = None;
+        for port in cluster.ports {
+            reset_device(port, cluster);
+        }
+    }
+}
+
+fn reset_device(port: u8, cluster: &mut Cluster) {
+    let Some(device) = cluster.touch(port) else { return };
+    let unread = device.buffer.pending_aid().is_some();
+    // An AID that stayed would raise its attention again, for a system that never asked.
+    device.buffer.restore_keyboard();
+    if unread {
+        cluster.fault(port, Fault::InputUnacknowledged);
+    }
+    let large = cluster.get(port).filter(|device| device.buffer.size() != device.sizes.0);
+    if let Some((default, alternate)) = large.map(|device| device.sizes)
+        && let Some(buffer) = cluster.draw(port)
+    {
+        buffer.set_sizes(default, alternate);
     }
 }

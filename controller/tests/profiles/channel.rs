@@ -1,8 +1,8 @@
 //! Alfaskop System 41 Reference Manual, chapter 7, "Local Operation".
 
 use bluewire_controller::ChannelModel::{self, Model1B, Model1D};
-use bluewire_controller::ds3270::Size;
-use bluewire_controller::{ActionError, Attachment, PrinterState, Profile};
+use bluewire_controller::ds3270::{Aid, Key, Size};
+use bluewire_controller::{ActionError, Attachment, PrinterState, Profile, ccw};
 
 use crate::support::*;
 
@@ -317,6 +317,44 @@ fn a_system_reset_forgets_status_and_the_alternate_size() {
     unit.presents(&[]);
     assert_eq!(unit.unit.screen(0).unwrap().size(), Size::MODEL_2);
     unit.reads(1, "04", "00");
+}
+
+#[test]
+fn a_system_reset_forgets_an_attention_that_waits_or_was_taken() {
+    for taken in [false, true] {
+        let mut unit = with_form(Model1D);
+        unit.unit.press(0, Key::Aid(Aid::ENTER)).unwrap();
+        if taken {
+            unit.presents(&[(0, A)]);
+        }
+        unit.unit.reset_channel().unwrap();
+        unit.presents(&[]);
+        assert_eq!(unit.ccw(0, "06", [0, CE | DE])[0], Aid::NONE.get());
+
+        unit.unit.press(0, Key::Aid(Aid::ENTER)).unwrap();
+        unit.presents(&[(0, A)]);
+        unit.unit.handle_line_lost();
+        unit.presents(&[]);
+    }
+    let mut on_a_line = Rig::new(config(Profile::ibm_3274(), Attachment::Sna));
+    assert_eq!(on_a_line.unit.reset_channel(), Err(ActionError::NotChannel));
+}
+
+#[test]
+fn the_residual_count_is_what_the_control_unit_did_not_take() {
+    let mut unit = Rig::new(config(Profile::ibm_3274(), Attachment::Channel(Model1B))).unit;
+    let mut residual = |command, data: &[u8], takes_status| {
+        let count = unit.execute(0, command, data, false).unwrap().residual;
+        while takes_status && unit.poll_status().is_some() {}
+        count
+    };
+    assert_eq!(residual(ccw::ERASE_WRITE, &[0xC3, 0xC1], false), 0);
+    // Busy, as the device end has not been taken.
+    assert_eq!(residual(ccw::WRITE, &[0xC3, 0xC1], true), 2);
+    assert_eq!(residual(ccw::WRITE, &[0xC3, 0x11, 0x7F, 0x7F, 0xC1], true), 0);
+    assert_eq!(residual(ccw::ERASE_ALL_UNPROTECTED, &[0], true), 1);
+    // A 3274-1B rejects it.
+    assert_eq!(residual(ccw::WRITE_STRUCTURED_FIELD, &[0, 5, 1, 0xFF, 2], true), 5);
 }
 
 #[test]
