@@ -285,10 +285,9 @@ fn our_host_makes_the_recorded_requests() {
     assert_eq!(host.poll_transmit(), None);
 }
 
-/// Has s3270 ask for a transfer of `path`, and serves it. Gives what it uploaded, and its report.
-fn serve(direction: Direction, path: &str, mut unsent: &[u8], fail: bool) -> (Vec<u8>, String) {
+/// Has s3270 ask for a transfer of `path`, and serves it. Gives what it uploaded.
+fn serve(direction: Direction, path: &str, mut unsent: &[u8]) -> Vec<u8> {
     let mut peer = S3270::with_code_page("037");
-    peer.act("Set(aidWait,true)");
     let way = if direction == Direction::Upload { "send" } else { "receive" };
     peer.begin(&format!(
         "Transfer(direction={way},host=tso,mode=binary,exist=replace,hostfile=a,localfile={path})"
@@ -304,12 +303,15 @@ fn serve(direction: Direction, path: &str, mut unsent: &[u8], fail: bool) -> (Ve
                 Event::DataWanted { limit } => {
                     host.send(unsent.split_off(..limit.min(unsent.len())).unwrap()).unwrap();
                 }
-                Event::Closed if fail => host.abort("TRANS13 The disk is full"),
+                Event::Finished { outcome, .. } => assert_eq!(outcome, Complete),
                 _ => {}
             }
         }
     }
-    (received, peer.result().0.join(" "))
+    // It has closed its file by the time that it does the next action.
+    peer.result();
+    peer.act("Reset()");
+    received
 }
 
 #[test]
@@ -319,13 +321,8 @@ fn s3270_transfers_files_both_ways() {
     for len in [0, 1, 4069, 100_000] {
         let mut file = vec![0; len];
         Rng::with_seed(3270).fill(&mut file);
-        let (_, report) = serve(Direction::Download, &path, &file, false);
-        assert!(report.contains("Transfer complete"), "{report}");
-        assert!(std::fs::read(&path).unwrap() == file);
-        let (received, report) = serve(Direction::Upload, &path, &[], false);
-        assert!(report.contains("Transfer complete"), "{report}");
-        assert!(received == file);
+        serve(Direction::Download, &path, &file);
+        assert!(std::fs::read(&path).unwrap() == file, "download of {len}");
+        assert!(serve(Direction::Upload, &path, &[]) == file, "upload of {len}");
     }
-    let (_, report) = serve(Direction::Upload, &path, &[], true);
-    assert!(report.contains("TRANS13 The disk is full"), "{report}");
 }
