@@ -6,7 +6,7 @@ use core::time::Duration;
 use super::flow::{Flow, LineError, Outbox, Pacing};
 use super::printer::{Printer, PrinterOptions};
 use crate::paint::glyph::Repertoire;
-use crate::{Control, Key, KeyDecoder, Painter, Terminal};
+use crate::{Control, Key, KeyDecoder, Painter, Terminal, TranslateTable};
 
 /// The most that the auxiliary printer gets before the display has its turn.
 const PRINT_BURST: usize = 256;
@@ -29,6 +29,11 @@ pub struct PortOptions {
     pub errors_as_null: bool,
     /// The printer on the display's auxiliary port.
     pub printer: PrinterOptions,
+    /// The table for the text of the display and its printer, in place of a code page: none. The
+    /// port deals in characters, so whoever has the host's bytes applies it.
+    pub translate_to_terminal: Option<TranslateTable>,
+    /// The same for what is typed: none.
+    pub translate_to_host: Option<TranslateTable>,
 }
 
 impl Default for PortOptions {
@@ -40,6 +45,8 @@ impl Default for PortOptions {
             null_blank: false,
             errors_as_null: false,
             printer: PrinterOptions::default(),
+            translate_to_terminal: None,
+            translate_to_host: None,
         }
     }
 }
@@ -137,6 +144,11 @@ impl Port {
     /// Whether the operator wants null/blank processing, which the display carries out.
     pub fn null_blank(&self) -> bool {
         self.null_blank
+    }
+
+    /// Whether the terminal has sent XOFF, and no XON since.
+    pub fn is_stopped(&self) -> bool {
+        self.flow.stopped
     }
 
     /// Says whether the display is waiting for the host. With type-ahead, keys then wait too.

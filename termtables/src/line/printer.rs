@@ -39,6 +39,11 @@ pub struct PrinterOptions {
     pub receive_pacing: bool,
     /// Transparent data goes through this table (nonstandard operation 8): none.
     pub translate_transparent: Option<TranslateTable>,
+    /// A page of an SCS printout may be ended with a form feed: on. Otherwise line feeds take the
+    /// paper to the next page; see [`Printer::feed_to_next_page`].
+    pub scs_form_feeds: bool,
+    /// The lines of a page, where the host sets none: 66.
+    pub page_length: u8,
 }
 
 impl Default for PrinterOptions {
@@ -48,6 +53,8 @@ impl Default for PrinterOptions {
             platen: 132,
             receive_pacing: true,
             translate_transparent: None,
+            scs_form_feeds: true,
+            page_length: 66,
         }
     }
 }
@@ -72,6 +79,8 @@ pub struct Printer {
     pub(super) queue: Outbox,
     flow: Flow,
     column: u8,
+    /// Line feeds since the top of a page.
+    lines: usize,
     held: bool,
 }
 
@@ -84,6 +93,7 @@ impl Printer {
             repertoire: Repertoire::default(),
             queue: Outbox::default(),
             column: 0,
+            lines: 0,
             held: false,
         }
     }
@@ -102,8 +112,15 @@ impl Printer {
                     let travel = usize::from(core::mem::take(&mut self.column)).min(platen);
                     (b'\r', (usize::from(carriage_return) * travel).div_ceil(platen))
                 }
-                '\x0C' => (0x0C, form_feed.into()),
-                '\n' | '\x07' => (character as u8, 0),
+                '\x0C' => {
+                    self.lines = 0;
+                    (0x0C, form_feed.into())
+                }
+                '\n' => {
+                    self.lines = self.lines.wrapping_add(1);
+                    (b'\n', 0)
+                }
+                '\x07' => (0x07, 0),
                 '\x08' => {
                     self.column = self.column.saturating_sub(1);
                     (0x08, 0)
@@ -117,6 +134,25 @@ impl Printer {
             queue.extend(repeat_n(idle, delay));
         }
         text.len()
+    }
+
+    /// Queues the line feeds that take the paper to the top of the next page, for a printer that
+    /// has no form feed, and returns whether there was room (3708 Description, "Form Feed (FF)").
+    /// `page_length` is the host's, if it has set one. The head must be at the left margin.
+    #[must_use]
+    pub fn feed_to_next_page(&mut self, page_length: Option<u8>) -> bool {
+        if self.queue.len() >= DEVICE_BUFFER {
+            return false;
+        }
+        let length = usize::from(page_length.unwrap_or(self.options.page_length).max(1));
+        let feeds = match core::mem::take(&mut self.lines) {
+            // A page that has nothing on it is left blank, as a form feed would leave it.
+            0 => length,
+            lines => lines.next_multiple_of(length) - lines,
+        };
+        let Delays { form_feed, idle, .. } = self.options.delays;
+        self.queue.tail().extend(repeat_n(b'\n', feeds).chain(repeat_n(idle, form_feed.into())));
+        true
     }
 
     /// Queues the data of an SCS transparency control, which may hold anything.
@@ -152,6 +188,21 @@ impl Printer {
     /// Drops what is queued, as when a job is cancelled.
     pub fn discard(&mut self) {
         self.queue.clear();
+    }
+
+    /// Stops printing until the operator's `E`, as the operator's `H` does.
+    pub fn hold(&mut self) {
+        self.held = true;
+    }
+
+    /// Whether the operator has stopped the printing with `H`.
+    pub fn is_held(&self) -> bool {
+        self.held
+    }
+
+    /// Whether a printer on its own line has sent XOFF, and no XON since.
+    pub fn is_stopped(&self) -> bool {
+        self.flow.stopped
     }
 
     /// Whether everything queued has been transmitted.

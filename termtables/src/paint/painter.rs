@@ -150,6 +150,11 @@ impl Painter {
         self.dirty = true;
     }
 
+    /// Whether the status line is on: it has a place of its own, or the operator has asked for it.
+    pub fn is_status_on(&self) -> bool {
+        self.status_place() != StatusPlace::Shared || self.status_wanted
+    }
+
     /// Switches between colour and highlighting, on a terminal that has both.
     pub fn toggle_color(&mut self) {
         let highlights =

@@ -1,6 +1,6 @@
 //! The terminals that the 3708 lists, and xterm.
 //!
-//! IDs, classes, introducers and extended keys are from the 3708 Description, chapter 4; control
+//! IDs, flags, classes, introducers and extended keys are from the 3708 Description, chapter 4; control
 //! sequences and other keys are those that terminfo records.
 
 use alloc::vec::Vec;
@@ -49,6 +49,9 @@ struct Model {
     name: &'static str,
     id: u8,
     flags: TableFlags,
+    /// The manual does not have it scroll, but terminfo says that it would as it is delivered, so
+    /// its last cell is left empty all the same.
+    spares_last_cell: bool,
     class: CursorClass,
     /// The alternate and the intermediate character.
     introducers: [u8; 2],
@@ -75,6 +78,7 @@ const VT52: Model = Model {
     name: "vt52",
     id: 0x04,
     flags: TableFlags::empty(),
+    spares_last_cell: false,
     class: CursorClass::RowColumnOffset,
     introducers: [0, b'?'],
     address: b"\x1BY",
@@ -90,7 +94,8 @@ const VT52: Model = Model {
 const IBM3161: Model = Model {
     name: "ibm3161",
     id: 0x02,
-    flags: SCROLLS,
+    flags: TableFlags::EXTENDED_KEYS,
+    spares_last_cell: true,
     introducers: [0, b'!'],
     erase: b"\x1BI",
     highlight: [b"\x1B4H", b"\x1B4@"],
@@ -111,6 +116,7 @@ const VT100: Model = Model {
     name: "vt100",
     id: 0x05,
     flags: TableFlags::ANSI,
+    spares_last_cell: false,
     class: CursorClass::Ansi,
     introducers: [0, b'O'],
     address: b"\x1B[H",
@@ -136,7 +142,8 @@ const VT220: Model = Model {
 const TELETYPE: Model = Model {
     name: "att5410",
     id: 0x0E,
-    flags: TableFlags::ANSI.union(SCROLLS),
+    spares_last_cell: true,
+    introducers: [0, 0],
     highlight: [b"\x1B[7m", b"\x1B[m"],
     keys: &[pf(b"\x1BO", b"PQRSTUVW", b"", 1)],
     ..VT100
@@ -145,7 +152,7 @@ const TELETYPE: Model = Model {
 const ADM3A: Model = Model {
     name: "adm3a",
     id: 0x08,
-    flags: SCROLLS,
+    spares_last_cell: true,
     introducers: [0, 0],
     address: b"\x1B=",
     clear: b"\x1A",
@@ -159,7 +166,7 @@ const TELEVIDEO_PF: Row = pf(b"\x01", b"@ABCDEFGHIJ", b"\r", 1);
 const TVI910: Model = Model {
     name: "tvi910",
     id: 0x06,
-    introducers: [0x01, 0],
+    spares_last_cell: false,
     erase: b"\x1BT",
     keys: &[arrows(b"", b"\x0B\n\x08\x0C\x1E"), TELEVIDEO_PF],
     ..ADM3A
@@ -169,6 +176,7 @@ const TVI950: Model = Model {
     name: "tvi950",
     id: 0x07,
     flags: TableFlags::STATUS_LINE.union(SCROLLS),
+    introducers: [0x01, 0],
     clear: b"\x1B*",
     erase: b"\x1Bt",
     more: &[
@@ -209,6 +217,7 @@ static MODELS: [Model; 24] = [
     Model {
         name: "ibm3101",
         id: 0x01,
+        flags: TableFlags::empty(),
         introducers: [0, 0],
         clear: b"\x1BL",
         moves: [b"\x1BA", b"\n", b"\x08", b"\x1BC"],
@@ -241,6 +250,7 @@ static MODELS: [Model; 24] = [
         name: "falco500",
         id: 0x22,
         flags: ANSI_EXTENDED.union(TableFlags::STATUS_LINE),
+        introducers: [0, 0],
         // The manual's descriptions, PF1 to PF16: its function numbers repeat the VT220's.
         extended:
             b"\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0A\x0B\x0C\x0D\x0E\x0F\x27\x28\x37\x1C",
@@ -261,7 +271,9 @@ static MODELS: [Model; 24] = [
     Model {
         name: "wy50",
         id: 0x23,
-        flags: TableFlags::FIELD_ATTRIBUTES.union(SCROLLS),
+        // An attribute may belong in the last cell ("Color and Highlighting Restrictions").
+        flags: TableFlags::FIELD_ATTRIBUTES,
+        introducers: [0x01, 0],
         clear: b"\x1B+",
         // Normal and dim.
         highlight: [b"\x1BG0", b"\x1BGp"],
@@ -302,14 +314,7 @@ static MODELS: [Model; 24] = [
     },
     ESPRIT,
     Model { name: "esprit2", id: 0x0C, ..ESPRIT },
-    Model {
-        name: "displayphone",
-        id: 0x0D,
-        introducers: [0, 0],
-        highlight: PLAIN,
-        keys: &[],
-        ..TELETYPE
-    },
+    Model { name: "displayphone", id: 0x0D, highlight: PLAIN, keys: &[], ..TELETYPE },
     TELETYPE,
     Model {
         name: "att5420",
@@ -322,7 +327,7 @@ static MODELS: [Model; 24] = [
     Model {
         name: "hp2621b",
         id: 0x10,
-        flags: SCROLLS,
+        spares_last_cell: true,
         class: CursorClass::Decimal,
         introducers: [0, 0],
         address: b"\x1B&ayC",
@@ -421,6 +426,9 @@ impl Terminal {
             keys.bind(&sequence, key);
         }
         let mut controls = Controls::from(&model.table()?);
+        if model.spares_last_cell {
+            controls.flags |= SCROLLS;
+        }
         controls.standout = matches!(model.id, 0x09 | 0x0E | 0x0F);
         Some(Self { controls, keys })
     }

@@ -164,3 +164,31 @@ fn an_xon_gets_past_a_full_queue() {
     line.types(&[&[b'a'; 100][..], b"\x11"].concat())
         .expect(&[], &[&b"H"[..], &[b'a'; 100]].concat());
 }
+
+/// Chapter 3, sense code X'0811'.
+#[test]
+fn break_interrupts_only_a_message_that_the_terminal_does_not_have_whole() {
+    let mut line = Line::bound(|_| {});
+    line.host(&[0xC1], true).expect(&[EnvelopeEvent::Delivered], b"A");
+    assert!(!line.error(LineError::Break).port.is_interrupted());
+    assert!(line.host(&[0xC2], true).error(LineError::Break).port.is_interrupted());
+    line.port.discard_message();
+    line.expect(&[EnvelopeEvent::Signal], b"");
+}
+
+/// "BREAK from the Terminal".
+#[test]
+fn break_after_a_whole_line_that_waits_is_a_signal() {
+    let mut line = Line::bound(|_| {});
+    line.port.set_locked(true);
+    line.types(b"A\r").error(LineError::Break).expect(&[EnvelopeEvent::Signal], b"");
+}
+
+/// "Flow of Data from the SNA Host".
+#[test]
+fn the_read_prompt_waits_for_the_last_of_several_messages() {
+    let mut line = Line::bound(|options| options.read_prompt = vec![0x6F]);
+    assert_eq!(line.host(&[0xC1], true).port.poll_transmit(9), Some(&b"A"[..]));
+    assert_eq!(line.port.poll_event(), Some(EnvelopeEvent::Delivered));
+    line.host(&[0xC2], true).expect(&[EnvelopeEvent::Delivered], b"B?");
+}

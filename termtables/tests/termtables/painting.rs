@@ -71,12 +71,14 @@ fn a_vt_emulator_reproduces_generated_screens() {
     }
 }
 
-/// The ADM-3A's commands and the WY-50's, on a screen that wraps and so can scroll.
+/// The ADM-3A's commands and the WY-50's, on a screen that wraps.
 struct Wyse {
     /// An attribute is its code with the top bit set.
     cells: [u8; 1920],
     at: usize,
     screen_attribute: u8,
+    /// The last position leads to a scroll, and not to the first. A 3708 needs a WY-50 set not to.
+    scrolls: bool,
 }
 
 impl Wyse {
@@ -98,7 +100,8 @@ impl Wyse {
                 (b' '..=b'~', _) => self.put(byte),
                 other => panic!("unknown command {other:02X?}"),
             }
-            assert!(self.at < 1920, "the screen scrolled");
+            assert!(self.at < 1920 || !self.scrolls, "the screen scrolled");
+            self.at %= 1920;
         }
     }
 
@@ -113,7 +116,8 @@ fn terminals_that_scroll_or_spend_a_position_on_attributes() {
     let mut rng = Rng::with_seed(50);
     for name in ["adm3a", "wy50"] {
         let mut painter = Painter::new(&builtin(name));
-        let mut wyse = Wyse { cells: [b'?'; 1920], at: 77, screen_attribute: 0 };
+        let scrolls = name == "adm3a";
+        let mut wyse = Wyse { cells: [b'?'; 1920], at: 77, screen_attribute: 0, scrolls };
         let code = |cell: &Cell| if cell.flags.contains(F::INTENSIFIED) { b'0' } else { b'p' };
         let is_attribute = |cell: &Cell| name == "wy50" && cell.flags.contains(F::ATTRIBUTE);
         for _ in 0..150 {
@@ -123,7 +127,7 @@ fn terminals_that_scroll_or_spend_a_position_on_attributes() {
             wyse.process(&painted(&mut painter));
             assert_eq!(wyse.at, cursor.into());
             let cells = painter.cells_mut();
-            for (cell, seen) in cells[..1919].iter().zip(wyse.cells) {
+            for (cell, seen) in cells[..1920 - usize::from(scrolls)].iter().zip(wyse.cells) {
                 assert_eq!(
                     seen,
                     if is_attribute(cell) { code(cell) | 0x80 } else { shown_as(cell) as u8 }

@@ -193,3 +193,17 @@ fn pass_through_is_a_cable_until_the_termination_sequence() {
     assert!(cable.is_ended());
     assert_eq!(cable.poll_transmit(Side::Terminal, 99), None);
 }
+
+/// "3708 May Transmit Form Feed": on a page of six lines, one line and FF give CR LF and five LFs.
+#[test]
+fn line_feeds_can_stand_for_a_form_feed() {
+    let mut options = PrinterOptions::default();
+    options.page_length = 3;
+    let mut printer = Printer::new(options);
+    printer.send_text("A\r\n");
+    assert!(printer.feed_to_next_page(Some(6)));
+    assert_eq!(printer.poll_transmit(99), Some(&b"A\r\n\n\n\n\n\n"[..]));
+    printer.send_text("\n\n\nB\r\n");
+    assert!(printer.feed_to_next_page(None));
+    assert_eq!(printer.poll_transmit(99), Some(&b"\n\n\nB\r\n\n\n"[..]));
+}

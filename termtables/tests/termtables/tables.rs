@@ -216,3 +216,30 @@ fn bad_abc800_files() {
     }
     assert!(error(&tab(&[(16, &[0])])).contains("XID"));
 }
+
+/// The table that follows "Bit 8" in "Flags". It prints the two characters in each other's columns.
+#[test]
+fn the_built_in_tables_have_the_manuals_flags_class_and_characters() {
+    for (names, expected) in [
+        ("ibm3101 viewpoint adm3a tvi910", hex!("00 02 00 00")),
+        ("ibm3151 ibm3161 ibm3162 ibm3163 ibm3164", hex!("10 02 00 21")),
+        ("vt52", hex!("00 02 00 3F")),
+        ("vt100", hex!("80 01 00 4F")),
+        ("vt220", hex!("90 01 00 4F")),
+        ("falco500", hex!("D0 01 00 00")),
+        ("esprit esprit2", hex!("20 03 00 3F")),
+        ("hz1500", hex!("20 03 7E 00")),
+        ("hp2621b", hex!("00 00 00 00")),
+        ("displayphone att5410 att5420", hex!("80 01 00 00")),
+        ("tvi950", hex!("60 02 01 00")),
+        ("wy50", hex!("08 02 01 00")),
+        // RS begins a Dasher's key sequences, so this row alone is printed the right way round.
+        ("d210", hex!("20 03 1E 00")),
+    ] {
+        for name in names.split(' ') {
+            let mut image = Vec::new();
+            TerminalTable::builtin(name).unwrap().emit(&mut image).unwrap();
+            assert_eq!(image[1..5], expected, "{name}");
+        }
+    }
+}

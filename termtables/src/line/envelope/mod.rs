@@ -1,98 +1,20 @@
 //! A line-mode terminal's port in protocol enveloping mode (3708 Description, chapter 5).
 
+mod options;
+
 use alloc::{collections::VecDeque, vec::Vec};
 use core::{iter::repeat_n, mem::take, time::Duration};
 
-use super::flow::{Flow, LineError, Outbox, Pacing};
+pub use self::options::EnvelopeOptions;
+use super::flow::{Flow, LineError, Outbox};
 use super::printer::{DEVICE_BUFFER, Delays};
 use crate::TranslateTable;
 
+/// The size of a request unit (RU), the portion in which a line goes to the host.
 const RU: usize = 256;
 /// RUs after which a line that has not ended is sent as a chain.
 const MAX_CHAIN: u8 = 128;
 static DEFAULT_TABLE: TranslateTable = TranslateTable::DEFAULT;
-
-/// How an [`Envelope`] behaves. Characters for or from the host are given as the host sees them.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct EnvelopeOptions {
-    /// How many characters can wait to be processed: 79.
-    pub max_queued: u16,
-    /// XON/XOFF.
-    pub pacing: Pacing,
-    /// Host data may go out while a line is being typed. Echo overrides this.
-    pub full_duplex: bool,
-    /// Typed characters are sent back.
-    pub echo: bool,
-    /// Characters have eight data bits, not seven and parity.
-    pub eight_bit: bool,
-    /// The table for data to the host: the default one.
-    pub translate_to_host: Option<TranslateTable>,
-    /// The table for data to the terminal: the default one.
-    pub translate_to_terminal: Option<TranslateTable>,
-    /// The characters that end a line, with 00 for an unused place: CR.
-    pub turnaround: [u8; 5],
-    /// A pause this long ends a line.
-    pub text_timeout: Option<Duration>,
-    /// A silence this long is reported, so that the line can be dropped.
-    pub inactivity_timeout: Option<Duration>,
-    /// Sent after each host message.
-    pub read_prompt: Vec<u8>,
-    /// What is typed at the start of a line, in ASCII, to address it to the SSCP: `99999`.
-    pub system_request: Option<[u8; 5]>,
-    /// What Break adds to a line being typed: 4F.
-    pub attention: Option<u8>,
-    /// What replaces a damaged character: SUB.
-    pub error_substitute: u8,
-    /// A character with wrong parity is not damaged.
-    pub ignore_parity: bool,
-    /// Rubouts are dropped.
-    pub delete_rubout: bool,
-    /// The host's SIGNAL becomes a Break.
-    pub allow_break: bool,
-    /// Idle characters after the host's CR or HT, and FF or VT.
-    pub delays: Delays,
-    /// The carriage return delay also follows a line from the terminal.
-    pub delay_after_receive: bool,
-    /// How many idle characters let a half-duplex line settle after it turns round.
-    pub line_quiet: u8,
-    /// Before BIND, CR ends a line only if it is in `turnaround` (nonstandard operation 1).
-    pub strict_logon_turnaround: bool,
-    /// Input between the end of a line and the host's reply is dropped (nonstandard operation 7).
-    pub discard_until_write: bool,
-    /// Before BIND, characters are echoed whatever `echo` says (nonstandard operation 9).
-    pub echo_logon: bool,
-}
-
-impl Default for EnvelopeOptions {
-    fn default() -> Self {
-        Self {
-            max_queued: 79,
-            pacing: Pacing::default(),
-            full_duplex: false,
-            echo: false,
-            eight_bit: false,
-            translate_to_host: Some(TranslateTable::DEFAULT),
-            translate_to_terminal: Some(TranslateTable::DEFAULT),
-            turnaround: [0x0D, 0, 0, 0, 0],
-            text_timeout: None,
-            inactivity_timeout: None,
-            read_prompt: Vec::new(),
-            system_request: Some(*b"99999"),
-            attention: Some(0x4F),
-            error_substitute: 0x3F,
-            ignore_parity: false,
-            delete_rubout: false,
-            allow_break: false,
-            delays: Delays::default(),
-            delay_after_receive: false,
-            line_quiet: 0,
-            strict_logon_turnaround: false,
-            discard_until_write: false,
-            echo_logon: false,
-        }
-    }
-}
 
 /// What an [`Envelope`] asks of the session, or of the serial port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +34,7 @@ pub enum EnvelopeEvent<'a> {
     /// The operator pressed Break: send SIGNAL.
     Signal,
     /// The host's message has gone to the terminal, or Break has stopped it: respond to it.
+    /// [`Envelope::is_interrupted`] says which.
     Delivered,
     /// Hold the line in Break for 500 to 750 ms.
     SendBreak,
@@ -125,6 +48,17 @@ enum Received {
     Damaged(u8),
     Attention,
     Pause,
+}
+
+/// How much of its present message the host has given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Message {
+    /// None: the last one has been delivered.
+    None,
+    /// Some, and more is to come.
+    Open,
+    /// All, and [`EnvelopeEvent::Delivered`] follows once the terminal has it.
+    Ended,
 }
 
 /// The line being typed.
@@ -163,11 +97,11 @@ pub struct Envelope {
     /// Echoes and the read prompt.
     local: Outbox,
     host: Outbox,
-    /// The host is in the middle of a message, or has ended one that is not yet delivered.
-    message_open: bool,
-    message_ended: bool,
-    /// Break has stopped the message.
-    dropping: bool,
+    message: Message,
+    /// Break has cost the terminal part of the latest message.
+    interrupted: bool,
+    /// The read prompt goes out next, unless the host has more to say first.
+    prompt_due: bool,
     signal: bool,
     send_break: bool,
     inactive: bool,
@@ -191,9 +125,9 @@ impl Envelope {
             turned: false,
             local: Outbox::default(),
             host: Outbox::default(),
-            message_open: false,
-            message_ended: false,
-            dropping: false,
+            message: Message::None,
+            interrupted: false,
+            prompt_due: false,
             signal: false,
             send_break: false,
             inactive: false,
@@ -206,7 +140,34 @@ impl Envelope {
     /// Says whether a session is bound. Until one is, the default translate table applies.
     pub fn set_bound(&mut self, bound: bool) {
         self.bound = bound;
-        (self.awaiting_write, self.message_open, self.dropping) = (false, false, false);
+        self.awaiting_write = false;
+        if self.message == Message::Open {
+            self.message = Message::None;
+        }
+    }
+
+    /// Drops what the terminal has yet to get of the host's message, whose chain has been cancelled
+    /// or refused. No [`EnvelopeEvent::Delivered`] comes for it.
+    pub fn discard_message(&mut self) {
+        self.host.clear();
+        self.message = Message::None;
+        self.interrupted = false;
+    }
+
+    /// Whether some of the host's data has yet to be transmitted.
+    pub fn is_sending(&self) -> bool {
+        !self.host.is_empty()
+    }
+
+    /// Whether Break has stopped the host's latest message short. The rest of it is dropped, so
+    /// the host should get sense code `0811` and not a positive response.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
+    /// Sends the read prompt although no message has ended, to invite a logon.
+    pub fn prompt(&mut self) {
+        self.prompt_due = true;
     }
 
     /// Says whether the session is unable to take data. While it is, typed characters queue up,
@@ -232,7 +193,6 @@ impl Envelope {
     /// Takes a fault or a Break from the line, and returns whether there was room.
     #[must_use]
     pub fn handle_line_error(&mut self, now: Duration, error: LineError) -> bool {
-        let typing = self.line.open || (!self.received.is_empty() && !self.transmitting());
         let item = match error {
             LineError::Parity(byte) if self.options.ignore_parity => {
                 let mut input = &[byte][..];
@@ -240,12 +200,13 @@ impl Envelope {
                 return input.is_empty();
             }
             LineError::Parity(byte) | LineError::Framing(byte) => Received::Damaged(byte),
-            LineError::Break if typing => Received::Attention,
+            LineError::Break if self.is_typing() => Received::Attention,
             LineError::Break => {
                 self.signal = true;
+                // Break stops the output only in half duplex ("Full Duplex Control Unit", note 3).
                 if self.half_duplex() {
+                    self.interrupted |= self.message == Message::Open || self.is_sending();
                     self.host.clear();
-                    self.dropping = self.message_open;
                 }
                 return true;
             }
@@ -275,12 +236,17 @@ impl Envelope {
     /// while the previous chain awaits its [`EnvelopeEvent::Delivered`].
     #[must_use]
     pub fn send(&mut self, data: &[u8], last: bool) -> Option<usize> {
-        if self.message_ended {
-            return None;
+        match self.message {
+            Message::Ended => return None,
+            Message::None => self.interrupted = false,
+            Message::Open => {}
         }
-        (self.awaiting_write, self.repeats, self.message_open) = (false, (0, 0), true);
+        self.message = Message::Open;
+        self.prompt_due = false;
+        self.awaiting_write = false;
+        self.repeats = (0, 0);
         let Delays { carriage_return, form_feed, idle } = self.options.delays;
-        for (taken, &byte) in data.iter().enumerate().filter(|_| !self.dropping) {
+        for (taken, &byte) in data.iter().enumerate().filter(|_| !self.interrupted) {
             if self.host.len() >= DEVICE_BUFFER {
                 return Some(taken);
             }
@@ -292,8 +258,9 @@ impl Envelope {
             };
             self.host.tail().extend([byte].into_iter().chain(repeat_n(idle, delay.into())));
         }
-        (self.message_open, self.message_ended) = (!last, last);
-        self.dropping &= !last;
+        if last {
+            self.message = Message::Ended;
+        }
         Some(data.len())
     }
 
@@ -311,14 +278,12 @@ impl Envelope {
                 return Some(event);
             }
         }
-        if self.host.is_empty() && self.local.len() < DEVICE_BUFFER && take(&mut self.message_ended)
-        {
-            for i in 0..self.options.read_prompt.len() {
-                let byte = self.to_terminal(self.options.read_prompt[i]);
-                self.local.tail().push(byte);
-            }
+        if self.message == Message::Ended && !self.is_sending() {
+            self.message = Message::None;
+            self.prompt_due = true;
             return Some(EnvelopeEvent::Delivered);
         }
+        self.queue_prompt();
         if self.locked {
             return None;
         }
@@ -344,6 +309,7 @@ impl Envelope {
         if self.flow.stopped {
             return None;
         }
+        self.queue_prompt();
         if self.transmitting() && take(&mut self.turned) {
             let EnvelopeOptions { delays, delay_after_receive, line_quiet, .. } = self.options;
             let head = if delay_after_receive { delays.carriage_return } else { 0 };
@@ -352,6 +318,17 @@ impl Envelope {
         }
         let from_host = self.local.is_empty() && self.transmitting();
         if from_host { self.host.take(max) } else { self.local.take(max) }
+    }
+
+    /// The prompt says that the host is done, so there is none between messages that follow each
+    /// other at once ("Flow of Data from the SNA Host").
+    fn queue_prompt(&mut self) {
+        if self.local.len() < DEVICE_BUFFER && take(&mut self.prompt_due) {
+            for index in 0..self.options.read_prompt.len() {
+                let byte = self.to_terminal(self.options.read_prompt[index]);
+                self.local.tail().push(byte);
+            }
+        }
     }
 
     fn limit(&self) -> usize {
@@ -366,6 +343,18 @@ impl Envelope {
         !self.options.full_duplex || self.echoes()
     }
 
+    /// Whether the operator is part of the way through a line, counting what is still queued.
+    fn is_typing(&self) -> bool {
+        match self.received.back() {
+            None => self.line.open,
+            // What is typed ahead waits for the host's output, so Break is meant for that.
+            Some(_) if self.transmitting() && !self.line.open => false,
+            Some(&Received::Byte(byte)) => !self.ends_line(self.to_host(byte)),
+            Some(Received::Pause) => false,
+            Some(Received::Damaged(_) | Received::Attention) => true,
+        }
+    }
+
     fn transmitting(&self) -> bool {
         !(self.host.is_empty() || (self.line.open && self.half_duplex()))
     }
@@ -377,6 +366,22 @@ impl Envelope {
     fn to_terminal(&self, byte: u8) -> u8 {
         let table = self.table(&self.options.translate_to_terminal);
         table.map_or(byte, |table| table.to_ascii[usize::from(byte)])
+    }
+
+    /// The bits of a character that are not parity. With all of them set, it is a rubout.
+    fn data_bits(&self) -> u8 {
+        if self.options.eight_bit { 0xFF } else { 0x7F }
+    }
+
+    fn to_host(&self, byte: u8) -> u8 {
+        let table = self.table(&self.options.translate_to_host);
+        table.map_or(byte & self.data_bits(), |table| table.to_ebcdic[usize::from(byte & 0x7F)])
+    }
+
+    /// Whether a character, as the host sees it, is a turnaround character.
+    fn ends_line(&self, code: u8) -> bool {
+        let logon_return = code == b'\r' && !self.bound && !self.options.strict_logon_turnaround;
+        logon_return || (code != 0 && self.options.turnaround.contains(&code))
     }
 
     fn receive(&mut self, now: Duration, item: Received) -> bool {
@@ -411,15 +416,12 @@ impl Envelope {
 
     fn character(&mut self, byte: u8) -> bool {
         let options = &self.options;
-        let rubout = if options.eight_bit { 0xFF } else { 0x7F };
-        let typed = byte & rubout;
-        if options.delete_rubout && typed == rubout {
+        let typed = byte & self.data_bits();
+        if options.delete_rubout && typed == self.data_bits() {
             return false;
         }
-        let table = self.table(&options.translate_to_host);
-        let code = table.map_or(typed, |table| table.to_ebcdic[usize::from(typed & 0x7F)]);
-        let logon_return = code == 0x0D && !self.bound && !options.strict_logon_turnaround;
-        let ends = logon_return || (code != 0 && options.turnaround.contains(&code));
+        let code = self.to_host(byte);
+        let ends = self.ends_line(code);
         let before = if ends && self.repeats.0 == code { self.repeats.1 } else { 0 };
         self.repeats = (code, before.saturating_add(1));
         // A stuck key would flood the host with empty lines ("Turnaround Characters").
@@ -441,7 +443,8 @@ impl Envelope {
         let ended = ended || sent + 1 == MAX_CHAIN;
         let for_sscp = request == 5;
         if ended || for_sscp {
-            (self.turned, self.awaiting_write) = (true, self.options.discard_until_write);
+            self.turned = true;
+            self.awaiting_write = self.options.discard_until_write;
         } else {
             self.line = Line { open: true, sent: sent + 1, request: 0 };
         }
