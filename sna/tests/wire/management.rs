@@ -280,3 +280,21 @@ fn bad_lengths_name_their_place() {
         Err(EmitError::TooLong { field: "subvector", len: 256, limit: 255 })
     );
 }
+
+/// "Description/User-Action Code" and "Detailed Text Reference Codes", which lists 54.
+#[test]
+fn every_code_of_the_3708_makes_an_alert() {
+    let alert = |code| BasicAlert::from_code(AlertCode::new(code));
+    assert_eq!((0..=0xFF).filter_map(alert).count(), 54);
+    for (code, kind, cause) in [
+        (0x0E, AlertType::DELAYED_RECOVERED, GeneralCause::HARDWARE),
+        (0x14, AlertType::TEMPORARY, GeneralCause::HARDWARE_OR_MICROCODE),
+        (0x20, AlertType::PERMANENT, GeneralCause::MICROCODE),
+        (0x2D, AlertType::PERFORMANCE, GeneralCause::UNDETERMINED),
+        (0x3F, AlertType::PERMANENT, GeneralCause::COMMUNICATIONS),
+        (0x65, AlertType::PERMANENT, GeneralCause::OPERATOR),
+        (0x69, AlertType::SECURITY, GeneralCause::OPERATOR),
+    ] {
+        assert_eq!(alert(code).map(|alert| (alert.kind, alert.cause)), Some((kind, cause)));
+    }
+}

@@ -126,6 +126,38 @@ impl BasicAlert {
         Self { kind, cause, component, description: code, action: code, detail: code }
     }
 
+    /// The alert that a 3708 sends with one of its codes, or `None` for a code that it lacks.
+    ///
+    /// The manual describes each code in words, such as "permanent modem error". The type and the
+    /// causes are the ones that those words name.
+    pub const fn from_code(code: AlertCode) -> Option<Self> {
+        use {GeneralCause as Cause, SpecificCause as Part};
+        if code.description().is_none() {
+            return None;
+        }
+        let kind = match code.0 {
+            0x01..=0x03 | 0x09..=0x11 | 0x1F | 0x22 => AlertType::DELAYED_RECOVERED,
+            0x14 | 0x2C | 0x36 | 0x37 => AlertType::TEMPORARY,
+            0x2D | 0x6F => AlertType::PERFORMANCE,
+            0x69 | 0x6A => AlertType::SECURITY,
+            _ => AlertType::PERMANENT,
+        };
+        let (cause, component) = match code.0 {
+            0x01..=0x09 | 0x14 | 0x2C => (Cause::HARDWARE_OR_MICROCODE, Part::BASE_PROCESSOR),
+            0x0E | 0x0F | 0x11 | 0x28 | 0x29 | 0x34 => (Cause::HARDWARE, Part::BASE_PROCESSOR),
+            0x0A..=0x22 | 0x2B | 0x2E | 0x2F => (Cause::MICROCODE, Part::BASE_PROCESSOR),
+            0x32 | 0x39 | 0x6C => (Cause::HARDWARE, Part::PORT),
+            0x3B | 0x61 | 0x62 => (Cause::COMMUNICATIONS, Part::PORT),
+            0x3C | 0x3E | 0x3F => (Cause::COMMUNICATIONS, Part::MODEM_INTERFACE),
+            0x64 => (Cause::COMMUNICATIONS, Part::REMOTE_PRODUCT),
+            0x65 | 0x69 | 0x6A => (Cause::OPERATOR, Part::PORT),
+            0x6F => (Cause::UNDETERMINED, Part::PORT),
+            0x70 => (Cause::SNA_PROTOCOL, Part::APPLICATION),
+            _ => (Cause::UNDETERMINED, Part::UNDETERMINED),
+        };
+        Some(Self::new(kind, cause, component, code))
+    }
+
     pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
         let [_, kind, cause] = input.array("alert type")?;
         let component = SpecificCause(input.u16("specific cause")?);
