@@ -114,6 +114,9 @@ impl Lu {
         cx: &mut Context,
     ) -> Result<(), Violation> {
         let (asked, erp) = activation(ru, cx)?;
+        if self.local_only && cx.options.local_printer_refuses_actlu {
+            return Err(Violation::LocalOnly);
+        }
         let erp = erp && self.session.is_some();
         if erp {
             self.deliver(Session::SscpLu, Outcome::Lost, cx);
@@ -128,7 +131,7 @@ impl Lu {
         let granted = if erp { Activation::ERP } else { Activation::COLD };
         // Control vector 00 gives the RU size of the SSCP-LU session, 256.
         let mut body = [granted.get(), PROFILES, 0x00, 0x85, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        body[7..].copy_from_slice(&capability(self.powered));
+        body[7..].copy_from_slice(&capability(self.reported_power(cx)));
         match cx.options.activation_response {
             ActivationResponse::Vectors => cx.out.accept(request, &body),
             ActivationResponse::Profiles => cx.out.accept(request, &body[..2]),

@@ -373,6 +373,14 @@ impl Lu {
         }
     }
 
+    /// The power state to give the SSCP. Some machines begin by saying "off" whatever it is (3708
+    /// Description, chapter 3, "NOTIFY"), though not of a device that an ERP activation has left bound.
+    pub(super) fn reported_power(&self, cx: &Context) -> bool {
+        let is_first_report = self.sscp.as_ref().is_some_and(|sscp| sscp.notified.is_none());
+        let says_off = cx.options.activates_as_powered_off && self.session.is_none();
+        self.powered && !(says_off && is_first_report)
+    }
+
     /// Whether the SSCP will hear when the device is turned on.
     pub(super) fn reports_power(&self, cx: &Context) -> bool {
         match cx.options.power_report {

@@ -31,6 +31,10 @@ impl Management {
         let known = match request.code {
             Some(RequestCode::REQMS) => cx.options.reqms,
             Some(RequestCode::NMVT) => cx.options.nmvt,
+            // Only the first two bytes of the header name the category (table 8-4).
+            _ if cx.options.nmvt && matches!(ru, [0x41, 0x03, ..]) => {
+                return Err(Violation::UnsupportedCommand);
+            }
             _ => false,
         };
         if !known || request.th.expedited {

@@ -26,7 +26,7 @@ use record::WritePart;
 
 use crate::session::{Congested, MAX_EVENTS, Outbox, Request, SSCP, Violation};
 use crate::wire::ru::Activation;
-use crate::wire::{Piu, RequestCode, Rh, Segment, Sense, Th};
+use crate::wire::{Piu, RequestCode, Rh, ScreenSize, Segment, Sense, Th};
 
 /// A PU type 2 and its LUs of types 1, 2 and 3. It has no timers.
 ///
@@ -328,6 +328,18 @@ impl Pu {
     /// Reserves a printer for local copy, so that a BIND gets `0801`.
     pub fn set_local_only(&mut self, lu: u8, local_only: bool) {
         self.tell(lu, |lu, _| lu.local_only = local_only);
+    }
+
+    /// Changes the largest screen that a display's later BINDs may ask for, as when another kind of
+    /// terminal is plugged in.
+    pub fn set_largest_screen(&mut self, lu: u8, size: ScreenSize) {
+        self.tell(lu, |lu, _| {
+            if let Device::Display(largest) | Device::DisplayOrLineTerminal(largest) =
+                &mut lu.device
+            {
+                *largest = size;
+            }
+        });
     }
 
     /// Says that the condition behind the last refusal has passed. If the host waits for a LUSTAT,

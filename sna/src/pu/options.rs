@@ -100,6 +100,11 @@ pub struct Options {
     pub erp_activation: bool,
     /// The SSCP-LU session owns a display that is not bound, without SysReq. Default: false.
     pub sscp_owns_idle_display: bool,
+    /// The response to ACTLU, and the NOTIFY after it, say that the device is off. If it is on, a
+    /// second NOTIFY says so. Default: false.
+    pub activates_as_powered_off: bool,
+    /// ACTLU is refused for a printer that is reserved for local copy, as BIND is. Default: false.
+    pub local_printer_refuses_actlu: bool,
     /// REQMS goes up as [`Event::Management`](crate::Event::Management). Default: false.
     pub reqms: bool,
     /// So does NMVT. Default: false.
@@ -162,6 +167,9 @@ pub struct Options {
     pub end_on_power_off: Option<SessionEnd>,
     /// A printer hands the direction back with LUSTAT `0002`. Default: true.
     pub printer_returns_direction: bool,
+    /// A display that has the direction gives it up with any LUSTAT, even one about its printer.
+    /// Default: false.
+    pub lustat_always_changes_direction: bool,
     /// A display that was busy reports `082B`, not `0001`, when it is free. Default: false.
     pub busy_loses_screen: bool,
     /// What SysReq does to a record that is being sent. Default: the record is finished.
@@ -178,6 +186,8 @@ impl Options {
             activation_response: ActivationResponse::Vectors,
             erp_activation: true,
             sscp_owns_idle_display: false,
+            activates_as_powered_off: false,
+            local_printer_refuses_actlu: false,
             reqms: false,
             nmvt: false,
             ascii: false,
@@ -204,6 +214,7 @@ impl Options {
             power_report: PowerReport::Notify,
             end_on_power_off: None,
             printer_returns_direction: true,
+            lustat_always_changes_direction: false,
             busy_loses_screen: false,
             sys_req_while_sending: SysReqWhileSending::Finishes,
             senses: &[],

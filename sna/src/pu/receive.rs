@@ -96,10 +96,16 @@ impl Lu {
         len: usize,
         cx: &mut Context,
     ) -> Result<Option<Offer>, Violation> {
+        let is_line_mode = self.is_line_mode();
         let Some(LuLu { half, .. }) = &mut self.session else { return Ok(None) };
         let (bracket, rules) = (half.turns.bracket, cx.rules());
         let intake = match request {
-            Some(request) => half.receive(request, rules)?,
+            Some(request) => match half.receive(request, rules) {
+                Err(Violation::BracketRace) if is_line_mode => {
+                    Err(Violation::ContentionBracketRace)
+                }
+                other => other,
+            }?,
             None if half.is_purging() => Intake::Purge,
             None => Intake::Take(Kind::Data),
         };

@@ -48,6 +48,7 @@ impl Lu {
     }
 
     fn transmit_to_sscp(&mut self, cx: &mut Context) {
+        let powered = self.reported_power(cx);
         let Some(sscp) = &mut self.sscp else { return };
         // NOTIFY alone has identifier 0.
         let id = sscp.last_id.checked_add(1).unwrap_or(1);
@@ -64,10 +65,11 @@ impl Lu {
         } else if idle
             && report == PowerReport::Notify
             && !sscp.notify_refused
-            && sscp.notified != Some(self.powered)
+            && sscp.notified != Some(powered)
         {
-            cx.out.command(Th { snf: 0, ..th }, RequestCode::NOTIFY, &capability(self.powered));
-            (sscp.command, sscp.notified) = (Some((RequestCode::NOTIFY, 0)), Some(self.powered));
+            cx.out.command(Th { snf: 0, ..th }, RequestCode::NOTIFY, &capability(powered));
+            sscp.command = Some((RequestCode::NOTIFY, 0));
+            sscp.notified = Some(powered);
             return;
         } else if sscp.message == Message::Queued {
             cx.out.push(th, Rh::OIC | Rh::DR1, &self.message, &[]);
@@ -99,7 +101,8 @@ impl Lu {
         }
         if let Some(status) = traffic.lustat.take() {
             let mut flags = Rh::EXCEPTION;
-            flags.set(Rh::CD, has_turn && status.detail() != SUBSIDIARY);
+            let turns = status.detail() != SUBSIDIARY || cx.options.lustat_always_changes_direction;
+            flags.set(Rh::CD, has_turn && turns);
             traffic.lustat_sent = status.to_bytes();
             half.start(Kind::Lustat, flags);
         } else if core::mem::take(&mut traffic.signalled) && has_turn {

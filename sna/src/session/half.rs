@@ -311,7 +311,10 @@ impl HalfSession {
         self.incoming = None;
         match incoming.refused {
             _ if incoming.void => {}
-            Some(sense) => self.turns.fail(incoming.chain, sense, rh.wants_definite_response()),
+            Some(sense) => {
+                self.turns.fail(incoming.chain, sense, rh.wants_definite_response());
+                self.turns.end_refused(incoming.chain, rh.contains(Rh::CD));
+            }
             None => self.turns.end(incoming.chain, rh.contains(Rh::CD)),
         }
     }
@@ -541,5 +544,6 @@ impl HalfSession {
             };
         }
         self.turns.fail(chain, sense, definite);
+        self.turns.end_refused(chain, outgoing.complete && outgoing.rh.contains(Rh::CD));
     }
 }

@@ -156,6 +156,15 @@ impl Turns {
         }
     }
 
+    /// Applies the end of a chain that was refused. In flip-flop the primary keeps the direction, to
+    /// recover; in contention its change of direction holds (3708 Description, "Change Direction").
+    pub(crate) fn end_refused(&mut self, chain: Chain, change_direction: bool) {
+        let hands_over = self.contention && chain.from == Side::Primary && change_direction;
+        if hands_over && self.turn == Turn::Recovery {
+            self.turn = Turn::Secondary;
+        }
+    }
+
     /// Applies a refusal. Under termination rule 1, end bracket holds only on an exception chain.
     pub(crate) fn fail(&mut self, chain: Chain, sense: Sense, definite: bool) {
         let recovers =

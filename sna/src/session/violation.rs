@@ -88,7 +88,8 @@ violations! {
     BindBeforePowerOn = 0x0845, "the device is off, and the SSCP will hear when it is on";
     ChainTooLong = 0x0812, "the chain is longer than the limit";
     BracketRace = 0x0813, "the data begins a bracket while one is open";
-    /// The same as [`BracketRace`](Self::BracketRace), in a half-duplex contention session.
+    /// The same as [`BracketRace`](Self::BracketRace), for a line terminal, whose session is
+    /// usually half-duplex contention.
     ContentionBracketRace = 0x0813, "the data begins a bracket while one is open";
     BidInBracket = 0x0813, "BID came while a bracket is open";
     /// Waivable.
