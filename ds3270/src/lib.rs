@@ -4,6 +4,7 @@
 
 extern crate alloc;
 
+mod adapter;
 mod buffer;
 mod keyboard;
 mod options;
@@ -12,6 +13,7 @@ mod session;
 pub mod transfer;
 mod wire;
 
+pub use adapter::{Adapted, Adapter, AdapterEnd, InboundError, Relayed, Translation};
 pub use buffer::Buffer;
 pub use buffer::error::{CopyError, Fault, WriteError};
 pub use buffer::parts::Reading;

@@ -131,6 +131,11 @@ impl Buffer {
         self.message_waiting = false;
     }
 
+    /// Where the next order of a write takes effect.
+    pub(crate) const fn current_address(&self) -> usize {
+        self.address
+    }
+
     pub(crate) fn erase(&mut self, size: Size) {
         self.grid.erase(size);
         (self.cursor, self.address) = (0, 0);

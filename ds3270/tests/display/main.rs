@@ -1,5 +1,6 @@
 //! The data stream, the buffer and the keyboard.
 
+mod adapter;
 mod corpus;
 mod generate;
 mod keyboard;
