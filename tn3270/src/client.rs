@@ -4,11 +4,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::error::{Failure, SendError};
-use crate::session::{Functions, Session, check_name, has_prefix};
+use crate::session::{Functions, SCS_MARK, Session, check_name, has_prefix};
 use crate::telnet::{Inbox, Side, Telnet, keep};
 use crate::wire::codes::{Command, DataType, Reason, TelnetOption};
 use crate::wire::error::ParseError;
-use crate::wire::header::{Header, ResponseFlag};
+use crate::wire::header::{Header, Indicators, ResponseFlag};
 use crate::wire::message::Message;
 use crate::wire::response::Response;
 use crate::wire::subnegotiation::{Subnegotiation, Target};
@@ -27,6 +27,9 @@ pub struct ClientOptions {
     pub tn3270e: bool,
     /// The functions to ask for: all by default. A display leaves out those for printers.
     pub functions: Functions,
+    /// Whether a display asks for CONTENTION-RESOLUTION. Off by default, as the caller must then
+    /// follow [`Session::indicators`].
+    pub contention_resolution: bool,
 }
 
 impl Default for ClientOptions {
@@ -37,6 +40,7 @@ impl Default for ClientOptions {
             associate: false,
             tn3270e: true,
             functions: Functions::all(),
+            contention_resolution: false,
         }
     }
 }
@@ -51,7 +55,8 @@ pub enum ClientEvent<'a> {
     Ended,
     /// A record. Give its header to [`Client::respond`] once it has been processed.
     ///
-    /// In plain TN3270 the header is made up to match, and a print job's end comes as PRINT-EOJ.
+    /// In plain TN3270 the header is made up to match: a printer's SCS comes as SCS-DATA, and a
+    /// print job's end as PRINT-EOJ.
     Record {
         /// The type of data, and the response that is wanted.
         header: Header,
@@ -158,12 +163,18 @@ impl Client {
             return telnet.send(Message::Text(data));
         }
         let session = session.as_mut().ok_or(SendError::NotReady)?;
-        let hosts =
-            matches!(data_type, DataType::BIND_IMAGE | DataType::UNBIND | DataType::PRINT_EOJ);
+        let hosts = match data_type {
+            DataType::BIND_IMAGE | DataType::UNBIND | DataType::PRINT_EOJ | DataType::BID => true,
+            DataType::SCS_DATA => !session.is_tn3270e(),
+            _ => false,
+        };
         if hosts || !session.carries(data_type) {
             return Err(SendError::Unsupported(data_type));
         }
-        session.send(telnet, data_type, data, ResponseFlag::NO_RESPONSE).map(drop)
+        session.check_bound(data_type)?;
+        session
+            .send(telnet, data_type, data, ResponseFlag::NO_RESPONSE, Indicators::empty())
+            .map(drop)
     }
 
     /// Says how a record fared. It is sent only if the server asked, so call this for every record,
@@ -171,19 +182,12 @@ impl Client {
     pub fn respond(&mut self, to: &Header, response: Response) -> Result<(), SendError> {
         let State { session, telnet, .. } = &mut self.state;
         let session = session.as_ref().ok_or(SendError::NotReady)?;
-        let wanted = match to.response_flag {
-            _ if to.data_type == DataType::RESPONSE => false,
-            ResponseFlag::ALWAYS_RESPONSE => true,
-            ResponseFlag::ERROR_RESPONSE => response != Response::Positive,
-            _ => false,
-        };
-        match session.functions {
-            Some(functions) if wanted && functions.contains(Functions::RESPONSES) => {
-                let (header, data) = response.to_record(to.sequence);
-                telnet.send_record(Some(header), &data)
-            }
-            None if wanted => telnet.send_record(None, &response.to_status()),
-            _ => Ok(()),
+        if session.is_tn3270e() {
+            session.respond(telnet, to, response)
+        } else if session.wants(to, response) {
+            telnet.send_record(None, &response.to_status())
+        } else {
+            Ok(())
         }
     }
 
@@ -272,11 +276,15 @@ impl State {
                 Err(error) => return Some(ClientEvent::Malformed(error)),
             }
         } else {
-            let mut header = Header::new(DataType::DATA_3270);
+            let (data_type, data) = match record {
+                [SCS_MARK, scs @ ..] if session.is_printer() => (DataType::SCS_DATA, scs),
+                _ => (DataType::DATA_3270, record),
+            };
+            let mut header = Header::new(data_type);
             if session.is_printer() {
                 header.response_flag = ResponseFlag::ALWAYS_RESPONSE;
             }
-            (header, record)
+            (header, data)
         };
         session.note(header.data_type);
         keep(&mut self.data, data);
@@ -296,10 +304,17 @@ impl State {
             Some(false) if plain => None,
             _ if plain => {
                 let name = self.options.names.get(self.tried.saturating_sub(1)).map(String::as_str);
-                self.session = Some(Session::new(&self.options.device_type, name, None));
+                let mut session = Session::new(&self.options.device_type, name, None);
+                session.plain_scs = true;
+                log!(debug, "ready: {session:?}");
+                self.session = Some(session);
                 Some(ClientEvent::Ready)
             }
-            _ => self.session.take().map(|_| ClientEvent::Ended),
+            _ => {
+                self.session.take()?;
+                log!(debug, "the server has left 3270 mode");
+                Some(ClientEvent::Ended)
+            }
         }
     }
 
@@ -312,11 +327,20 @@ impl State {
             }
             Subnegotiation::DeviceTypeIs { device_type, name } => {
                 self.given = Some(Session::new(device_type, Some(name), None));
-                self.functions = self.options.functions.for_device(&self.options.device_type);
+                let ClientOptions { functions, device_type, contention_resolution, .. } =
+                    &self.options;
+                self.functions = functions.for_device(device_type, *contention_resolution);
                 self.functions.request(&mut self.telnet);
             }
             Subnegotiation::DeviceTypeReject(reason) if self.session.is_none() => {
                 return self.rejected(reason);
+            }
+            // A printer that is left with no data stream is at an impasse (RFC 2355, 7.2.1).
+            Subnegotiation::FunctionsRequest(list) | Subnegotiation::FunctionsIs(list)
+                if self.has_device()
+                    && !self.functions.shared_with(list).suffice_for(&self.options.device_type) =>
+            {
+                return self.fall_back();
             }
             Subnegotiation::FunctionsRequest(list) if self.has_device() => {
                 let functions = self.functions.answer(list, &mut self.telnet)?;
@@ -340,7 +364,9 @@ impl State {
     fn agree(&mut self, functions: Functions) -> Outcome {
         let begins = self.given.is_some();
         self.session = self.given.take().or(self.session.take());
-        self.session.as_mut()?.functions = Some(functions);
+        let session = self.session.as_mut()?;
+        session.functions = Some(functions);
+        log!(debug, "ready: {session:?}");
         begins.then_some(ClientEvent::Ready)
     }
 
@@ -354,8 +380,9 @@ impl State {
     }
 
     fn request_device(&mut self) {
-        let mut device_type = self.options.device_type.clone();
-        // TN3270E has no 3279 types: colour is found by a query (RFC 2355, 7.1).
+        // TN3270E's types are in upper case, and none is a 3279: colour is found by a query
+        // (RFC 2355, 7.1).
+        let mut device_type = self.options.device_type.to_ascii_uppercase();
         if has_prefix(&device_type, "IBM-3279") {
             device_type.replace_range(7..8, "8");
         }

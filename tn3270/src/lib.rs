@@ -4,9 +4,13 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
 mod ascii;
 mod client;
 mod error;
+mod owned;
 mod server;
 mod session;
 mod telnet;
@@ -15,12 +19,14 @@ mod wire;
 pub use ascii::{AsciiEvent, AsciiServer};
 pub use client::{Client, ClientEvent, ClientOptions};
 pub use error::{Failure, SendError};
-pub use server::{DeviceRequest, Server, ServerEvent, ServerOptions};
+pub use owned::{OwnedAsciiEvent, OwnedClientEvent, OwnedServerEvent};
+pub use server::Server;
+pub use server::event::{DeviceRequest, ServerEvent, ServerOptions};
 pub use session::{Functions, Session};
 pub use wire::codes::{Command, DataType, Fault, Function, Reason, TelnetOption};
 pub use wire::decoder::Decoder;
 pub use wire::error::{EmitError, ParseError};
-pub use wire::header::{Header, ResponseFlag};
+pub use wire::header::{Header, Indicators, ResponseFlag};
 pub use wire::message::{Message, Verb};
 pub use wire::response::Response;
 pub use wire::subnegotiation::{Subnegotiation, Target};

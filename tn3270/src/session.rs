@@ -5,11 +5,14 @@ use alloc::string::String;
 use crate::error::SendError;
 use crate::telnet::Telnet;
 use crate::wire::codes::DataType;
-use crate::wire::header::{Header, ResponseFlag};
+use crate::wire::header::{Header, Indicators, ResponseFlag};
+use crate::wire::response::Response;
 use crate::wire::subnegotiation::{Subnegotiation, is_name};
 
 /// RFC 1091 allows a terminal type this many characters. Device names are held to the same.
 const NAME_LIMIT: usize = 40;
+/// In plain TN3270 this byte comes before a printer's SCS. No 3270 command is zero (RFC 1646, 3.2).
+pub(crate) const SCS_MARK: u8 = 0x00;
 /// Sequence numbers go back to zero after this (RFC 2355, 10.4).
 pub(crate) const SEQUENCE_MASK: u16 = 0x7FFF;
 
@@ -31,8 +34,13 @@ bitflags::bitflags! {
 }
 
 impl Functions {
+    /// It changes who may send, so it is no part of [`all`](Self::all): each end has an option.
+    const CONTENTION_RESOLUTION: Self = Self::from_bits_retain(1 << 5);
+    const PRINTING: Self = Self::DATA_STREAM_CTL.union(Self::SCS_CTL_CODES);
+
     fn from_code(code: u8) -> Option<Self> {
-        Self::from_bits(1_u8.checked_shl(code.into())?)
+        let function = Self::from_bits_retain(1_u8.checked_shl(code.into())?);
+        (Self::all() | Self::CONTENTION_RESOLUTION).contains(function).then_some(function)
     }
 
     /// The known functions in a list, and whether they are all of it.
@@ -42,9 +50,23 @@ impl Functions {
     }
 
     /// Those that apply to a device of this type.
-    pub(crate) fn for_device(self, device_type: &str) -> Self {
-        let printing = Self::DATA_STREAM_CTL | Self::SCS_CTL_CODES;
-        self & if is_printer(device_type) { Self::all() } else { !printing }
+    pub(crate) fn for_device(self, device_type: &str, contention_resolution: bool) -> Self {
+        if is_printer(device_type) {
+            return self & Self::all();
+        }
+        let mut functions = self & !Self::PRINTING;
+        functions.set(Self::CONTENTION_RESOLUTION, contention_resolution);
+        functions
+    }
+
+    /// Whether a device could work with just these. A printer needs a data stream (RFC 2355, 7.2.1).
+    pub(crate) fn suffice_for(self, device_type: &str) -> bool {
+        !is_printer(device_type) || self.intersects(Self::PRINTING)
+    }
+
+    /// Those of this set that are in `list` too.
+    pub(crate) fn shared_with(self, list: &[u8]) -> Self {
+        self & Self::parse(list).0
     }
 
     pub(crate) fn request(self, telnet: &mut Telnet) {
@@ -64,7 +86,7 @@ impl Functions {
         if agreed.is_some() {
             telnet.subnegotiate(Subnegotiation::FunctionsIs(list));
         } else {
-            *self &= Self::parse(list).0;
+            *self = self.shared_with(list);
             self.request(telnet);
         }
         agreed
@@ -86,6 +108,10 @@ pub(crate) fn has_prefix(device_type: &str, prefix: &str) -> bool {
     device_type.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
 }
 
+pub(crate) fn is_3270(device_type: &str) -> bool {
+    ["IBM-327", "IBM-328", "IBM-DYNAMIC"].iter().any(|prefix| has_prefix(device_type, prefix))
+}
+
 pub(crate) fn is_printer(device_type: &str) -> bool {
     has_prefix(device_type, "IBM-328")
 }
@@ -97,7 +123,11 @@ pub struct Session {
     name: Option<String>,
     /// `None` in plain TN3270.
     pub(crate) functions: Option<Functions>,
+    /// Whether a plain printer takes SCS.
+    pub(crate) plain_scs: bool,
     bound: bool,
+    /// The server has sent LU-LU data since the last UNBIND, with a BIND before it or not.
+    application_spoke: bool,
     /// The number of the next record that this end sends.
     pub(crate) sequence: u16,
 }
@@ -105,7 +135,15 @@ pub struct Session {
 impl Session {
     pub(crate) fn new(device_type: &str, name: Option<&str>, functions: Option<Functions>) -> Self {
         let (device_type, name) = (device_type.into(), name.map(String::from));
-        Self { device_type, name, functions, bound: false, sequence: 0 }
+        Self {
+            device_type,
+            name,
+            functions,
+            plain_scs: false,
+            bound: false,
+            application_spoke: false,
+            sequence: 0,
+        }
     }
 
     /// The client's terminal type, such as `IBM-3278-2-E`.
@@ -130,7 +168,23 @@ impl Session {
 
     /// The functions in force. Plain TN3270 has none.
     pub fn functions(&self) -> Functions {
-        self.functions.unwrap_or_default()
+        self.functions.unwrap_or_default() & Functions::all()
+    }
+
+    /// Whether CONTENTION-RESOLUTION is in force: the host says when it takes the turn to send, by
+    /// a BID or by data, and when it gives it back, by [`Indicators::SEND_DATA`].
+    pub fn resolves_contention(&self) -> bool {
+        self.functions.is_some_and(|set| set.contains(Functions::CONTENTION_RESOLUTION))
+    }
+
+    /// What a host's header says of the turn. Without CONTENTION-RESOLUTION its request flag means
+    /// nothing (RFC 2355, 8.1.2), and the client may always send.
+    pub fn indicators(&self, header: &Header) -> Indicators {
+        if self.resolves_contention() {
+            Indicators::from_bits_retain(header.request_flag)
+        } else {
+            Indicators::SEND_DATA
+        }
     }
 
     /// Whether a BIND image has passed, and no UNBIND since.
@@ -142,7 +196,12 @@ impl Session {
     pub fn carries(&self, data_type: DataType) -> bool {
         let printer = self.is_printer();
         let Some(functions) = self.functions else {
-            return data_type == DataType::DATA_3270 || printer && data_type == DataType::PRINT_EOJ;
+            return match data_type {
+                DataType::DATA_3270 => true,
+                DataType::SCS_DATA => printer && self.plain_scs,
+                DataType::PRINT_EOJ => printer,
+                _ => false,
+            };
         };
         match data_type {
             DataType::DATA_3270 => !printer || functions.contains(Functions::DATA_STREAM_CTL),
@@ -153,6 +212,7 @@ impl Session {
             }
             DataType::NVT_DATA => !printer,
             DataType::PRINT_EOJ => printer,
+            DataType::BID => self.resolves_contention(),
             _ => false,
         }
     }
@@ -160,10 +220,55 @@ impl Session {
     /// Follows BIND and UNBIND, whichever end this is.
     pub(crate) fn note(&mut self, data_type: DataType) {
         match data_type {
-            DataType::BIND_IMAGE => self.bound = true,
-            DataType::UNBIND => self.bound = false,
+            DataType::BIND_IMAGE => {
+                log!(debug, "bound");
+                self.bound = true;
+            }
+            DataType::UNBIND => {
+                log!(debug, "unbound");
+                self.bound = false;
+                self.application_spoke = false;
+            }
+            DataType::DATA_3270 | DataType::SCS_DATA => self.application_spoke = true,
             _ => {}
         }
+    }
+
+    /// Refuses LU-LU data outside a BIND (RFC 2355, 10.3). A server that breaks that rule itself
+    /// can still be answered.
+    pub(crate) fn check_bound(&self, data_type: DataType) -> Result<(), SendError> {
+        let needs_bind = is_lu_lu(data_type) && self.carries(DataType::BIND_IMAGE);
+        let has_partner = self.bound || self.application_spoke;
+        if needs_bind && !has_partner { Err(SendError::NotBound) } else { Ok(()) }
+    }
+
+    /// Sends the TN3270E response to a record, if its header asks for one (RFC 2355, 10.4.1).
+    pub(crate) fn respond(
+        &self,
+        telnet: &mut Telnet,
+        to: &Header,
+        response: Response,
+    ) -> Result<(), SendError> {
+        if !self.functions().contains(Functions::RESPONSES) || !self.wants(to, response) {
+            return Ok(());
+        }
+        let (header, data) = response.to_record(to.sequence);
+        telnet.send_record(Some(header), &data)
+    }
+
+    /// Whether the sender of a record wants this response to it.
+    pub(crate) fn wants(&self, header: &Header, response: Response) -> bool {
+        // On any other type the response flag must be ignored (RFC 2355, 8.1.3).
+        self.is_numbered(header.data_type)
+            && match header.response_flag {
+                ResponseFlag::ALWAYS_RESPONSE => true,
+                ResponseFlag::ERROR_RESPONSE => response != Response::Positive,
+                _ => false,
+            }
+    }
+
+    fn is_numbered(&self, data_type: DataType) -> bool {
+        is_lu_lu(data_type) || data_type == DataType::BID && self.resolves_contention()
     }
 
     /// Queues a record in the session's form, and gives the header that it has or would have.
@@ -173,9 +278,14 @@ impl Session {
         data_type: DataType,
         data: &[u8],
         wanted: ResponseFlag,
+        indicators: Indicators,
     ) -> Result<Header, SendError> {
         let mut header = Header::new(data_type);
-        let numbered = is_lu_lu(data_type) && self.functions().contains(Functions::RESPONSES);
+        if self.resolves_contention() && self.is_numbered(data_type) {
+            header.request_flag = indicators.bits();
+        }
+        let numbered =
+            self.is_numbered(data_type) && self.functions().contains(Functions::RESPONSES);
         if numbered {
             (header.response_flag, header.sequence) = (wanted, self.sequence);
         }
@@ -188,6 +298,6 @@ impl Session {
     }
 }
 
-pub(crate) fn is_lu_lu(data_type: DataType) -> bool {
+fn is_lu_lu(data_type: DataType) -> bool {
     matches!(data_type, DataType::DATA_3270 | DataType::SCS_DATA)
 }

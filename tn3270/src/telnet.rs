@@ -52,6 +52,11 @@ impl Inbox {
         self.bytes.extend_from_slice(taken);
     }
 
+    /// Whether a record has begun and not yet ended.
+    pub(crate) const fn is_within_record(&self) -> bool {
+        self.decoder.is_within_record()
+    }
+
     /// The next message, with data in records or as text. A closed connection discards its input.
     pub(crate) fn next(
         &mut self,
@@ -68,6 +73,9 @@ impl Inbox {
         let mut rest = &self.bytes[self.start..];
         let message = self.decoder.decode(&mut rest);
         self.start = self.bytes.len() - rest.len();
+        if let Some(Ok(message)) = &message {
+            log_message("received", message);
+        }
         message
     }
 }
@@ -132,6 +140,7 @@ impl Telnet {
 
     pub(crate) fn fail(&mut self, failure: Failure) {
         if !mem::replace(&mut self.closed, true) {
+            log!(debug, "connection failed: {failure}");
             self.failure = Some(failure);
         }
     }
@@ -211,6 +220,7 @@ impl Telnet {
             return self.fail(Failure::Flooded);
         }
         self.answer_bytes += message.encoded_len();
+        log_message("sent", &message);
         self.put(message);
     }
 
@@ -233,6 +243,7 @@ impl Telnet {
 
     pub(crate) fn send(&mut self, message: Message<'_>) -> Result<(), SendError> {
         self.check_room(0)?;
+        log_message("sent", &message);
         self.put(message);
         Ok(())
     }
@@ -243,11 +254,23 @@ impl Telnet {
         data: &[u8],
     ) -> Result<(), SendError> {
         self.check_room(data.len())?;
+        log_message("sent", &Message::Record(data));
         if let Some(header) = header {
             self.put(Message::Text(&header.to_bytes()));
         }
         self.put(Message::Record(data));
         Ok(())
+    }
+}
+
+/// Text, and the parameters of options that we do not know, may hold what the operator typed.
+fn log_message(verb: &str, message: &Message<'_>) {
+    match message {
+        Message::Text(text) => log!(trace, "{verb} text of {} bytes", text.len()),
+        Message::Subnegotiation(Subnegotiation::Other { option, .. }) => {
+            log!(trace, "{verb} SB {option}");
+        }
+        _ => log!(trace, "{verb} {message}"),
     }
 }
 

@@ -137,6 +137,11 @@ impl Decoder {
         }
     }
 
+    /// Whether a record has begun and not yet ended.
+    pub(crate) const fn is_within_record(&self) -> bool {
+        self.record.start.is_some()
+    }
+
     /// Checks that the stream may end here.
     pub fn finish(&self) -> Result<(), ParseError> {
         let (offset, field) = match (self.record.start, self.parameters.start, self.state) {

@@ -47,12 +47,26 @@ impl ResponseFlag {
     }
 }
 
+bitflags::bitflags! {
+    /// What a host's request flag says under CONTENTION-RESOLUTION (the Internet-Draft "TN3270E
+    /// Functional Extensions").
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Indicators: u8 {
+        /// The host has finished, and it is the client's turn to send.
+        const SEND_DATA = 0x01;
+        /// The keyboard is to be restored, whatever the record's own data says.
+        const KEYBOARD_RESTORE = 0x02;
+        /// A BID comes from the application's SIGNAL, and may not be refused.
+        const SIGNAL = 0x04;
+    }
+}
+
 /// A TN3270E message header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
     /// What follows.
     pub data_type: DataType,
-    /// Zero in RFC 2355, where on a REQUEST it means ERR-COND-CLEARED.
+    /// Zero in RFC 2355, where on a REQUEST it means ERR-COND-CLEARED. See also [`Indicators`].
     pub request_flag: u8,
     /// The response that is wanted or given.
     pub response_flag: ResponseFlag,

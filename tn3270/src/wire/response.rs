@@ -11,7 +11,7 @@ const DEVICE_END: u8 = 0x02;
 const UNIT_SPECIFY: u8 = 0x04;
 const COMMAND_REJECT: u8 = 0x20;
 const INTERVENTION_REQUIRED: u8 = 0x10;
-const EQUIPMENT_CHECK: u8 = 0x08;
+const COMPONENT_DISCONNECTED: u8 = 0x08;
 const OPERATION_CHECK: u8 = 0x01;
 
 /// The answer to a record.
@@ -50,7 +50,9 @@ impl Response {
             (0, _) => Self::Positive,
             _ if sense & COMMAND_REJECT != 0 => Self::Negative(Fault::COMMAND_REJECT),
             _ if sense & INTERVENTION_REQUIRED != 0 => Self::Negative(Fault::INTERVENTION_REQUIRED),
-            _ if sense & EQUIPMENT_CHECK != 0 => Self::Negative(Fault::COMPONENT_DISCONNECTED),
+            _ if sense & COMPONENT_DISCONNECTED != 0 => {
+                Self::Negative(Fault::COMPONENT_DISCONNECTED)
+            }
             _ => Self::Negative(Fault::OPERATION_CHECK),
         })
     }
@@ -60,7 +62,7 @@ impl Response {
             Self::Positive => (DEVICE_END, 0),
             Self::Negative(Fault::COMMAND_REJECT) => (UNIT_SPECIFY, COMMAND_REJECT),
             Self::Negative(Fault::INTERVENTION_REQUIRED) => (UNIT_SPECIFY, INTERVENTION_REQUIRED),
-            Self::Negative(Fault::COMPONENT_DISCONNECTED) => (UNIT_SPECIFY, EQUIPMENT_CHECK),
+            Self::Negative(Fault::COMPONENT_DISCONNECTED) => (UNIT_SPECIFY, COMPONENT_DISCONNECTED),
             Self::Negative(_) => (UNIT_SPECIFY, OPERATION_CHECK),
         };
         let [soh, percent, r] = STATUS_HEADING;

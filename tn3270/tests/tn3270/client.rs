@@ -1,7 +1,7 @@
 //! The client, against a scripted server.
 
 use bluewire_tn3270::{
-    Client, ClientOptions, DataType, Fault, Functions, Header, Response, SendError,
+    Client, ClientOptions, DataType, Fault, Functions, Header, Indicators, Response, SendError,
 };
 
 use crate::support::*;
@@ -162,4 +162,59 @@ fn names_that_the_wire_cannot_carry_are_refused() {
         options.names.push(name.into());
         assert_eq!(Client::new(options).unwrap_err(), SendError::BadName);
     }
+}
+
+/// RFC 2355, 8.1.3 and 10.3.
+#[test]
+fn only_lu_lu_data_is_answered_and_it_needs_a_bind() {
+    let mut client = display_that_has_asked_for_functions();
+    client.receives(&sb("FUNCTIONS IS BIND-IMAGE RESPONSES"), &["Ready"]);
+    for data_type in ["03", "04", "05", "07", "08", "09"] {
+        client.respond(&header(&format!("{data_type} 00 02 00 01")), Response::Positive).unwrap();
+    }
+    assert_eq!(client.send(DataType::DATA_3270, &[0x6D]), Err(SendError::NotBound));
+    client.expect("");
+    client.receives("03 00 00 00 00 31 IAC EOR", &["BIND-IMAGE [31]"]);
+    client.send(DataType::DATA_3270, &[0x6D]).unwrap();
+    client.receives("04 00 00 00 00 01 IAC EOR", &["UNBIND [01]"]);
+    assert_eq!(client.send(DataType::DATA_3270, &[0x6D]), Err(SendError::NotBound));
+    client.expect("00 00 00 00 00 6D IAC EOR");
+}
+
+/// RFC 2355, 7.1 and 7.2.1.
+#[test]
+fn a_printer_with_no_data_stream_gives_up_tn3270e() {
+    for verb in ["IS", "REQUEST"] {
+        let mut client = asked_for_its_device(new_client("ibm-3287-1", |_| {}));
+        client.expect(&sb("DEVICE-TYPE REQUEST 'IBM-3287-1"));
+        client.receives(&sb("DEVICE-TYPE IS 'IBM-3287-1 CONNECT 'myprt"), &[]);
+        client.output();
+        client.receives(&sb(&format!("FUNCTIONS {verb} RESPONSES")), &[]);
+        client.expect("IAC WONT TN3270E");
+    }
+}
+
+/// RFC 1646, 3.2.
+#[test]
+fn a_zero_marks_a_plain_printers_scs() {
+    let mut client = plain(new_client("IBM-3287-1", |_| {}), "IBM-3287-1");
+    client.receives("00 C8 15 IAC EOR", &["SCS-DATA ALWAYS-RESPONSE seq=0 [C8, 15]"]);
+    client.respond(&header("01 00 02 00 00"), Response::Positive).unwrap();
+    client.expect("01 6C D9 02 00 IAC EOR");
+}
+
+#[test]
+fn contention_resolution_is_asked_for_and_a_bid_is_answered() {
+    let mut client =
+        asked_for_its_device(new_client("IBM-3278-2", |o| o.contention_resolution = true));
+    client.output();
+    client.receives(&sb("DEVICE-TYPE IS 'IBM-3278-2 CONNECT 'anyterm"), &[]);
+    client.expect(&sb("FUNCTIONS REQUEST BIND-IMAGE RESPONSES SYSREQ CONTENTION-RESOLUTION"));
+    client.receives(&sb("FUNCTIONS IS RESPONSES CONTENTION-RESOLUTION"), &["Ready"]);
+    client.respond(&header("09 00 02 00 01"), Response::Positive).unwrap();
+    client.expect("02 00 00 00 01 00 IAC EOR");
+
+    let session = client.session().unwrap();
+    assert_eq!(session.functions(), Functions::RESPONSES);
+    assert_eq!(session.indicators(&header("00 02 01 00 02")), Indicators::KEYBOARD_RESTORE);
 }

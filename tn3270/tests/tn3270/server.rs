@@ -1,6 +1,9 @@
 //! The server, against a scripted client.
 
-use bluewire_tn3270::{DataType, Functions, Reason, ResponseFlag, SendError, Server};
+use bluewire_tn3270::{
+    DataType, Functions, Header, Indicators, Reason, Response, ResponseFlag, SendError, Server,
+    ServerOptions,
+};
 
 use crate::support::*;
 
@@ -196,4 +199,79 @@ fn queues_are_bounded() {
         server.feed(input),
         ["the other end sends commands faster than it reads the answers"]
     );
+}
+
+/// RFC 2355, 7.1.3, 7.1.5 and 7.2.1.
+#[test]
+fn what_no_server_could_grant_is_denied() {
+    let mut server = new_server(true);
+    server.receives("IAC WILL TN3270E", &[]);
+    server.output();
+    server.receives(&sb("DEVICE-TYPE REQUEST 'VT100"), &[]);
+    server.expect(&sb("DEVICE-TYPE REJECT REASON INV-DEVICE-TYPE"));
+    server.receives(&sb("DEVICE-TYPE REQUEST 'IBM-3278-2 ASSOCIATE 'LU2"), &[]);
+    server.expect(&sb("DEVICE-TYPE REJECT REASON INV-ASSOCIATE"));
+
+    let mut server = asked_for("IBM-3287-1");
+    server.accept("myprt", Functions::all()).unwrap();
+    server.output();
+    server.receives(&sb("FUNCTIONS REQUEST RESPONSES"), &[]);
+    server.expect("IAC DONT TN3270E IAC DO TERMINAL-TYPE");
+}
+
+/// RFC 2355, 8 and 10.4.1.
+#[test]
+fn a_key_within_a_record_waits_and_a_client_may_ask_for_a_response() {
+    let mut server = ready("IBM-3278-2", "RESPONSES SYSREQ");
+    server.receives("00 00 02 00 05 7D IAC AO 40 IAC IP", &[]);
+    server.receives("40 IAC EOR", &["3270-DATA [7D, 40, 40]", "SysReq", "Attn"]);
+    let (header, _) = Header::parse(&[0, 0, 2, 0, 5]).unwrap();
+    server.respond(&header, Response::Positive).unwrap();
+    server.expect("02 00 00 00 05 00 IAC EOR");
+}
+
+/// RFC 1646, 3.2, 4.1 and 8.
+#[test]
+fn a_plain_printer_gets_marked_scs_or_a_numbered_refusal() {
+    let asked = || {
+        let mut options = ServerOptions::default();
+        options.tn3270e = false;
+        options.plain_scs = true;
+        let mut server = Server::new(options);
+        server.receives("IAC WILL TERMINAL-TYPE", &[]);
+        server.receives(&terminal_type("IBM-3287-1_@_LU3"), &["IBM-3287-1 Connect(\"LU3\")"]);
+        server.output();
+        server
+    };
+    let mut server = asked();
+    server.accept("LU3", Functions::all()).unwrap();
+    server.receives(PLAIN_AGREED, &["Ready"]);
+    assert_eq!(server.send(DataType::SCS_DATA, &[0xC8], NO), Ok(Some(0)));
+    server.expect(&format!("{PLAIN_ASKED} 00 C8 IAC EOR"));
+
+    let mut server = asked();
+    server.reject(Reason::DEVICE_IN_USE).unwrap();
+    assert!(server.output().starts_with(b"02 Requested LU unavailable\r\n"));
+}
+
+#[test]
+fn contention_resolution_needs_its_option() {
+    let request = sb("FUNCTIONS REQUEST RESPONSES CONTENTION-RESOLUTION");
+    let mut server = asked_for("IBM-3278-2");
+    server.accept("LU2", Functions::all()).unwrap();
+    server.output();
+    server.receives(&request, &[]);
+    server.expect(&sb("FUNCTIONS REQUEST RESPONSES"));
+
+    let mut options = ServerOptions::default();
+    options.contention_resolution = true;
+    let mut server = Server::new(options);
+    server.feed(&bytes(&format!("IAC WILL TN3270E {}", sb("DEVICE-TYPE REQUEST 'IBM-3278-2"))));
+    server.accept("LU2", Functions::all()).unwrap();
+    server.receives(&request, &["Ready"]);
+    server.output();
+    assert_eq!(server.send(DataType::BID, &[], ResponseFlag::ALWAYS_RESPONSE), Ok(Some(0)));
+    server.send_with(DataType::DATA_3270, &[0xF5], NO, Indicators::empty()).unwrap();
+    server.send(DataType::DATA_3270, &[0xF1], NO).unwrap();
+    server.expect("09 00 02 00 00 IAC EOR  00 00 00 00 01 F5 IAC EOR  00 01 00 00 02 F1 IAC EOR");
 }

@@ -10,7 +10,8 @@ const WORDS: &str = "IAC=255 DONT=254 DO=253 WONT=252 WILL=251 SB=250 AO=245 IP=
     NOP=241 SE=240 EOR=239 BINARY=0 ECHO=1 SGA=3 TIMING-MARK=6 TERMINAL-TYPE=24 END-OF-RECORD=25 \
     TN3270E=40 TYPE-IS=0 TYPE-SEND=1 ASSOCIATE=0 CONNECT=1 DEVICE-TYPE=2 FUNCTIONS=3 IS=4 REASON=5 \
     REJECT=6 REQUEST=7 SEND=8 DEVICE-IN-USE=1 INV-NAME=3 UNKNOWN-ERROR=6 UNSUPPORTED-REQ=7 \
-    BIND-IMAGE=0 DATA-STREAM-CTL=1 RESPONSES=2 SCS-CTL-CODES=3 SYSREQ=4";
+    BIND-IMAGE=0 DATA-STREAM-CTL=1 RESPONSES=2 SCS-CTL-CODES=3 SYSREQ=4 \
+    CONTENTION-RESOLUTION=5 INV-ASSOCIATE=2 INV-DEVICE-TYPE=4";
 
 /// Words from the RFCs, pairs of hex digits, and `'text` in which `_` is a space.
 pub(crate) fn bytes(notation: &str) -> Vec<u8> {
@@ -58,6 +59,7 @@ pub(crate) fn new_server(tn3270e: bool) -> Server {
     Server::new(options)
 }
 
+/// Events are read through their owned forms, so that every test checks those too.
 pub(crate) trait End {
     fn input(&mut self, input: &mut &[u8]);
     fn event(&mut self) -> Option<String>;
@@ -95,7 +97,7 @@ impl End for Client {
     }
 
     fn event(&mut self) -> Option<String> {
-        Some(match self.poll_event()? {
+        Some(match self.poll_event()?.into_owned().as_event() {
             ClientEvent::Record { header, data } => format!("{header} {data:02X?}"),
             ClientEvent::Text(text) => format!("text {}", text.escape_ascii()),
             ClientEvent::Rejected(reason) => format!("rejected {reason}"),
@@ -116,7 +118,7 @@ impl End for Server {
     }
 
     fn event(&mut self) -> Option<String> {
-        Some(match self.poll_event()? {
+        Some(match self.poll_event()?.into_owned().as_event() {
             ServerEvent::DeviceRequest(wish) => format!("{} {:?}", wish.device_type, wish.target),
             ServerEvent::Record { header, data } => format!("{} {data:02X?}", header.data_type),
             ServerEvent::Response { sequence, response } => format!("{sequence} {response}"),
@@ -137,7 +139,7 @@ impl End for AsciiServer {
     }
 
     fn event(&mut self) -> Option<String> {
-        Some(match self.poll_event()? {
+        Some(match self.poll_event()?.into_owned().as_event() {
             AsciiEvent::Text(text) => text.escape_ascii().to_string(),
             event => format!("{event:?}"),
         })

@@ -1,90 +1,29 @@
 //! The host's end of a connection (RFC 1576, 1646 and 2355).
 
+pub(crate) mod event;
+
+use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::mem;
 
+use self::event::{DeviceRequest, ServerEvent, ServerOptions};
 use crate::error::{Failure, SendError};
 use crate::session::{
-    Functions, SEQUENCE_MASK, Session, check_name, has_prefix, is_lu_lu, is_printer,
+    Functions, SCS_MARK, SEQUENCE_MASK, Session, check_name, is_3270, is_printer,
 };
 use crate::telnet::{Change, Inbox, PLAIN_OPTIONS, Side, Telnet, keep};
 use crate::wire::codes::{Command, DataType, Fault, Reason, TelnetOption};
-use crate::wire::error::ParseError;
-use crate::wire::header::{Header, ResponseFlag};
+use crate::wire::header::{Header, Indicators, ResponseFlag};
 use crate::wire::message::Message;
 use crate::wire::response::Response;
 use crate::wire::subnegotiation::{Subnegotiation, Target};
 
 /// How often a client is asked for another terminal type, in the hope of a 3270 (RFC 1091).
 const TERMINAL_TYPE_LIMIT: u8 = 8;
+/// The most Attn and SysReq keys that wait for the end of a record. More are reported at once.
+const DEFERRED_KEY_LIMIT: usize = 16;
 const NOT_A_3270: &str = "This port is for 3270 emulators, such as x3270.";
-
-/// What a server offers.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ServerOptions {
-    /// Whether to offer TN3270E before plain TN3270. On by default.
-    pub tn3270e: bool,
-}
-
-impl Default for ServerOptions {
-    fn default() -> Self {
-        Self { tn3270e: true }
-    }
-}
-
-/// A client's request for a device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DeviceRequest<'a> {
-    /// Such as `IBM-3278-2-E`, `IBM-DYNAMIC` or `IBM-3287-1`.
-    pub device_type: &'a str,
-    /// The device, which a plain TN3270 client names after `@` in its terminal type.
-    pub target: Target<'a>,
-}
-
-impl DeviceRequest<'_> {
-    /// Whether the client is a printer.
-    pub fn is_printer(&self) -> bool {
-        is_printer(self.device_type)
-    }
-}
-
-/// What a [`Server`] has to report.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ServerEvent<'a> {
-    /// The client wants a device. No more input is read until [`Server::accept`],
-    /// [`Server::reject`] or [`Server::close`] is called.
-    DeviceRequest(DeviceRequest<'a>),
-    /// The session has begun: see [`Server::session`]. This comes once.
-    Ready,
-    /// Data from the client. In plain TN3270 the header is made up to match.
-    Record {
-        /// The type of data.
-        header: Header,
-        /// What follows the header.
-        data: &'a [u8],
-    },
-    /// The answer to a record.
-    Response {
-        /// What [`Server::send`] returned for that record.
-        sequence: u16,
-        /// How it fared.
-        response: Response,
-    },
-    /// A printer that needed attention is ready again.
-    ErrorCleared,
-    /// The Attn key.
-    Attn,
-    /// The SysReq key.
-    SysReq,
-    /// Something could not be read, and was skipped.
-    Malformed(ParseError),
-    /// The connection is of no more use. This is the last event.
-    Failed(Failure),
-}
 
 /// A TN3270 and TN3270E server's side of one connection.
 ///
@@ -98,6 +37,8 @@ pub enum ServerEvent<'a> {
 pub struct Server {
     inbox: Inbox,
     state: State,
+    /// Keys that came in the middle of a record, and wait for its end (RFC 2355, 8).
+    deferred_keys: VecDeque<ServerEvent<'static>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +54,7 @@ enum Phase {
 
 #[derive(Clone, Debug)]
 struct State {
+    options: ServerOptions,
     telnet: Telnet,
     phase: Phase,
     /// Whether TN3270E is still on offer.
@@ -133,6 +75,8 @@ struct State {
 impl Server {
     /// A server whose first command waits to be transmitted.
     pub fn new(options: ServerOptions) -> Self {
+        let first =
+            if options.tn3270e { TelnetOption::TN3270E } else { TelnetOption::TERMINAL_TYPE };
         let mut state = State {
             telnet: Telnet::default(),
             phase: Phase::Asking,
@@ -145,11 +89,10 @@ impl Server {
             unanswered: 0,
             in_error: false,
             data: Vec::new(),
+            options,
         };
-        let first =
-            if options.tn3270e { TelnetOption::TN3270E } else { TelnetOption::TERMINAL_TYPE };
         state.telnet.set(Side::Remote, first, true);
-        Self { inbox: Inbox::default(), state }
+        Self { inbox: Inbox::default(), state, deferred_keys: VecDeque::new() }
     }
 
     /// Takes bytes from the client, and advances `input`. Up to 64 KiB can wait to be polled.
@@ -162,6 +105,7 @@ impl Server {
         loop {
             let state = &mut self.state;
             if let Some(failure) = state.telnet.take_failure() {
+                self.deferred_keys.clear();
                 return Some(ServerEvent::Failed(failure));
             }
             if state.is_deciding() {
@@ -169,7 +113,13 @@ impl Server {
             }
             if state.has_settled_plainly() {
                 state.phase = Phase::Ready;
+                log!(debug, "ready: {:?}", state.session);
                 return Some(ServerEvent::Ready);
+            }
+            if !self.inbox.is_within_record()
+                && let Some(key) = self.deferred_keys.pop_front()
+            {
+                return Some(key);
             }
             let event = match self.inbox.next(&state.telnet, state.phase == Phase::Ready)? {
                 Ok(message) => state.handle(message),
@@ -178,6 +128,13 @@ impl Server {
             return Some(match event {
                 None if state.is_deciding() => ServerEvent::DeviceRequest(self.state.request()),
                 None => continue,
+                Some(key @ (ServerEvent::Attn | ServerEvent::SysReq))
+                    if self.inbox.is_within_record()
+                        && self.deferred_keys.len() < DEFERRED_KEY_LIMIT =>
+                {
+                    self.deferred_keys.push_back(key);
+                    continue;
+                }
                 Some(ServerEvent::Record { header, .. }) => {
                     ServerEvent::Record { header, data: &self.state.data }
                 }
@@ -212,8 +169,11 @@ impl Server {
         let state = &mut self.state;
         state.is_deciding().then_some(()).ok_or(SendError::NoRequest)?;
         check_name(name)?;
-        state.session = Some(Session::new(&state.device_type, Some(name), None));
-        state.functions = functions.for_device(&state.device_type);
+        let mut session = Session::new(&state.device_type, Some(name), None);
+        session.plain_scs = state.options.plain_scs;
+        state.session = Some(session);
+        state.functions =
+            functions.for_device(&state.device_type, state.options.contention_resolution);
         state.phase = Phase::Settling;
         if state.extended {
             let device_type = &state.device_type;
@@ -233,6 +193,11 @@ impl Server {
         if state.extended {
             state.telnet.subnegotiate(Subnegotiation::DeviceTypeReject(reason));
         } else {
+            if is_printer(&state.device_type)
+                && let Some(message) = printer_rejection(reason)
+            {
+                state.say(message);
+            }
             state.say(&["Rejected: ", reason.meaning(), "."].concat());
             state.telnet.fail(Failure::Rejected(reason));
         }
@@ -255,18 +220,36 @@ impl Server {
         data: &[u8],
         wanted: ResponseFlag,
     ) -> Result<Option<u16>, SendError> {
+        let keeps_turn = data_type == DataType::BID;
+        let indicators = if keeps_turn { Indicators::empty() } else { Indicators::SEND_DATA };
+        self.send_with(data_type, data, wanted, indicators)
+    }
+
+    /// Says how a record of the client's fared. It is sent only if the client asked, as few do.
+    pub fn respond(&mut self, to: &Header, response: Response) -> Result<(), SendError> {
+        let State { session, telnet, .. } = &mut self.state;
+        session.as_ref().ok_or(SendError::NotReady)?.respond(telnet, to, response)
+    }
+
+    /// As [`send`](Self::send), which gives the client the turn with every record. Where the
+    /// session [resolves contention](Session::resolves_contention), a BID or 3270 data without
+    /// [`Indicators::SEND_DATA`] keeps the client's keyboard locked. Elsewhere they are left out.
+    pub fn send_with(
+        &mut self,
+        data_type: DataType,
+        data: &[u8],
+        wanted: ResponseFlag,
+        indicators: Indicators,
+    ) -> Result<Option<u16>, SendError> {
         let State { session, telnet, phase, unanswered, .. } = &mut self.state;
         let session =
             session.as_mut().filter(|_| *phase == Phase::Ready).ok_or(SendError::NotReady)?;
         if !session.carries(data_type) {
             return Err(SendError::Unsupported(data_type));
         }
-        let needs_bind = is_lu_lu(data_type) && session.carries(DataType::BIND_IMAGE);
-        if needs_bind && !session.is_bound() {
-            return Err(SendError::NotBound);
-        }
+        session.check_bound(data_type)?;
         if session.is_tn3270e() || !session.is_printer() {
-            let header = session.send(telnet, data_type, data, wanted)?;
+            let header = session.send(telnet, data_type, data, wanted, indicators)?;
             return Ok(
                 (header.response_flag != ResponseFlag::NO_RESPONSE).then_some(header.sequence)
             );
@@ -274,7 +257,11 @@ impl Server {
         if data_type == DataType::PRINT_EOJ {
             return telnet.send(Message::Command(Command::ABORT_OUTPUT)).map(|()| None);
         }
-        telnet.send_record(None, data)?;
+        if data_type == DataType::SCS_DATA {
+            telnet.send_record(None, &[&[SCS_MARK], data].concat())?;
+        } else {
+            telnet.send_record(None, data)?;
+        }
         *unanswered = SEQUENCE_MASK.min(*unanswered + 1);
         let next = (session.sequence + 1) & SEQUENCE_MASK;
         Ok(Some(mem::replace(&mut session.sequence, next)))
@@ -379,10 +366,22 @@ impl State {
                 self.terminal_type(text);
             }
             (Subnegotiation::DeviceTypeRequest { device_type, target }, Phase::Asking) => {
-                self.ask_caller(device_type, target);
+                match impossible_request(device_type, target) {
+                    Some(reason) => {
+                        self.telnet.subnegotiate(Subnegotiation::DeviceTypeReject(reason))
+                    }
+                    None => self.ask_caller(device_type, target),
+                }
             }
             (Subnegotiation::DeviceTypeRequest { .. }, _) => {
                 self.telnet.subnegotiate(Subnegotiation::DeviceTypeReject(Reason::UNSUPPORTED_REQ));
+            }
+            // A printer that is left with no data stream is at an impasse (RFC 2355, 7.2.1).
+            (
+                Subnegotiation::FunctionsRequest(list) | Subnegotiation::FunctionsIs(list),
+                Phase::Settling | Phase::Ready,
+            ) if !self.functions.shared_with(list).suffice_for(&self.device_type) => {
+                self.fall_back()
             }
             (Subnegotiation::FunctionsRequest(list), Phase::Settling | Phase::Ready) => {
                 let functions = self.functions.answer(list, &mut self.telnet)?;
@@ -407,12 +406,14 @@ impl State {
     }
 
     fn terminal_type(&mut self, text: &str) {
-        let (device_type, target) = match text.split_once('@') {
+        // RFC 1646 prints blanks around the `@`, and some clients may follow it to the letter.
+        let parts = text.split_once('@').map(|(kind, name)| (kind.trim_end(), name.trim_start()));
+        let (device_type, target) = match parts {
             Some((device_type, "")) => (device_type, Target::Any),
             Some((device_type, name)) => (device_type, Target::Connect(name)),
             None => (text, Target::Any),
         };
-        let is_3270 = ["IBM-327", "IBM-328", "IBM-DYNAMIC"].iter().any(|p| has_prefix(text, p));
+        let is_3270 = is_3270(text);
         match &self.session {
             None if is_3270 => self.ask_caller(device_type, target),
             Some(session) if is_3270 && session.is_printer() == is_printer(device_type) => {
@@ -441,7 +442,9 @@ impl State {
     }
 
     fn agree(&mut self, functions: Functions) -> Outcome {
-        self.session.as_mut()?.functions = Some(functions);
+        let session = self.session.as_mut()?;
+        session.functions = Some(functions);
+        log!(debug, "ready: {session:?}");
         (mem::replace(&mut self.phase, Phase::Ready) != Phase::Ready).then_some(ServerEvent::Ready)
     }
 
@@ -514,5 +517,25 @@ impl State {
             self.telnet.put(Message::Text(line.as_bytes()));
             self.telnet.put(Message::Text(b"\r\n"));
         }
+    }
+}
+
+/// Why a request must be denied, whatever devices the caller has (RFC 2355, 7.1 and 7.1.3).
+fn impossible_request(device_type: &str, target: Target<'_>) -> Option<Reason> {
+    match target {
+        _ if !is_3270(device_type) => Some(Reason::INV_DEVICE_TYPE),
+        Target::Associate(_) if !is_printer(device_type) => Some(Reason::INV_ASSOCIATE),
+        _ => None,
+    }
+}
+
+/// The numbered message by which a plain printer knows whether to try again (RFC 1646, 8).
+fn printer_rejection(reason: Reason) -> Option<&'static str> {
+    match reason {
+        Reason::INV_DEVICE_TYPE => Some("01 No LU's of the type configured"),
+        Reason::DEVICE_IN_USE => Some("02 Requested LU unavailable"),
+        Reason::TYPE_NAME_ERROR => Some("03 Requested LU type is inconsistent with configuration"),
+        Reason::INV_NAME => Some("04 Requested LU is not configured"),
+        _ => None,
     }
 }
