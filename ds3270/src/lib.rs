@@ -18,6 +18,7 @@ pub use buffer::Buffer;
 pub use buffer::error::{CopyError, Fault, WriteError};
 pub use buffer::parts::Reading;
 pub use buffer::read::Read;
+pub use buffer::read_state::{Environment, ReadState};
 pub use buffer::rows::Rows;
 pub use buffer::stream::Outcome;
 pub use buffer::view::{Cell, Field};
@@ -27,11 +28,13 @@ pub use options::{
     ProgramTab, Reach, SscpScreen,
 };
 pub use print::options::{PrintOptions, PrintOrders};
+pub use print::scs_fields::{ScsFields, ScsQuery};
 pub use session::{BindSizeError, ScreenOwner, Turn, TypeError};
 pub use wire::address::{Address, Addressing, Size};
 pub use wire::aid::Aid;
 pub use wire::attribute::{
-    Attribute, AttributeType, CharacterSet, Color, Highlight, Pair, Pairs, Style,
+    Attribute, AttributeType, CharacterSet, Color, Highlight, Outlining, Pair, Pairs, Style,
+    Transparency, Validation,
 };
 pub use wire::builder::Builder;
 pub use wire::command::{Ccc, Command, Wcc};

@@ -1,6 +1,6 @@
 //! The rules on which real machines differ.
 
-use crate::{Aid, Command, Encoding};
+use crate::{Aid, Command, Encoding, PrintOrders};
 
 /// The rules on which real machines differ. The default is an IBM 3274 with the extended data stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,10 @@ pub struct Options {
     pub extended: bool,
     /// Whether GE is accepted, and characters of the alternate set can be typed.
     pub graphic_escape: bool,
+    /// Refuse all that IBM's 3270 Data Stream Programmer's Reference forbids, with the sense codes of
+    /// its appendix A, and lock the keyboard wherever it says. Real hosts break these rules, so it
+    /// is for testing them. It turns on [`strict_attributes`](Self::strict_attributes) too.
+    pub strict: bool,
     /// Refuse an unknown attribute type or value, and MF away from a field attribute.
     /// Otherwise the value is taken as the default and the rest is ignored.
     pub strict_attributes: bool,
@@ -34,6 +38,19 @@ pub struct Options {
     pub emphasis: Emphasis,
     /// The character set and code page numbers that a query reports for the base set.
     pub code_page: (u16, u16),
+    /// The same numbers for the double-byte set, if the device has one.
+    pub double_byte: Option<(u16, u16)>,
+    /// The longest file transfer record, if the caller does file transfer. A query reports it.
+    pub file_transfer: Option<u16>,
+    /// Whether fields keep their [`Outlining`](crate::Outlining).
+    pub field_outlining: bool,
+    /// Whether fields keep their [`Validation`](crate::Validation), and the keyboard enforces
+    /// mandatory fill and mandatory entry.
+    pub field_validation: bool,
+    /// Whether fields and characters keep their [`Transparency`](crate::Transparency).
+    pub transparency: bool,
+    /// The orders of the machine's printers, which a [`strict`](Self::strict) buffer lets pass.
+    pub print_orders: PrintOrders,
 
     /// The optional keys that the keyboard has.
     pub keys: Keys,
@@ -85,6 +102,7 @@ impl Default for Options {
             commands: Commands::all(),
             extended: true,
             graphic_escape: true,
+            strict: false,
             strict_attributes: false,
             skip_unknown_fields: false,
             invalid_address: InvalidAddress::Reject,
@@ -94,6 +112,12 @@ impl Default for Options {
             underline_order: false,
             emphasis: Emphasis::Intensify,
             code_page: (697, 37),
+            double_byte: None,
+            file_transfer: None,
+            field_outlining: false,
+            field_validation: false,
+            transparency: false,
+            print_orders: PrintOrders::CR,
             keys: Keys::DUP_FIELD_MARK | Keys::CURSOR_SELECT | Keys::ERASE_EOF | Keys::TEST_REQUEST,
             pf_keys: 24,
             pa_keys: 3,
@@ -119,6 +143,15 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Whether orders need the checks or the attributes that most devices do without.
+    pub(crate) const fn takes_orders_carefully(&self) -> bool {
+        self.strict
+            || self.field_outlining
+            || self.field_validation
+            || self.transparency
+            || self.double_byte.is_some()
+    }
+
     pub(crate) fn has_command(&self, command: Command) -> bool {
         let has = |needed| self.commands.contains(needed);
         (command == command.remote() || has(Commands::LOCAL_CODES))
@@ -138,6 +171,7 @@ impl Options {
             || aid.pa_number().is_some_and(|number| number <= self.pa_keys);
         let present = match aid {
             Aid::ENTER | Aid::CLEAR => true,
+            Aid::CLEAR_PARTITION => self.keys.contains(Keys::CLEAR_PARTITION),
             Aid::TEST_REQUEST => self.keys.contains(Keys::TEST_REQUEST),
             Aid::UNSOLICITED_MESSAGE => self.keys.contains(Keys::UNSOLICITED_MESSAGE),
             _ => numbered,
@@ -186,6 +220,8 @@ bitflags::bitflags! {
         const CURSOR_RETURN = 1 << 7;
         /// The null/blank processing toggle.
         const NULL_BLANK = 1 << 8;
+        /// Clear Partition, which is Clear with another AID and no change of size.
+        const CLEAR_PARTITION = 1 << 9;
     }
 }
 

@@ -42,9 +42,9 @@ impl Display {
 
         // The base data stream: colour and APL would take four more bytes a position.
         let mut screen = Options::default();
-        (screen.extended, screen.graphic_escape) = (false, false);
+        screen.graphic_escape = false;
         screen.commands -= Commands::COPY;
-        let buffer = Buffer::new(Size::MODEL_2, Size::MODEL_2, screen);
+        let buffer = Buffer::basic(Size::MODEL_2, Size::MODEL_2, screen);
         Self {
             pu,
             buffer,

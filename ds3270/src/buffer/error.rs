@@ -1,25 +1,35 @@
 //! Why a device refuses what the host sent.
 
-use crate::{Command, Pair, ParseError, Size};
+use crate::{CharacterSet, Command, Pair, ParseError, Size};
 
 /// The class of an error, which decides the answer to the host.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Fault {
-    /// The command is invalid. Outside SNA this is a command reject.
+    /// The command is invalid. See [`WriteError::is_command_reject`].
     Command,
     /// The command holds something that the device cannot do. Outside SNA this is an operation check.
     Function,
     /// A value is out of range or missing. Outside SNA this is an operation check.
     Parameter,
+    /// The host named a character set that the device lacks.
+    CharacterSet,
+    /// The host asked for a new read before it acknowledged the last.
+    Unacknowledged,
+    /// The parts of the record are valid, but not in this order.
+    Sequence,
 }
 
 impl Fault {
-    /// The SNA sense code: `0x1003` or `0x1005` (IBM 3708 Description, table 4-8).
+    /// The SNA sense code, such as `0x1003` (3270 Data Stream Programmer's Reference, table A-1).
+    /// Outside SNA every class but `Command` is an operation check.
     pub const fn sense(self) -> u16 {
         match self {
             Self::Command | Self::Function => 0x1003,
             Self::Parameter => 0x1005,
+            Self::CharacterSet => 0x0863,
+            Self::Unacknowledged => 0x0871,
+            Self::Sequence => 0x1001,
         }
     }
 }
@@ -55,8 +65,8 @@ pub enum WriteError {
         /// The first byte of its ID.
         id: u8,
     },
-    /// A structured field has a wrong length, a reserved value or a partition other than 0, or
-    /// follows a read.
+    /// A structured field has a wrong length or a partition other than 0, or follows a read or a
+    /// copy.
     #[error("byte {offset}: structured field {id:02X} {problem}")]
     BadField {
         /// Where the structured field starts.
@@ -102,9 +112,84 @@ pub enum WriteError {
         /// The position, from 0.
         position: u16,
     },
+    /// A structured field holds a code or a bit that has no meaning.
+    #[error("byte {offset}: structured field {id:02X} has a reserved {parameter}")]
+    #[non_exhaustive]
+    ReservedValue {
+        /// Where the structured field starts.
+        offset: usize,
+        /// The first byte of its ID.
+        id: u8,
+        /// The parameter's name.
+        parameter: &'static str,
+    },
+    /// A control code has no meaning, under [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: {code:02X} is neither an order nor a character")]
+    #[non_exhaustive]
+    InvalidOrder {
+        /// Where the code is.
+        offset: usize,
+        /// The code.
+        code: u8,
+    },
+    /// An order holds a code that it cannot store, under [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: {order} holds {code:02X}, which is no character")]
+    #[non_exhaustive]
+    InvalidCharacter {
+        /// Where the order starts.
+        offset: usize,
+        /// `RA` or `GE`.
+        order: &'static str,
+        /// The code.
+        code: u8,
+    },
+    /// An address is half coded and half binary, under [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: the {order} address begins in the 12-bit form and does not end in it")]
+    #[non_exhaustive]
+    MixedAddress {
+        /// Where the order starts.
+        offset: usize,
+        /// `SBA`, `RA` or `EUA`.
+        order: &'static str,
+    },
+    /// The device lacks a character set, under [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: this device has no character set {set}")]
+    #[non_exhaustive]
+    UnknownCharacterSet {
+        /// Where the order starts.
+        offset: usize,
+        /// The set.
+        set: CharacterSet,
+    },
+    /// Read Partition came too soon, under [`Options::strict`](crate::Options::strict).
+    /// See [`ReadState`](crate::ReadState).
+    #[error("byte {offset}: Read Partition came before the last transmission was acknowledged")]
+    #[non_exhaustive]
+    Unacknowledged {
+        /// Where the structured field starts.
+        offset: usize,
+    },
+    /// A write that starts the printer does not end its record, under
+    /// [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: a structured field follows one that starts the printer")]
+    #[non_exhaustive]
+    PrintNotLast {
+        /// Where the later structured field starts.
+        offset: usize,
+    },
 }
 
 impl WriteError {
+    /// Whether BSC and a channel report a command reject, and not an operation check. They do for
+    /// the record's own command only: one inside a structured field is data to them.
+    pub const fn is_command_reject(&self) -> bool {
+        matches!(
+            self,
+            Self::Parse(ParseError::UnknownCommand { offset: 0, .. })
+                | Self::UnsupportedCommand { offset: 0, .. }
+        )
+    }
+
     /// The class of the error.
     pub const fn fault(&self) -> Fault {
         match self {
@@ -112,9 +197,15 @@ impl WriteError {
                 Fault::Command
             }
             Self::Parse(ParseError::TooLong { .. })
+            | Self::ReservedValue { .. }
+            | Self::InvalidOrder { .. }
+            | Self::InvalidCharacter { .. }
             | Self::UnsupportedOrder { .. }
             | Self::UnsupportedField { .. }
             | Self::UnknownAttribute { .. } => Fault::Function,
+            Self::UnknownCharacterSet { .. } => Fault::CharacterSet,
+            Self::Unacknowledged { .. } => Fault::Unacknowledged,
+            Self::PrintNotLast { .. } => Fault::Sequence,
             _ => Fault::Parameter,
         }
     }
@@ -132,4 +223,8 @@ pub enum CopyError {
     /// The source does not fit. BSC reports an operation check.
     #[error("a {0} screen does not fit the destination")]
     TooLarge(Size),
+    /// The source has extended attributes, under [`Options::strict`](crate::Options::strict).
+    /// BSC reports an operation check with unit specify.
+    #[error("a screen with extended attributes can only be printed, and only whole")]
+    Extended,
 }

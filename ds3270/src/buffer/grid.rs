@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::extras::Extras;
 use super::rows::Rows;
 use crate::{Attribute, CharacterSet, Size, Style};
 
@@ -61,6 +62,8 @@ pub(crate) struct Grid {
     marks: Vec<Marks>,
     /// As long as `codes`, or empty while every style is the default.
     styles: Vec<Style>,
+    /// As long as `styles`, or empty while no position has any.
+    extras: Vec<Extras>,
     /// `None` means every row, and spares a full repaint the cost of tracking.
     changes: Option<Changes>,
 }
@@ -74,8 +77,8 @@ fn refill<T: Clone + Default>(plane: &mut Vec<T>, len: usize) {
 
 impl Grid {
     pub(crate) fn new(size: Size) -> Self {
-        let (codes, marks, styles) = Default::default();
-        let mut grid = Self { size, len: 0, codes, marks, styles, changes: None };
+        let (codes, marks, styles, extras) = Default::default();
+        let mut grid = Self { size, len: 0, codes, marks, styles, extras, changes: None };
         grid.erase(size);
         grid
     }
@@ -85,6 +88,7 @@ impl Grid {
         refill(&mut self.codes, self.len.next_multiple_of(WORD));
         refill(&mut self.marks, self.len.div_ceil(WORD));
         self.styles.clear();
+        self.extras.clear();
     }
 
     /// Takes the contents of a screen that is no larger than `size`.
@@ -95,6 +99,10 @@ impl Grid {
         if !source.styles.is_empty() {
             refill(&mut self.styles, self.codes.len());
             self.styles[..source.styles.len()].copy_from_slice(&source.styles);
+        }
+        if !source.extras.is_empty() {
+            refill(&mut self.extras, self.codes.len());
+            self.extras[..source.extras.len()].copy_from_slice(&source.extras);
         }
     }
 
@@ -134,7 +142,38 @@ impl Grid {
     /// How many positions from `start`, up to `end`, have the style of the first.
     pub(crate) fn same_style(&self, start: usize, end: usize) -> usize {
         let styles = self.styles.get(start..end).unwrap_or_default();
-        styles.iter().position(|style| *style != styles[0]).unwrap_or(end - start)
+        let count = styles.iter().position(|style| *style != styles[0]).unwrap_or(end - start);
+        let extras = self.extras.get(start..start + count).unwrap_or_default();
+        extras
+            .iter()
+            .position(|other| other.transparency != extras[0].transparency)
+            .unwrap_or(count)
+    }
+
+    /// Whether any position has had an extended attribute since the screen was erased.
+    pub(crate) const fn has_styles(&self) -> bool {
+        !self.styles.is_empty()
+    }
+
+    pub(crate) fn extras(&self, position: usize) -> Extras {
+        self.extras.get(position).copied().unwrap_or(Extras::NONE)
+    }
+
+    /// Gives extras to the `count` positions from `start` that have just been stored, with wrap.
+    pub(crate) fn set_extras(&mut self, start: usize, count: usize, extras: Extras) {
+        // Storing has reset them.
+        if extras == Extras::NONE {
+            return;
+        }
+        if self.styles.is_empty() {
+            refill(&mut self.styles, self.codes.len());
+        }
+        if self.extras.is_empty() {
+            refill(&mut self.extras, self.codes.len());
+        }
+        for range in self.span(start, count) {
+            self.extras[range].fill(extras);
+        }
     }
 
     #[inline]
@@ -284,6 +323,9 @@ impl Grid {
         if !self.styles.is_empty() {
             self.styles.copy_within(source.clone(), to);
         }
+        if !self.extras.is_empty() {
+            self.extras.copy_within(source.clone(), to);
+        }
         self.codes.copy_within(source, to);
         self.unmark(range);
     }
@@ -303,7 +345,15 @@ impl Grid {
             }
             refill(&mut self.styles, self.codes.len());
         }
+        if !self.extras.is_empty() {
+            self.reset_extras(range.clone());
+        }
         self.styles[range].fill(style);
+    }
+
+    #[cold]
+    fn reset_extras(&mut self, range: Range<usize>) {
+        self.extras[range].fill(Extras::NONE);
     }
 
     /// Notes that `range` now holds characters and no attribute.
@@ -384,7 +434,11 @@ impl Grid {
         if let Some(styles) = self.styles.as_chunks_mut::<WORD>().0.get_mut(index) {
             let mut left = bits;
             while left != 0 {
-                styles[left.trailing_zeros() as usize] = Style::DEFAULT;
+                let bit = left.trailing_zeros() as usize;
+                styles[bit] = Style::DEFAULT;
+                if let Some(extras) = self.extras.get_mut(index * WORD + bit) {
+                    *extras = Extras::NONE;
+                }
                 left &= left - 1;
             }
         }

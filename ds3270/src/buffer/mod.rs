@@ -2,22 +2,28 @@
 
 mod copy;
 pub(crate) mod error;
+mod extension;
+pub(crate) mod extras;
 pub(crate) mod grid;
 mod orders;
 pub(crate) mod parts;
-mod query;
+pub(crate) mod query;
 pub(crate) mod read;
+pub(crate) mod read_state;
 mod replay;
 pub(crate) mod rows;
 mod sscp;
 pub(crate) mod stream;
-mod structured;
+mod strict;
+pub(crate) mod structured;
 pub(crate) mod view;
 
 use crate::keyboard::Keyboard;
 use crate::{Aid, Emphasis, Options, Size};
+use extension::{EXTENSION, Extension};
 use grid::Grid;
-use read::ReplyFormat;
+use read::{Read, ReplyFormat};
+use read_state::{Environment, ReadState};
 use rows::Rows;
 use stream::Record;
 
@@ -31,6 +37,9 @@ use stream::Record;
 /// 3. Give keystrokes to [`press`](Self::press).
 /// 4. While there is a [`pending_aid`](Self::pending_aid), [`read`](Self::read) the inbound record,
 ///    and call [`acknowledge`](Self::acknowledge) once the host has it.
+///
+/// That suits TN3270. On another link, call [`set_environment`](Self::set_environment) first.
+/// On BSC and on a channel, step 4 then sends the [`pending_read`](Self::pending_read).
 #[derive(Clone, Debug)]
 pub struct Buffer {
     pub(crate) options: Options,
@@ -40,8 +49,17 @@ pub struct Buffer {
     /// Where the operator's input starts, while the SSCP owns the screen.
     pub(crate) sscp_start: Option<usize>,
     pub(crate) message_waiting: bool,
+    pub(crate) read_state: ReadState,
+    /// What the last Read Partition asked for: the reference's *inbound operation*.
+    partition_read: Read,
+    environment: Environment,
+    pub(crate) extension: Option<&'static Extension>,
     default: Size,
     alternate: Size,
+    /// The largest size that the device was made with, whatever a BIND has said since.
+    surface: Size,
+    /// Whether a strict buffer has had an extended order since it was last erased.
+    has_extended_orders: bool,
     /// The current buffer address.
     address: usize,
     no_aid: Aid,
@@ -58,7 +76,18 @@ impl Default for Buffer {
 
 impl Buffer {
     /// A display's buffer, empty and in its default size. See [`Size::of_model`].
-    pub fn new(default: Size, alternate: Size, options: Options) -> Self {
+    pub fn new(default: Size, alternate: Size, mut options: Options) -> Self {
+        options.strict_attributes |= options.strict;
+        Self { extension: Some(&EXTENSION), options, ..Self::basic(default, alternate, options) }
+    }
+
+    /// A display's buffer with only the base data stream, for a device that is short of memory.
+    /// A program that makes no other kind links no code for structured fields, strict checks or
+    /// field validation, and the options that need those are off whatever `options` says.
+    pub fn basic(default: Size, alternate: Size, mut options: Options) -> Self {
+        options.extended = false;
+        options.strict = false;
+        options.field_validation = false;
         Self {
             options,
             grid: Grid::new(default),
@@ -66,8 +95,14 @@ impl Buffer {
             keyboard: Keyboard::new(&options),
             sscp_start: None,
             message_waiting: false,
+            read_state: ReadState::Normal,
+            partition_read: Read::MODIFIED,
+            environment: Environment::Direct,
+            extension: None,
             default,
             alternate,
+            surface: query::larger(default, alternate),
+            has_extended_orders: false,
             address: 0,
             no_aid: Aid::NONE,
             format: ReplyFormat::FIELD,
@@ -78,6 +113,10 @@ impl Buffer {
     /// A printer's buffer, which answers a read with [`Aid::NONE_PRINTER`].
     pub fn printer(default: Size, alternate: Size, options: Options) -> Self {
         Self { no_aid: Aid::NONE_PRINTER, ..Self::new(default, alternate, options) }
+    }
+
+    pub(crate) fn is_printer(&self) -> bool {
+        self.no_aid == Aid::NONE_PRINTER
     }
 
     /// The machine's rules.
@@ -138,7 +177,10 @@ impl Buffer {
 
     pub(crate) fn erase(&mut self, size: Size) {
         self.grid.erase(size);
-        (self.cursor, self.address) = (0, 0);
+        self.cursor = 0;
+        self.address = 0;
+        self.has_extended_orders = false;
+        self.keyboard.primed = None;
         self.sscp_start = self.sscp_start.and(Some(0));
     }
 
@@ -150,6 +192,12 @@ impl Buffer {
             _ if self.options.clear_keeps_size => self.size(),
             _ => self.default,
         });
+    }
+
+    /// What the Clear Partition key does to the screen.
+    pub(crate) fn clear_partition(&mut self) {
+        self.format = ReplyFormat::FIELD;
+        self.erase(self.size());
     }
 
     /// What Erase All Unprotected and the Erase Input key do to the screen.

@@ -6,11 +6,11 @@ use super::grid::ESCAPED;
 use crate::wire::order::starts_extended;
 use crate::{
     Address, Attribute, AttributeType, CharacterSet, Color, Highlight, InvalidAddress, Order, Pair,
-    Pairs, ParseError, ProgramTab, Style,
+    ParseError, ProgramTab, Style,
 };
 
 /// Alfaskop System 41 Reference Manual, chapter 4, table 5.
-const UNSOLICITED_MESSAGE: u8 = 0x2F;
+pub(super) const UNSOLICITED_MESSAGE: u8 = 0x2F;
 
 /// What came last, which decides whether PT erases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,7 +52,21 @@ impl Buffer {
     }
 
     /// Does every whole order, and returns the start of one that is cut short.
-    fn do_orders<'a>(&mut self, mut input: &'a [u8], start: usize) -> Result<&'a [u8], WriteError> {
+    fn do_orders<'a>(&mut self, input: &'a [u8], start: usize) -> Result<&'a [u8], WriteError> {
+        match self.extension {
+            Some(extension) if self.options.takes_orders_carefully() => {
+                (extension.do_orders_carefully)(self, input, start)
+            }
+            _ => self.do_each_order::<false>(input, start),
+        }
+    }
+
+    /// `CAREFUL` adds the strict checks and the extra attributes, which the usual loop is spared.
+    pub(super) fn do_each_order<'a, const CAREFUL: bool>(
+        &mut self,
+        mut input: &'a [u8],
+        start: usize,
+    ) -> Result<&'a [u8], WriteError> {
         let end = start + input.len();
         while let Some(&code) = input.first() {
             let offset = end - input.len();
@@ -67,17 +81,34 @@ impl Buffer {
                 Err(error) => return Err(error.into()),
             };
             if order.is_escaped() && !self.options.graphic_escape {
+                // A device that knows of character sets says that it lacks this one.
+                if CAREFUL && self.options.strict && self.options.extended {
+                    let set = CharacterSet::ALTERNATE;
+                    return Err(WriteError::UnknownCharacterSet { offset, set });
+                }
                 return Err(unsupported);
             }
-            self.do_order(order, offset)?;
+            if CAREFUL {
+                self.do_order_carefully(order, offset)?;
+            } else {
+                self.do_order(order, offset)?;
+            }
             input = rest;
         }
         Ok(input)
     }
 
+    fn do_order_carefully(&mut self, order: Order<'_>, offset: usize) -> Result<(), WriteError> {
+        if self.options.strict {
+            self.check_order(order, offset)?;
+            self.has_extended_orders |= order.is_extended();
+        }
+        self.do_order_with_extras(order, offset)
+    }
+
     // Here and below, inlining is forced only where code size does not matter.
     #[cfg_attr(feature = "std", inline(always))]
-    fn do_order(&mut self, order: Order<'_>, offset: usize) -> Result<(), WriteError> {
+    pub(super) fn do_order(&mut self, order: Order<'_>, offset: usize) -> Result<(), WriteError> {
         let previous = core::mem::take(&mut self.record.previous);
         let style = self.record.style;
         match order {
@@ -91,12 +122,15 @@ impl Buffer {
             }
             Order::StartField(attribute) => self.start_field(attribute, Style::DEFAULT),
             Order::StartFieldExtended(pairs) => {
-                self.modify_field(Attribute::empty(), Style::DEFAULT, pairs, offset)?;
+                self.modify_field(Attribute::empty(), Style::DEFAULT, pairs.iter(), offset)?;
             }
             Order::ModifyField(pairs) => match self.grid.attribute(self.address) {
-                Some(attribute) => {
-                    self.modify_field(attribute, self.grid.style(self.address), pairs, offset)?
-                }
+                Some(attribute) => self.modify_field(
+                    attribute,
+                    self.grid.style(self.address),
+                    pairs.iter(),
+                    offset,
+                )?,
                 None if self.options.strict_attributes => {
                     return Err(WriteError::NoFieldToModify {
                         offset,
@@ -156,14 +190,14 @@ impl Buffer {
     }
 
     #[cfg_attr(feature = "std", inline(always))]
-    fn modify_field(
+    pub(super) fn modify_field(
         &mut self,
         mut attribute: Attribute,
         mut style: Style,
-        pairs: Pairs<'_>,
+        pairs: impl Iterator<Item = Pair>,
         offset: usize,
     ) -> Result<(), WriteError> {
-        for pair in pairs.iter() {
+        for pair in pairs {
             match pair.kind {
                 AttributeType::FIELD => attribute = Attribute::from_bits_retain(pair.value),
                 _ => style = self.restyle(style, pair, offset)?,

@@ -10,12 +10,12 @@ use super::query::QuerySet;
 use crate::wire::error::{Put, check_room, measure};
 use crate::wire::order::{GE, SA, SBA, SF, SFE};
 use crate::wire::record::test_request_heading;
-use crate::{Aid, Attribute, CharacterSet, Command, EmitError, ReplyMode, Style};
+use crate::{Aid, Attribute, AttributeType, CharacterSet, Command, EmitError, ReplyMode, Style};
 
-/// The most that one position can add to a reply: four SAs, GE and the character.
-const MAX_PER_POSITION: usize = 14;
+/// The most that one position can add to a reply: an SFE with every attribute.
+const MAX_PER_POSITION: usize = 20;
 /// More than a heading, a card's code or all the query replies.
-const MAX_FIXED: usize = 256;
+const MAX_FIXED: usize = 512;
 
 /// A kind of inbound record, for [`Buffer::read`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Read {
     }
 
     pub(super) const fn query(asked: QuerySet) -> Self {
-        Self::new(Kind::Query(asked))
+        Self::new(Kind::Query(asked)).of_partition()
     }
 
     pub(super) const fn starting_at(self, start: usize) -> Self {
@@ -70,28 +70,44 @@ impl Read {
     pub(super) const fn of_partition(self) -> Self {
         Self { partition: true, ..self }
     }
+
+    pub(super) const fn is_of_partition(self) -> bool {
+        self.partition
+    }
+
+    pub(super) const fn is_query(self) -> bool {
+        matches!(self.kind, Kind::Query(_))
+    }
 }
 
 /// What Set Reply Mode has asked for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ReplyFormat {
     extended_fields: bool,
-    /// Which character attributes are reported, in the order of `Style::pairs`.
-    reported: [bool; 4],
+    /// Which character attributes are reported, in the order of `character_pairs`.
+    reported: [bool; 5],
 }
 
 impl ReplyFormat {
-    pub(super) const FIELD: Self = Self { extended_fields: false, reported: [false; 4] };
+    pub(super) const FIELD: Self = Self { extended_fields: false, reported: [false; 5] };
 
     pub(super) fn new(mode: ReplyMode, types: &[u8]) -> Option<Self> {
         let reported = match mode {
             ReplyMode::FIELD => return Some(Self::FIELD),
-            ReplyMode::EXTENDED_FIELD => [false; 4],
-            ReplyMode::CHARACTER => Style::DEFAULT.pairs().map(|[kind, _]| types.contains(&kind)),
+            ReplyMode::EXTENDED_FIELD => [false; 5],
+            ReplyMode::CHARACTER => {
+                character_pairs(Style::DEFAULT, 0).map(|[kind, _]| types.contains(&kind))
+            }
             _ => return None,
         };
         Some(Self { extended_fields: true, reported })
     }
+}
+
+/// The type and value of each attribute that a character can have.
+const fn character_pairs(style: Style, transparency: u8) -> [[u8; 2]; 5] {
+    let [foreground, background, highlight, set] = style.pairs();
+    [foreground, background, highlight, set, [AttributeType::TRANSPARENCY.get(), transparency]]
 }
 
 impl Buffer {
@@ -107,12 +123,13 @@ impl Buffer {
         })
     }
 
-    /// Writes an inbound record. It can be read again: only the current buffer address changes.
+    /// Writes an inbound record. It can be read again, as the screen does not change.
     pub fn read(&mut self, read: Read, out: &mut impl BufMut) -> Result<(), EmitError> {
         if out.remaining_mut() < MAX_FIXED + MAX_PER_POSITION * self.grid.len() {
             check_room(out, self.read_len(read))?;
         }
         self.address = self.put_record(read, &mut |bytes| out.put_slice(bytes));
+        self.note_read(read);
         Ok(())
     }
 
@@ -120,11 +137,14 @@ impl Buffer {
     pub(super) fn put_record(&self, read: Read, put: Put<'_>) -> usize {
         let aid = if read.partition { Aid::READ_PARTITION } else { self.aid() };
         // The screen may have shrunk since the read was asked for.
-        let start =
-            if read.start < self.grid.len() && self.grid.is_formatted() { read.start } else { 0 };
-        let mut reply = Reply { buffer: self, put, sent: Style::DEFAULT };
+        let start = if read.start < self.grid.len() { read.start } else { 0 };
+        let mut reply = Reply { buffer: self, put, sent: [0; 5] };
         match (read.kind, self.keyboard.card()) {
-            (Kind::Query(asked), _) => self.put_query_replies(asked, reply.put),
+            (Kind::Query(asked), _) => {
+                if let Some(extension) = self.extension {
+                    (extension.put_query_replies)(self, asked, reply.put);
+                }
+            }
             (Kind::Sscp, _) => self.put_sscp_input(reply.put),
             (Kind::Buffer, _) => {
                 reply.heading(aid);
@@ -152,8 +172,8 @@ impl Buffer {
 struct Reply<'a> {
     buffer: &'a Buffer,
     put: Put<'a>,
-    /// The character attributes that SA orders have set so far.
-    sent: Style,
+    /// The values that SA orders have set so far, in the order of `character_pairs`.
+    sent: [u8; 5],
 }
 
 impl Reply<'_> {
@@ -179,10 +199,12 @@ impl Reply<'_> {
             self.characters(start..field);
             let attribute = Attribute::from_bits_retain(grid.code(field));
             if self.buffer.format.extended_fields {
-                grid.style(field).with_field_pairs(attribute, |pairs| {
-                    (self.put)(&[SFE, pairs.count()]);
-                    (self.put)(pairs.0.as_flattened());
-                });
+                // Attributes that have their default value are left out.
+                let pairs = [grid.style(field).pairs(), grid.extras(field).pairs()];
+                let pairs = pairs.as_flattened().iter().filter(|[_, value]| *value != 0);
+                let count = 1 + pairs.clone().count() as u8;
+                (self.put)(&[SFE, count, AttributeType::FIELD.get(), attribute.coded().bits()]);
+                pairs.for_each(|pair| (self.put)(pair));
             } else {
                 (self.put)(&[SF]);
                 self.coded(attribute.coded().bits());
@@ -195,6 +217,7 @@ impl Reply<'_> {
     /// Returns the address of the attribute that ends a modified field which wraps, or else 0.
     fn modified(&mut self, start: usize, with_text: bool) -> usize {
         let grid = &self.buffer.grid;
+        // An unformatted screen is read whole, however the command is chained.
         if !grid.is_formatted() && with_text {
             self.without_nulls(0, grid.len());
         }
@@ -237,28 +260,29 @@ impl Reply<'_> {
 
     fn characters(&mut self, Range { mut start, end }: Range<usize>) {
         let grid = &self.buffer.grid;
-        let [.., reports_set] = self.buffer.format.reported;
+        let [.., reports_set, _] = self.buffer.format.reported;
         while start < end {
             let run = &grid.codes()[start..start + grid.same_style(start, end)];
             let style = grid.style(start);
+            let transparency = grid.extras(start).transparency;
             let set = style.character_set;
             if set == ESCAPED || (set == CharacterSet::ALTERNATE && !reports_set) {
-                self.restyle(style.with_character_set(CharacterSet::BASE));
+                self.restyle(style.with_character_set(CharacterSet::BASE), transparency);
                 run.iter().for_each(|&code| (self.put)(&[GE, code]));
             } else {
-                self.restyle(style);
+                self.restyle(style, transparency);
                 (self.put)(run);
             }
             start += run.len();
         }
     }
 
-    /// Sends SA for each reported attribute that `style` changes.
-    fn restyle(&mut self, style: Style) {
-        let old = core::mem::replace(&mut self.sent, style);
-        for index in (0..4).filter(|&index| self.buffer.format.reported[index]) {
-            let [kind, value] = style.pairs()[index];
-            if value != old.pairs()[index][1] {
+    /// Sends SA for each reported attribute that changes.
+    fn restyle(&mut self, style: Style, transparency: u8) {
+        for index in (0..5).filter(|&index| self.buffer.format.reported[index]) {
+            let [kind, value] = character_pairs(style, transparency)[index];
+            if value != self.sent[index] {
+                self.sent[index] = value;
                 (self.put)(&[SA, kind, value]);
             }
         }

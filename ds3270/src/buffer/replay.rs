@@ -31,6 +31,10 @@ impl Buffer {
             self.clear();
             return Ok(aid);
         }
+        if aid == Aid::CLEAR_PARTITION {
+            self.clear_partition();
+            return Ok(aid);
+        }
         for order in record.orders() {
             match order? {
                 Order::StartField(_) | Order::StartFieldExtended(_) => return Ok(aid),

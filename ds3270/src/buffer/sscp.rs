@@ -28,6 +28,7 @@ impl Buffer {
         } else {
             self.default
         });
+        self.acknowledge_all();
         self.restore_keyboard();
         self.keyboard.insert = false;
     }

@@ -7,7 +7,7 @@ use super::error::WriteError;
 use super::orders::Previous;
 use super::read::{Read, ReplyFormat};
 use super::structured::Framing;
-use crate::{Ccc, Command, Inhibit, ParseError, Style, Wcc};
+use crate::{Ccc, Command, Inhibit, ParseError, Size, Style, Wcc};
 
 /// What a record did, and what it asks of the caller.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,7 +45,8 @@ impl Outcome {
         if self.wcc.contains(Wcc::START_PRINT) { Some(self.wcc) } else { None }
     }
 
-    /// The reply that is due, for [`Buffer::read`].
+    /// The reply that is due at once, for [`Buffer::read`]. On BSC and on a channel the reply to
+    /// Read Partition is not: it becomes the [`Buffer::pending_read`].
     pub const fn read(&self) -> Option<Read> {
         self.read
     }
@@ -82,6 +83,9 @@ pub(super) struct Record {
     pub(super) carry: Vec<u8>,
     /// What SA has set.
     pub(super) style: Style,
+    pub(super) transparency: u8,
+    /// Whether the write that is under way has erased the screen.
+    erasing: bool,
     pub(super) previous: Previous,
     pub(super) outcome: Outcome,
     chained: bool,
@@ -102,8 +106,10 @@ impl Buffer {
     /// [`finish`](Self::finish) returns that error.
     pub fn write(&mut self, mut piece: &[u8]) -> Result<(), WriteError> {
         while !piece.is_empty() && self.record.error.is_none() {
-            let result = match self.record.framing {
-                Some(framing) => self.take_structured(framing, &mut piece),
+            let result = match self.record.framing.zip(self.extension) {
+                Some((framing, extension)) => {
+                    (extension.take_structured)(self, framing, &mut piece)
+                }
                 None => self.take_command(&mut piece),
             };
             self.record.error = result.err();
@@ -113,9 +119,9 @@ impl Buffer {
 
     /// Ends the record, and does what its WCC asks of the keyboard.
     pub fn finish(&mut self) -> Result<Outcome, WriteError> {
-        let result = match (self.record.error, self.record.framing) {
+        let result = match (self.record.error, self.record.framing.zip(self.extension)) {
             (Some(error), _) => Err(error),
-            (None, Some(framing)) => self.end_structured(framing),
+            (None, Some((framing, extension))) => (extension.end_structured)(self, framing),
             (None, None) => self.end_command(),
         };
         let outcome = self.record.outcome;
@@ -161,8 +167,10 @@ impl Buffer {
 
     fn begin_command(&mut self, code: Command) -> Result<Stage, WriteError> {
         let command = code.remote();
-        let fits_in_field = command.is_write() || command == Command::ERASE_ALL_UNPROTECTED;
-        if !self.options.has_command(code) || (self.record.framing.is_some() && !fits_in_field) {
+        if self.record.framing.is_none() {
+            self.note_command(command);
+        }
+        if !self.takes_command(code) {
             return Err(WriteError::UnsupportedCommand {
                 offset: self.record.offset,
                 command: code,
@@ -180,9 +188,24 @@ impl Buffer {
         })
     }
 
+    fn takes_command(&self, code: Command) -> bool {
+        let command = code.remote();
+        if self.record.framing.is_none() {
+            // A printer with no read commands still repeats a query reply (3270 Data Stream
+            // Programmer's Reference, chapter 8, "Introduction").
+            let is_retry = code == Command::READ_MODIFIED && self.repeated_read().is_some();
+            return is_retry || self.options.has_command(code);
+        }
+        // Outbound 3270DS has no reads, and by the reference none of the channel's codes.
+        let fits =
+            command.is_write() || matches!(command, Command::ERASE_ALL_UNPROTECTED | Command::COPY);
+        fits && self.options.has_command(code) && (code == command || !self.options.strict)
+    }
+
     fn begin_write(&mut self, command: Command, wcc: Wcc) {
-        if command != Command::WRITE {
-            self.erase_for_host(command == Command::ERASE_WRITE_ALTERNATE);
+        self.record.erasing = command != Command::WRITE;
+        if self.record.erasing {
+            self.erase_for_write(command);
             if wcc.contains(Wcc::RESET) {
                 self.format = ReplyFormat::FIELD;
             }
@@ -193,13 +216,26 @@ impl Buffer {
             self.address = self.cursor;
         }
         // A printer stays reserved only while each message renews the order.
-        self.message_waiting &= self.no_aid == crate::Aid::NONE;
+        self.message_waiting &= !self.is_printer();
+        self.keyboard.primed = None;
+        self.record.transparency = 0;
         self.record.style = Style::DEFAULT;
         self.record.previous = Previous::Order;
     }
 
-    pub(super) fn erase_for_host(&mut self, alternate: bool) {
-        self.erase(if alternate { self.alternate } else { self.default });
+    fn erase_for_write(&mut self, command: Command) {
+        self.set_inhibit(Inhibit::PROGRAM_CHECK, false);
+        self.erase_for_host(match command {
+            // Among structured fields only Erase/Reset changes the size (3270 Data Stream
+            // Programmer's Reference, "Outbound 3270DS").
+            _ if self.record.framing.is_some() => self.size(),
+            Command::ERASE_WRITE_ALTERNATE => self.alternate,
+            _ => self.default,
+        });
+    }
+
+    pub(super) fn erase_for_host(&mut self, size: Size) {
+        self.erase(size);
         self.record.outcome.erased = true;
     }
 
@@ -209,8 +245,11 @@ impl Buffer {
                 self.end_orders()?;
                 self.end_write(wcc);
             }
-            Stage::Wcc(command) if command != Command::WRITE && self.options.erase_without_wcc => {
-                self.erase_for_host(command == Command::ERASE_WRITE_ALTERNATE);
+            Stage::Wcc(command) => {
+                if command != Command::WRITE && self.options.erase_without_wcc {
+                    self.erase_for_write(command);
+                }
+                self.note_write(false, Wcc::empty());
             }
             Stage::Ccc | Stage::CopySource(_) => {
                 return Err(ParseError::Truncated { offset: 0, field: "Copy command" }.into());
@@ -218,13 +257,16 @@ impl Buffer {
             Stage::Whole(Command::ERASE_ALL_UNPROTECTED) => {
                 self.erase_input();
                 self.address = self.cursor;
+                self.keyboard.primed = None;
                 self.end_write(Wcc::RESTORE);
             }
             Stage::Whole(command) if command.is_read() => {
                 let start = if self.record.chained { self.address } else { 0 };
-                self.record.outcome.read = Some(Read::of_command(command).starting_at(start));
+                let repeated = self.repeated_read().filter(|_| command == Command::READ_MODIFIED);
+                let read = repeated.unwrap_or(Read::of_command(command).starting_at(start));
+                self.record.outcome.read = Some(read);
             }
-            Stage::Command | Stage::Wcc(_) | Stage::Whole(_) => {}
+            Stage::Command | Stage::Whole(_) => {}
         }
         Ok(())
     }
@@ -236,6 +278,7 @@ impl Buffer {
             *total = (*total - Wcc::LINE_80) | wcc;
         }
         *total |= wcc - Wcc::LINE_80;
+        self.note_write(self.record.erasing, wcc);
         if wcc.contains(Wcc::RESTORE) {
             self.restore_keyboard();
         } else if self.options.write_locks_keyboard {

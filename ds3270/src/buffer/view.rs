@@ -3,11 +3,16 @@
 use core::ops::Range;
 
 use super::Buffer;
+use super::extras::Extras;
 use super::grid::ESCAPED;
-use crate::{Attribute, CharacterSet, Color, Emphasis, Highlight, Style};
+use crate::{
+    Attribute, CharacterSet, Color, Emphasis, Highlight, Outlining, Style, Transparency, Validation,
+};
 
 pub(crate) const DUP: u8 = 0x1C;
 pub(crate) const FIELD_MARK: u8 = 0x1E;
+/// The error character, which ASCII lacks.
+pub(crate) const SUBSTITUTE: u8 = 0x3F;
 /// Alfaskop System 41 Reference Manual, chapter 4, "Underline Order".
 const UNDERLINE: u8 = 0x6D;
 /// Synchronous DATASPEED 40/4 Stations, figure 17, option 403c.
@@ -91,14 +96,15 @@ impl Cell {
         matches!(self.shape, Shape::Graphic) && !self.is_hidden()
     }
 
-    /// What the operator sees. Attributes, controls and hidden text are blanks, DUP is `*` and
-    /// Field Mark is `;`. `translate` is asked for the rest.
+    /// What the operator sees. Attributes, controls and hidden text are blanks, DUP is `*`,
+    /// Field Mark is `;` and Substitute is `●`. `translate` is asked for the rest.
     #[inline]
     pub fn to_char(self, translate: impl FnOnce(u8, CharacterSet) -> char) -> char {
         match self.code {
             code if self.is_graphic() => translate(code, self.style.character_set),
             DUP if !self.is_hidden() => '*',
             FIELD_MARK if !self.is_hidden() => ';',
+            SUBSTITUTE if !self.is_hidden() => '●',
             _ => ' ',
         }
     }
@@ -112,6 +118,7 @@ pub struct Field {
     width: u16,
     attribute: Attribute,
     style: Style,
+    extras: Extras,
 }
 
 impl Field {
@@ -135,9 +142,32 @@ impl Field {
         self.attribute
     }
 
-    /// The extended attributes.
+    /// The colours, highlighting and character set.
     pub const fn style(self) -> Style {
         self.style
+    }
+
+    /// The lines around it, under [`Options::field_outlining`](crate::Options::field_outlining).
+    pub const fn outlining(self) -> Outlining {
+        Outlining::from_bits_retain(self.extras.outlining)
+    }
+
+    /// What it demands of the operator, under
+    /// [`Options::field_validation`](crate::Options::field_validation).
+    pub const fn validation(self) -> Validation {
+        Validation::from_bits_retain(self.extras.validation)
+    }
+
+    /// The transparency of its background, under
+    /// [`Options::transparency`](crate::Options::transparency).
+    pub const fn transparency(self) -> Transparency {
+        Transparency::new(self.extras.transparency)
+    }
+
+    /// Whether its Input Control attribute lets the operator type double-byte text among
+    /// single-byte text, under [`Options::double_byte`](crate::Options::double_byte).
+    pub const fn allows_shifts(self) -> bool {
+        self.extras.input_control != 0
     }
 }
 
@@ -294,6 +324,7 @@ impl Buffer {
             width: self.grid.rest_of_field(start) as u16,
             attribute: Attribute::from_bits_retain(self.grid.code(position)),
             style: self.grid.style(position),
+            extras: self.grid.extras(position),
         }
     }
 }

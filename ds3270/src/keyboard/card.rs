@@ -50,6 +50,7 @@ impl Buffer {
         let on_track =
             |code| TRACK_2.iter().any(|&ascii| symbol(ascii, self.options.encoding) == code);
         self.check_card(data, MAX_IDENTITY, on_track)?;
+        self.check_enter()?;
         self.send(aid);
         self.keyboard.card = Some(data.to_vec());
         Ok(Some(aid))
@@ -61,6 +62,8 @@ impl Buffer {
         self.check_card(data, self.grid.rest_of_field(self.cursor) - 1, |code| {
             graphics.contains(&code)
         })?;
+        self.check_enter()?;
+        self.validate_entry(true)?;
         self.grid.set_modified(self.cursor, true);
         let attribute = Attribute::PROTECTED | Attribute::NON_DISPLAY | Attribute::MODIFIED;
         self.grid.put_field(self.cursor, attribute, Style::DEFAULT);

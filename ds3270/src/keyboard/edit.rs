@@ -3,7 +3,7 @@
 use super::key::{Key, KeyError};
 use super::symbol;
 use crate::buffer::grid::ESCAPED;
-use crate::buffer::view::DUP;
+use crate::buffer::view::{DUP, SUBSTITUTE};
 use crate::{Attribute, Buffer, CharacterSet, Encoding, NumericLock, Reach, Style};
 
 impl Buffer {
@@ -173,7 +173,11 @@ impl Buffer {
             NumericLock::Comma => b',',
         };
         let mut numerics = b"0123456789-".iter().chain([&point]);
+        // In ASCII the code of the error character is a question mark.
+        let is_error = code == SUBSTITUTE && self.options.encoding == Encoding::Ebcdic;
         !alternate
-            && (code == DUP || numerics.any(|&ascii| symbol(ascii, self.options.encoding) == code))
+            && (code == DUP
+                || is_error
+                || numerics.any(|&ascii| symbol(ascii, self.options.encoding) == code))
     }
 }

@@ -61,6 +61,9 @@ pub enum Key {
     /// Ends insert mode and what inhibits input, and withdraws an AID that is still pending.
     /// Under [`Inhibit::WAIT`] or [`Inhibit::HELD`] it clears only the operator's own errors.
     Reset,
+    /// Enters the Substitute character, which tells the host that a field could not be filled in.
+    /// It needs [`Options::field_validation`](crate::Options::field_validation).
+    ErrorOverride,
 }
 
 impl Key {
@@ -93,6 +96,8 @@ impl Key {
             ("CursorSelect", Key::CursorSelect),
             ("NullBlank", Key::NullBlank),
             ("Reset", Key::Reset),
+            ("ClearPartition", Key::Aid(Aid::CLEAR_PARTITION)),
+            ("ErrorOverride", Key::ErrorOverride),
         ];
         if let Some(&(_, key)) = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
             return Some(key);
@@ -135,6 +140,10 @@ bitflags::bitflags! {
         const PRINTER_NOT_WORKING = 1 << 10;
         /// Set by the caller when the operator may not use a printer. Reset clears it.
         const UNAUTHORIZED = 1 << 11;
+        /// The operator tried to leave a mandatory-fill field that is not full.
+        const MANDATORY_FILL = 1 << 12;
+        /// The operator tried to send with nothing entered in a mandatory-entry field.
+        const MANDATORY_ENTRY = 1 << 13;
     }
 }
 
@@ -143,7 +152,9 @@ impl Inhibit {
         .union(Self::NUMERIC)
         .union(Self::OVERFLOW)
         .union(Self::NO_FUNCTION)
-        .union(Self::UNAUTHORIZED);
+        .union(Self::UNAUTHORIZED)
+        .union(Self::MANDATORY_FILL)
+        .union(Self::MANDATORY_ENTRY);
     pub(super) const CALLER: Self =
         Self::HELD.union(Self::PRINTER_BUSY).union(Self::PRINTER_NOT_WORKING);
 }
@@ -163,6 +174,8 @@ impl fmt::Display for Inhibit {
             (Self::PRINTER_BUSY, "printer busy"),
             (Self::PRINTER_NOT_WORKING, "printer not working"),
             (Self::UNAUTHORIZED, "operator unauthorized"),
+            (Self::MANDATORY_FILL, "field not full"),
+            (Self::MANDATORY_ENTRY, "entry required"),
         ];
         write_words(f, &words.map(|(bit, word)| (self.contains(bit), word)))
     }
@@ -197,4 +210,10 @@ pub enum KeyError {
     /// Input is not inhibited.
     #[error("code {0:02X} cannot be entered")]
     BadCharacter(u8),
+    /// The cursor is in a mandatory-fill field that has been changed and is not full.
+    #[error("the field must be filled")]
+    MandatoryFill,
+    /// A mandatory-entry field has not been modified. The cursor has moved to it.
+    #[error("the field at the cursor needs an entry")]
+    MandatoryEntry,
 }

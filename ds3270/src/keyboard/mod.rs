@@ -4,10 +4,11 @@
 mod card;
 mod edit;
 pub(crate) mod key;
+mod validation;
 
 use alloc::vec::Vec;
 
-use crate::buffer::view::{DUP, FIELD_MARK};
+use crate::buffer::view::{DUP, FIELD_MARK, SUBSTITUTE};
 use crate::{Aid, Buffer, Encoding, Field, InsertKey, Keys, Options, SscpScreen};
 use key::{Inhibit, Key, KeyError};
 
@@ -16,8 +17,10 @@ pub(crate) struct Keyboard {
     pub(crate) aid: Option<Aid>,
     pub(crate) insert: bool,
     pub(crate) null_blank: bool,
-    /// Whether the host has yet to get the AID.
-    pending: bool,
+    /// The attribute of the field that the operator has changed and not yet left.
+    pub(crate) primed: Option<usize>,
+    /// Whether keys that send are refused, although others are taken.
+    enter_inhibited: bool,
     inhibit: Inhibit,
     /// The code of an identity card, which a read sends in place of the screen.
     card: Option<Vec<u8>>,
@@ -33,8 +36,18 @@ impl Keyboard {
     }
 
     fn set_aid(&mut self, aid: Option<Aid>) {
-        (self.aid, self.pending, self.card) = (aid, aid.is_some(), None);
+        self.aid = aid;
+        self.card = None;
     }
+}
+
+/// What selecting the field at the cursor does.
+struct Selection {
+    /// The field's first position, and the character that it gets.
+    at: usize,
+    designator: u8,
+    modified: bool,
+    aid: Option<Aid>,
 }
 
 /// The code of one of the few characters that mean something to the keyboard itself.
@@ -53,14 +66,41 @@ impl Buffer {
         match key {
             Key::Reset => self.reset_key(),
             Key::NullBlank => self.keyboard.null_blank ^= true,
-            _ => return self.operate(|buffer| buffer.do_key(key)),
+            _ => {
+                return self.operate(|buffer| match buffer.extension {
+                    Some(extension) if buffer.options.field_validation => {
+                        (extension.do_key_validated)(buffer, key)
+                    }
+                    _ => buffer.do_key(key),
+                });
+            }
         }
         Ok(None)
     }
 
     /// Why input is inhibited.
     pub const fn inhibit(&self) -> Inhibit {
+        // The operator waits while a Read Partition is outstanding (3270 Data Stream Programmer's
+        // Reference, "Indicators" in chapters 9 and 10).
+        if self.options.strict && self.read_state.is_reading() {
+            return self.keyboard.inhibit.union(Inhibit::WAIT);
+        }
         self.keyboard.inhibit
+    }
+
+    /// Refuses the keys that send, or takes them again. An SNA display does so while the host has
+    /// restored the keyboard but kept the direction: the operator can type, but not yet send.
+    pub const fn set_enter_inhibit(&mut self, on: bool) {
+        self.keyboard.enter_inhibited = on;
+    }
+
+    /// Whether [`set_enter_inhibit`](Self::set_enter_inhibit) is in force.
+    pub const fn is_enter_inhibited(&self) -> bool {
+        self.keyboard.enter_inhibited
+    }
+
+    const fn check_enter(&self) -> Result<(), KeyError> {
+        if self.keyboard.enter_inhibited { Err(KeyError::Inhibited(Inhibit::WAIT)) } else { Ok(()) }
     }
 
     /// Sets or clears reasons to inhibit input.
@@ -78,18 +118,8 @@ impl Buffer {
         self.keyboard.null_blank
     }
 
-    /// The AID that waits to be sent, until [`acknowledge`](Self::acknowledge), Reset or the
-    /// host's restore.
-    pub const fn pending_aid(&self) -> Option<Aid> {
-        if self.keyboard.pending { self.keyboard.aid } else { None }
-    }
-
-    /// Notes that the host has the operator's input. Later reads still carry the AID, and the
-    /// keyboard stays locked, until the host restores it. In SSCP mode it unlocks now.
-    pub fn acknowledge(&mut self) {
-        if !core::mem::take(&mut self.keyboard.pending) {
-            return;
-        }
+    /// Does what is due once the host has the operator's input.
+    pub(crate) fn follow_delivered_input(&mut self) {
         self.message_waiting &= self.keyboard.aid != Some(Aid::UNSOLICITED_MESSAGE);
         if self.is_sscp_mode() {
             self.restore_keyboard();
@@ -104,6 +134,7 @@ impl Buffer {
     pub fn restore_keyboard(&mut self) {
         self.keyboard.inhibit &= Inhibit::CALLER;
         self.keyboard.set_aid(None);
+        self.read_state = self.read_state.after_reset_key();
     }
 
     fn has_key(&self, key: Key) -> bool {
@@ -111,6 +142,9 @@ impl Buffer {
             Key::Aid(aid) => return self.options.has_aid_key(aid),
             Key::Alternate(_) => {
                 return self.options.graphic_escape && self.options.encoding == Encoding::Ebcdic;
+            }
+            Key::ErrorOverride => {
+                return self.options.field_validation && self.options.encoding == Encoding::Ebcdic;
             }
             Key::Dup | Key::FieldMark => Keys::DUP_FIELD_MARK,
             Key::CursorSelect => Keys::CURSOR_SELECT,
@@ -137,8 +171,8 @@ impl Buffer {
         &mut self,
         action: impl FnOnce(&mut Self) -> Result<Option<Aid>, KeyError>,
     ) -> Result<Option<Aid>, KeyError> {
-        if !self.keyboard.inhibit.is_empty() {
-            return Err(KeyError::Inhibited(self.keyboard.inhibit));
+        if !self.inhibit().is_empty() {
+            return Err(KeyError::Inhibited(self.inhibit()));
         }
         let result = action(self);
         self.keyboard.inhibit |= match result {
@@ -148,6 +182,8 @@ impl Buffer {
             Err(KeyError::Numeric) => Inhibit::NUMERIC,
             Err(KeyError::Overflow) => Inhibit::OVERFLOW,
             Err(KeyError::NoFunction) => Inhibit::NO_FUNCTION,
+            Err(KeyError::MandatoryFill) => Inhibit::MANDATORY_FILL,
+            Err(KeyError::MandatoryEntry) => Inhibit::MANDATORY_ENTRY,
             _ => Inhibit::empty(),
         };
         result
@@ -166,6 +202,8 @@ impl Buffer {
             Key::Character(code) => self.type_character(code, false)?,
             Key::Alternate(code) => self.type_character(code, true)?,
             Key::FieldMark => self.type_character(FIELD_MARK, false)?,
+            Key::ErrorOverride if self.is_sscp_mode() => return Err(KeyError::NoFunction),
+            Key::ErrorOverride => self.type_character(SUBSTITUTE, false)?,
             Key::Dup => {
                 let next = self.destination(Key::Tab);
                 self.type_character(DUP, false)?;
@@ -231,8 +269,11 @@ impl Buffer {
         if to_sscp && aid != Aid::ENTER && aid != Aid::CLEAR {
             return Err(KeyError::NoFunction);
         }
-        if aid == Aid::CLEAR {
-            self.clear();
+        self.check_enter()?;
+        match aid {
+            Aid::CLEAR => self.clear(),
+            Aid::CLEAR_PARTITION => self.clear_partition(),
+            _ => {}
         }
         Ok(if to_sscp && aid == Aid::CLEAR { None } else { self.send(aid) })
     }
@@ -240,11 +281,23 @@ impl Buffer {
     fn send(&mut self, aid: Aid) -> Option<Aid> {
         self.keyboard.insert = false;
         self.keyboard.set_aid(Some(aid));
+        self.read_state = self.read_state.after_enter();
         Some(aid)
     }
 
-    /// The first character of a detectable field says what selecting it does (3.2.12).
     fn cursor_select(&mut self) -> Result<Option<Aid>, KeyError> {
+        let Selection { at, designator, modified, aid } = self.selection()?;
+        if aid.is_some() {
+            self.check_enter()?;
+        }
+        self.grid.put(at, &[designator], self.grid.style(at));
+        self.grid.set_modified(at, modified);
+        self.keyboard.insert = false;
+        Ok(aid.and_then(|aid| self.send(aid)))
+    }
+
+    /// The first character of a detectable field says what selecting it does (3.2.12).
+    fn selection(&self) -> Result<Selection, KeyError> {
         if self.is_sscp_mode() {
             return Err(KeyError::NoFunction);
         }
@@ -260,9 +313,6 @@ impl Buffer {
             code if code == space || code == 0 => (code, Some(Aid::SELECTOR_PEN)),
             _ => return Err(KeyError::NotSelectable),
         };
-        self.grid.put(at, &[designator], self.grid.style(at));
-        self.grid.set_modified(at, designator != unselected);
-        self.keyboard.insert = false;
-        Ok(aid.and_then(|aid| self.send(aid)))
+        Ok(Selection { at, designator, modified: designator != unselected, aid })
     }
 }

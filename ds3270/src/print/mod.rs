@@ -3,6 +3,7 @@
 
 mod head;
 pub(crate) mod options;
+pub(crate) mod scs_fields;
 
 use alloc::vec::Vec;
 
@@ -65,6 +66,8 @@ struct Printout<'a> {
     head: Head<'a>,
     formatted: bool,
     width: usize,
+    /// The positions of a formatted line that came before a form feed. They count towards its length.
+    passed: usize,
     /// Whether NL, EM and CR are obeyed.
     free: bool,
     null_lines: bool,
@@ -84,6 +87,7 @@ impl<'a> Printout<'a> {
             head: Head::new(out),
             formatted,
             width: format.unwrap_or(options.line_length).max(1).into(),
+            passed: 0,
             free: !formatted || options.orders_when_formatted,
             null_lines: match formatted {
                 true => options.formatted_null_lines,
@@ -106,6 +110,13 @@ impl<'a> Printout<'a> {
             match self.order(cell, position) {
                 None => self.character(cell),
                 Some(EM) => break,
+                // The order is printed as a space at the left margin of the next page (3270 Data
+                // Stream Programmer's Reference, chapter 8, "Introduction").
+                Some(FF) if !self.free => {
+                    self.passed += self.head.column;
+                    self.head.control(FF);
+                    self.head.column = 1;
+                }
                 // Lines are cut at fixed places, so an order's position is still a column.
                 Some(order) if !self.free => {
                     let column = self.head.column;
@@ -151,7 +162,8 @@ impl<'a> Printout<'a> {
     }
 
     fn wrap(&mut self) {
-        if self.head.column >= self.width {
+        if self.passed + self.head.column >= self.width {
+            self.passed = 0;
             self.head.end_line(self.null_lines);
         }
     }

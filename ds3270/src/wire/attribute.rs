@@ -120,6 +120,66 @@ codes! {
     }
 }
 
+codes! {
+    /// Whether what lies behind a character, such as graphics, shows through its background.
+    Transparency {
+        DEFAULT = 0x00 "default",
+        OR = 0xF0 "transparent (OR)",
+        XOR = 0xF1 "transparent (XOR)",
+        OPAQUE = 0xFF "opaque",
+    }
+}
+
+bitflags::bitflags! {
+    /// The lines that are drawn around a field.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Outlining: u8 {
+        /// Below the field's characters.
+        const UNDER = 0x01;
+        /// Through the next field's attribute position.
+        const RIGHT = 0x02;
+        /// Above the field's characters.
+        const OVER = 0x04;
+        /// Through the field's own attribute position.
+        const LEFT = 0x08;
+    }
+
+    /// What a field demands of the operator.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Validation: u8 {
+        /// The field is sent to the host as soon as the cursor leaves it. A buffer keeps this bit,
+        /// but does not act on it.
+        const TRIGGER = 0x01;
+        /// The screen cannot be sent until the field has been modified.
+        const MANDATORY_ENTRY = 0x02;
+        /// Once the field has been changed, the cursor cannot leave it until it is full.
+        const MANDATORY_FILL = 0x04;
+    }
+}
+
+impl fmt::Display for Outlining {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words = [
+            (Self::LEFT, "left"),
+            (Self::OVER, "over"),
+            (Self::RIGHT, "right"),
+            (Self::UNDER, "under"),
+        ];
+        write_words(f, &words.map(|(bit, word)| (self.contains(bit), word)))
+    }
+}
+
+impl fmt::Display for Validation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words = [
+            (Self::MANDATORY_FILL, "mandatory fill"),
+            (Self::MANDATORY_ENTRY, "mandatory entry"),
+            (Self::TRIGGER, "trigger"),
+        ];
+        write_words(f, &words.map(|(bit, word)| (self.contains(bit), word)))
+    }
+}
+
 /// An attribute type and its value, as in SA, SFE and MF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pair {
@@ -140,6 +200,7 @@ impl fmt::Display for Pair {
             }
             AttributeType::HIGHLIGHT => write!(f, "{kind} {}", Highlight(value)),
             AttributeType::CHARACTER_SET => write!(f, "{kind} {}", CharacterSet(value)),
+            AttributeType::TRANSPARENCY => write!(f, "{kind} {}", Transparency(value)),
             _ => write!(f, "{kind} X'{value:02X}'"),
         }
     }

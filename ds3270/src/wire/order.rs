@@ -206,7 +206,7 @@ impl<'a> Order<'a> {
     }
 
     /// Whether the order belongs to the extended data stream.
-    const fn is_extended(&self) -> bool {
+    pub(crate) const fn is_extended(&self) -> bool {
         matches!(self, Self::StartFieldExtended(_) | Self::SetAttribute(_) | Self::ModifyField(_))
     }
 

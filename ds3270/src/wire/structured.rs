@@ -15,11 +15,12 @@ pub(crate) const READ_PARTITION: u8 = 0x01;
 pub(crate) const ERASE_RESET: u8 = 0x03;
 pub(crate) const SET_REPLY_MODE: u8 = 0x09;
 pub(crate) const OUTBOUND_3270DS: u8 = 0x40;
+pub(crate) const SCS_DATA: u8 = 0x41;
 pub(crate) const QUERY_REPLY: u8 = 0x81;
 /// Read Partition names no partition in a query.
-const NO_PARTITION: u8 = 0xFF;
-const QUERY: u8 = 0x02;
-const QUERY_LIST: u8 = 0x03;
+pub(crate) const NO_PARTITION: u8 = 0xFF;
+pub(crate) const QUERY: u8 = 0x02;
+pub(crate) const QUERY_LIST: u8 = 0x03;
 const ALTERNATE_SIZE: u8 = 0x80;
 
 codes! {
