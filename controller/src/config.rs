@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::ds3270::Size;
+use crate::ds3270::{Environment, Size};
 use crate::{Authorization, ChannelModel, Profile, bsc, sdlc, sna};
 
 /// Ports are bits of a word in the printer matrix.
@@ -41,6 +41,16 @@ impl Attachment {
     /// BSC unit 0.
     pub fn bsc(form: bsc::Form) -> Self {
         Self::Bsc { unit: bsc::Unit::default(), form }
+    }
+
+    /// The read states that the link's buffers follow.
+    pub(crate) const fn environment(&self) -> Environment {
+        match self {
+            Self::Bsc { .. } => Environment::Bsc,
+            Self::Channel(_) => Environment::Channel,
+            _ if self.is_sna() => Environment::Sna,
+            _ => Environment::Direct,
+        }
     }
 
     pub(crate) const fn is_sna(&self) -> bool {

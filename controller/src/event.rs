@@ -192,4 +192,6 @@ pub struct Status {
     pub print_id: Option<u8>,
     /// Whether a printer has a job, or a display's screen is being printed.
     pub printing: bool,
+    /// Whether [`Inhibit::WAIT`] refuses only the keys that send, so that it has no indicator.
+    pub type_ahead: bool,
 }

@@ -64,6 +64,9 @@ pub struct Options {
     pub errors_inhibit: bool,
     /// Whether a write whose WCC does not restore the keyboard locks it.
     pub write_locks_keyboard: bool,
+    /// Whether the operator can type once the host has restored the keyboard, although the host has
+    /// kept the direction. See [`Turn::HostUntilRestore`](crate::Turn::HostUntilRestore).
+    pub restore_allows_typing: bool,
     /// Whether Clear leaves the screen in its alternate size.
     pub clear_keeps_size: bool,
     /// Whether Home goes to the first position even if that is protected.
@@ -124,6 +127,7 @@ impl Default for Options {
             numeric_lock: NumericLock::Period,
             errors_inhibit: true,
             write_locks_keyboard: false,
+            restore_allows_typing: true,
             clear_keeps_size: false,
             home_to_origin: false,
             tab_steps_without_fields: false,

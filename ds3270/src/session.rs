@@ -1,6 +1,6 @@
 //! The rules that join a session to a display, whether SNA or TN3270E carries the session.
 
-use crate::{Buffer, Inhibit, Key, KeyError, Outcome, Read, Size, WriteError};
+use crate::{Buffer, Environment, Inhibit, Key, KeyError, Outcome, Read, Size, WriteError};
 
 /// Who has a display's screen and keyboard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +24,10 @@ pub enum Turn {
     Operator,
     /// Whoever is first, as no transaction (bracket) is open.
     Either,
+    /// The host, in a session that is running. The keyboard waits until the host restores it, and
+    /// then only the keys that send do (3270 Data Stream Programmer's Reference, "TWAIT/PWAIT
+    /// Input-Inhibit" and "Processing of Enter Actions").
+    HostUntilRestore,
 }
 
 /// Why [`Buffer::type_text`] stopped. The text before `offset`, in bytes, has been typed.
@@ -153,11 +157,30 @@ impl Buffer {
 
     /// Locks or unlocks the keyboard as the session's turn requires.
     pub fn set_turn(&mut self, turn: Turn) {
-        self.set_inhibit(Inhibit::WAIT, turn == Turn::Host);
+        let hosts_turn = matches!(turn, Turn::Host | Turn::HostUntilRestore);
+        self.set_inhibit(Inhibit::WAIT, hosts_turn);
+        self.keyboard.waits_only_for_restore =
+            turn == Turn::HostUntilRestore && self.options.restore_allows_typing;
+        if !hosts_turn {
+            self.keyboard.restored_by_host = false;
+            if self.environment() == Environment::Sna {
+                self.acknowledge_by_direction();
+            }
+        }
         // Between brackets the keyboard works whatever the last WCC said (PTS-100 3274 Remote
         // Emulator, 7.1.3.2).
         if turn == Turn::Either && self.pending_aid().is_none() {
             self.set_inhibit(Inhibit::SYSTEM, false);
+        }
+    }
+
+    /// Notes that the host's next record begins a bracket. A strict display then stays locked until
+    /// the host restores the keyboard or ends the bracket, or the operator presses Reset (3270 Data
+    /// Stream Programmer's Reference, "System Lock Condition").
+    pub fn begin_bracket(&mut self) {
+        self.keyboard.restored_by_host = false;
+        if self.options.strict && !self.is_printer() {
+            self.set_inhibit(Inhibit::SYSTEM, true);
         }
     }
 

@@ -107,6 +107,7 @@ pub(crate) struct Cluster {
 impl Cluster {
     pub(crate) fn new(config: Config) -> Self {
         let options = config.profile.data_stream_on(&config.attachment);
+        let environment = config.attachment.environment();
         let mut printer_options = options;
         if config.attachment.is_sna() {
             printer_options.commands -= Commands::READS;
@@ -115,7 +116,7 @@ impl Cluster {
         let mut devices: Vec<_> = (0..count).map(|_| None).collect();
         let mut ports = Ports::default();
         for device in config.devices {
-            let (buffer, printer) = match device.kind {
+            let (mut buffer, printer) = match device.kind {
                 DeviceKind::Display { default, alternate } => {
                     (Buffer::new(default, alternate, options), None)
                 }
@@ -125,6 +126,7 @@ impl Cluster {
                     Some(Box::new(Printer::new(authorization, config.profile.scs))),
                 ),
             };
+            buffer.set_environment(environment);
             ports.insert(device.port);
             devices[usize::from(device.port)] = Some(Device {
                 sizes: buffer.sizes(),
@@ -275,6 +277,7 @@ impl Cluster {
             link_up: self.link_up,
             owner: device.owner,
             inhibit: device.buffer.inhibit(),
+            type_ahead: device.buffer.can_type_ahead(),
             insert: device.buffer.is_insert_mode(),
             message_waiting: device.buffer.message_waiting(),
             print_id: device.copier.print_id.filter(|_| device.is_display()),

@@ -7,7 +7,7 @@ use core::time::Duration;
 use crate::Fault;
 use crate::bsc::{self, Answer, Code, DeviceState, Event, Form, Status, Tributary, Unit};
 use crate::cluster::Cluster;
-use crate::ds3270::{self, Aid, Ccc, CopyError, Inhibit, Outcome, Read};
+use crate::ds3270::{Aid, Ccc, CopyError, Inhibit, Outcome, Read};
 
 /// A test request read starts with SOH % / STX, which the station writes itself.
 const SOH: u8 = 0x01;
@@ -51,20 +51,25 @@ impl Bsc {
                         matches!(result, Some(Ok(outcome)) if outcome.copy().is_some());
                     let result = match result {
                         Some(Ok(outcome)) => self.finish_command(device.get(), outcome, cluster),
-                        Some(Err(error)) if error.fault() == ds3270::Fault::Command => {
+                        Some(Err(error)) if error.is_command_reject() => {
                             Err(cluster.profile.unknown_command_status)
                         }
                         _ => Err(Status::OPERATION_CHECK),
                     };
                     (device, result.unwrap_or_else(|status| Reply::Now(Answer::Status(status))))
                 }
-                Event::Polled { device } => (device, Reply::Read(Read::MODIFIED)),
-                Event::Acknowledged { device, .. } | Event::Kept { device, .. } => {
+                Event::Polled { device } => {
+                    let waiting = cluster.get(device.get()).and_then(|d| d.buffer.pending_read());
+                    (device, waiting.map_or(Reply::Now(Answer::Done), Reply::Read))
+                }
+                Event::Acknowledged { device, polled } | Event::Kept { device, polled } => {
                     let acknowledged = matches!(event, Event::Acknowledged { .. });
                     if let Some(device) = cluster.touch(device.get()) {
                         device.buffer.set_inhibit(Inhibit::WAIT, false);
-                        if acknowledged {
-                            device.buffer.acknowledge();
+                        match (acknowledged, polled) {
+                            (true, true) => device.buffer.acknowledge(),
+                            (true, false) => device.buffer.acknowledge_read(),
+                            (false, _) => {}
                         }
                     }
                     self.follow(device.get(), cluster);
@@ -146,7 +151,7 @@ impl Bsc {
             (true, false) => DeviceState::Ready,
         };
         self.station.set_state(address, state);
-        match device.buffer.pending_aid() {
+        match device.buffer.pending_read() {
             Some(_) => self.station.request_send(address),
             None => self.station.cancel_send(address),
         }
@@ -162,12 +167,21 @@ fn copy(to: u8, from: u8, ccc: Ccc, cluster: &mut Cluster) -> Result<(), Status>
     if cluster.is_busy(from) {
         return Err(refuse(cluster.profile.bsc.unwrap_or_default().busy_status));
     }
+    let has_input =
+        |cluster: &Cluster| cluster.get(to).is_some_and(|to| to.buffer.pending_aid().is_some());
+    let had_input = has_input(cluster);
     let result = match cluster.buffers(to, from) {
         Some((to, from)) => to.copy_from(from, ccc),
         None => cluster.draw(to).ok_or(Status::OPERATION_CHECK)?.copy_within(ccc),
     };
+    if had_input && !has_input(cluster) {
+        cluster.fault(to, Fault::InputUnacknowledged);
+    }
     result.map(|outcome| cluster.follow(to, outcome)).map_err(|error| {
         cluster.fault(to, Fault::Copy(error));
-        refuse(if error == CopyError::Locked { Status::UNIT_SPECIFY } else { Status::empty() })
+        match error {
+            CopyError::Locked | CopyError::Extended => refuse(Status::UNIT_SPECIFY),
+            _ => Status::OPERATION_CHECK,
+        }
     })
 }

@@ -6,7 +6,7 @@ use core::fmt;
 use crate::Fault;
 use crate::ccw::*;
 use crate::cluster::Cluster;
-use crate::ds3270::{self, Command, Read};
+use crate::ds3270::{Command, Read, ReadState};
 
 /// Which locally attached 3274 the controller is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,10 +110,8 @@ struct Slot {
     /// Device end is due when the device is next free.
     owes_end: bool,
     available: bool,
-    /// The pending AID has raised its attention.
-    attended: bool,
-    /// The reply that a Read Partition has asked for.
-    reply: Option<Read>,
+    /// What the device has to send, once that has raised its attention.
+    attended: Option<Read>,
     /// The commands that a Select requires to be chained to it. Each device has its own chain, as a
     /// multiplexer channel interleaves them.
     required: &'static [u8],
@@ -306,7 +304,7 @@ impl Channel {
             addressed,
         ) {
             Some(Ok(outcome)) => outcome,
-            Some(Err(error)) if error.fault() == ds3270::Fault::Command => {
+            Some(Err(error)) if error.is_command_reject() => {
                 return Err(([UC, NONE], ChannelSense::COMMAND_REJECT));
             }
             _ => {
@@ -317,16 +315,17 @@ impl Channel {
         self.taken = data.len();
         let slot = &mut self.slots[usize::from(port)];
         slot.addressed = true;
-        let asked = core::mem::replace(&mut slot.reply, outcome.read().filter(|_| !is_read));
-        if let (true, Some(read), Some(device)) = (is_read, outcome.read(), cluster.touch(port)) {
-            _ = device
-                .buffer
-                .read(asked.filter(|_| command == READ_MODIFIED).unwrap_or(read), &mut self.data);
-            device.buffer.acknowledge();
+        if let (Some(read), Some(device)) = (outcome.read(), cluster.touch(port)) {
+            _ = device.buffer.read(read, &mut self.data);
+            device.buffer.acknowledge_read();
             return Ok([NONE, CE | DE]);
         }
         slot.owes_end = true;
-        if slot.reply.is_some() {
+        // A Read Partition raises attention, even if it only repeats one whose reply is unread.
+        let state = cluster.get(port).map(|device| device.buffer.read_state());
+        if command == WRITE_STRUCTURED_FIELD
+            && matches!(state, Some(ReadState::PendingRead | ReadState::PendingStackedEnter))
+        {
             slot.waiting |= ATTENTION;
         }
         Ok(if command == ERASE_ALL_UNPROTECTED { [CE, NONE] } else { [NONE, CE] })
@@ -336,7 +335,7 @@ impl Channel {
     pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
         super::follow_outside_sna(port, cluster);
         let (available, busy) = (cluster.is_available(port), cluster.is_busy(port));
-        let pending = cluster.get(port).is_some_and(|device| device.buffer.pending_aid().is_some());
+        let pending = cluster.get(port).and_then(|device| device.buffer.pending_read());
         let slot = &mut self.slots[usize::from(port)];
         slot.owes_end |= available && !slot.available;
         slot.available = available;
@@ -349,7 +348,7 @@ impl Channel {
         }
         // Reset, or a write that restores the keyboard, withdraws an attention that still waits.
         if core::mem::replace(&mut slot.attended, pending) != pending {
-            slot.waiting.set(ATTENTION, pending || slot.reply.is_some());
+            slot.waiting.set(ATTENTION, pending.is_some());
         }
     }
 
@@ -370,7 +369,7 @@ fn reset_device(port: u8, cluster: &mut Cluster) {
     let Some(device) = cluster.touch(port) else { return };
     let unread = device.buffer.pending_aid().is_some();
     // An AID that stayed would raise its attention again, for a system that never asked.
-    device.buffer.restore_keyboard();
+    device.buffer.reset_read_state();
     if unread {
         cluster.fault(port, Fault::InputUnacknowledged);
     }

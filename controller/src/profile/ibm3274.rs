@@ -23,6 +23,8 @@ const STATUS_LINE: &[(u8, When, &str)] = &[
     (11, When::Inhibit(Inhibit::PROTECTED), "X GO ELSEWHERE"),
     (11, When::Inhibit(Inhibit::NUMERIC), "X NUM"),
     (11, When::Inhibit(Inhibit::OVERFLOW), "X TOO MUCH"),
+    (11, When::Inhibit(Inhibit::MANDATORY_FILL), "X FILL FIELD"),
+    (11, When::Inhibit(Inhibit::MANDATORY_ENTRY), "X ENTRY REQUIRED"),
     (11, When::Inhibit(Inhibit::NO_FUNCTION), "X -f"),
     (11, When::Inhibit(Inhibit::WAIT.union(Inhibit::HELD)), "X WAIT"),
     (11, When::Inhibit(Inhibit::SYSTEM), "X SYSTEM"),

@@ -139,6 +139,7 @@ impl Profile {
         let mut profile = Self { name, screen_sizes: sizes.into(), indicators, ..Self::ibm_3274() };
         (profile.sdlc, profile.bsc, profile.channel) = (None, None, false);
         profile.sna.reqms = false;
+        profile.data_stream.restore_allows_typing = false;
         (profile.data_stream.extended, profile.data_stream.graphic_escape) = (false, false);
         profile
     }
@@ -152,6 +153,7 @@ impl Profile {
     /// [`data_stream`](Self::data_stream), less the commands and keys that `attachment` lacks.
     pub fn data_stream_on(&self, attachment: &Attachment) -> ds3270::Options {
         let mut options = self.data_stream;
+        options.print_orders = self.print.orders;
         match attachment {
             Attachment::Sdlc { .. } | Attachment::Sna => {
                 options.commands -= Commands::COPY | Commands::LOCAL_CODES;

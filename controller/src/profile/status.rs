@@ -40,6 +40,9 @@ impl Condition {
             Self::LinkUp => status.link_up,
             Self::LinkDown => !status.link_up,
             Self::Owner(owner) => status.owner == owner,
+            Self::Inhibit(reasons) if status.type_ahead => {
+                status.inhibit.intersects(reasons - Inhibit::WAIT)
+            }
             Self::Inhibit(reasons) => status.inhibit.intersects(reasons),
             Self::Insert => status.insert,
             Self::MessageWaiting => status.message_waiting,

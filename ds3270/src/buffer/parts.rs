@@ -58,6 +58,7 @@ impl Buffer {
             is_last &= taken == wanted.len();
         });
         reading.given += limit - room;
+        self.note_read(reading.read);
 
         self.keyboard.null_blank = null_blank_now;
         is_last

@@ -30,8 +30,8 @@ pub enum Environment {
     /// and Read Partition is never refused.
     #[default]
     Direct,
-    /// An SNA session. Replies go at once, and the caller reports the direction with
-    /// [`Buffer::acknowledge_by_direction`].
+    /// An SNA session. Replies go at once, and a change of direction acknowledges them, so the
+    /// caller reports that with [`Buffer::set_turn`].
     Sna,
     /// A BSC line. Input and the reply to Read Partition wait for a poll.
     Bsc,
@@ -167,8 +167,7 @@ impl Buffer {
     /// On BSC it answers the next poll, and on a channel it calls for attention.
     pub const fn pending_read(&self) -> Option<Read> {
         match self.read_state {
-            PendingEnter if self.is_sscp_mode() => Some(Read::SSCP),
-            PendingEnter => Some(Read::MODIFIED),
+            PendingEnter => Some(self.aid_read()),
             PendingRead | PendingStackedEnter => Some(self.partition_read),
             _ => None,
         }
@@ -203,7 +202,7 @@ impl Buffer {
 
     /// Notes that an SNA host has given the device the direction or ended the bracket, without
     /// asking for a read. That acknowledges whatever was last sent.
-    pub const fn acknowledge_by_direction(&mut self) {
+    pub(crate) const fn acknowledge_by_direction(&mut self) {
         if self.read_state.is_retry() {
             self.read_state = self.read_state.after_acknowledgement();
         }
@@ -218,6 +217,12 @@ impl Buffer {
             Aid::STRUCTURED_FIELD | Aid::READ_PARTITION => self.read_state.after_sending(),
             _ => RetryEnter,
         };
+    }
+
+    /// Forgets whatever is outstanding and restores the keyboard, as a reset of the link does.
+    pub fn reset_read_state(&mut self) {
+        self.acknowledge_all();
+        self.restore_keyboard();
     }
 
     /// Enters the state that follows a transmission which the host has received.

@@ -28,8 +28,8 @@ impl Buffer {
         } else {
             self.default
         });
-        self.acknowledge_all();
-        self.restore_keyboard();
+        self.reset_read_state();
+        self.keyboard.restored_by_host = false;
         self.keyboard.insert = false;
     }
 

@@ -281,6 +281,7 @@ impl Buffer {
         self.note_write(self.record.erasing, wcc);
         if wcc.contains(Wcc::RESTORE) {
             self.restore_keyboard();
+            self.keyboard.restored_by_host = true;
         } else if self.options.write_locks_keyboard {
             self.set_inhibit(Inhibit::SYSTEM, true);
         }

@@ -19,8 +19,10 @@ pub(crate) struct Keyboard {
     pub(crate) null_blank: bool,
     /// The attribute of the field that the operator has changed and not yet left.
     pub(crate) primed: Option<usize>,
-    /// Whether keys that send are refused, although others are taken.
-    enter_inhibited: bool,
+    /// Whether a write has restored the keyboard since the host took the turn.
+    pub(crate) restored_by_host: bool,
+    /// Whether that lets the operator type.
+    pub(crate) waits_only_for_restore: bool,
     inhibit: Inhibit,
     /// The code of an identity card, which a read sends in place of the screen.
     card: Option<Vec<u8>>,
@@ -88,19 +90,15 @@ impl Buffer {
         self.keyboard.inhibit
     }
 
-    /// Refuses the keys that send, or takes them again. An SNA display does so while the host has
-    /// restored the keyboard but kept the direction: the operator can type, but not yet send.
-    pub const fn set_enter_inhibit(&mut self, on: bool) {
-        self.keyboard.enter_inhibited = on;
+    /// Whether [`Inhibit::WAIT`] now refuses only the keys that send, as the host has restored the
+    /// keyboard but kept the direction.
+    pub const fn can_type_ahead(&self) -> bool {
+        self.keyboard.restored_by_host && self.keyboard.waits_only_for_restore
     }
 
-    /// Whether [`set_enter_inhibit`](Self::set_enter_inhibit) is in force.
-    pub const fn is_enter_inhibited(&self) -> bool {
-        self.keyboard.enter_inhibited
-    }
-
+    /// Refuses a key that sends while the operator may only type.
     const fn check_enter(&self) -> Result<(), KeyError> {
-        if self.keyboard.enter_inhibited { Err(KeyError::Inhibited(Inhibit::WAIT)) } else { Ok(()) }
+        if self.can_type_ahead() { Err(KeyError::Inhibited(Inhibit::WAIT)) } else { Ok(()) }
     }
 
     /// Sets or clears reasons to inhibit input.
@@ -171,7 +169,8 @@ impl Buffer {
         &mut self,
         action: impl FnOnce(&mut Self) -> Result<Option<Aid>, KeyError>,
     ) -> Result<Option<Aid>, KeyError> {
-        if !self.inhibit().is_empty() {
+        let waived = if self.can_type_ahead() { Inhibit::WAIT } else { Inhibit::empty() };
+        if !(self.inhibit() - waived).is_empty() {
             return Err(KeyError::Inhibited(self.inhibit()));
         }
         let result = action(self);
@@ -281,6 +280,7 @@ impl Buffer {
     fn send(&mut self, aid: Aid) -> Option<Aid> {
         self.keyboard.insert = false;
         self.keyboard.set_aid(Some(aid));
+        self.keyboard.restored_by_host = false;
         self.read_state = self.read_state.after_enter();
         Some(aid)
     }

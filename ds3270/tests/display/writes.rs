@@ -219,7 +219,12 @@ fn each_error_has_its_sense_code() {
             0x1005,
             "byte 1: structured field 40 names a partition that does not exist",
         ),
-        ("F3 0005 090007", Parameter, 0x1005, "byte 1: structured field 09 names an unknown mode"),
+        (
+            "F3 0005 090007",
+            Function,
+            0x1003,
+            "byte 1: structured field 09 has a reserved reply mode",
+        ),
         (
             "F3 0005 01FF02 0004 0300",
             Parameter,

@@ -152,6 +152,8 @@ pub struct Piece<'a> {
     pub synchronized: bool,
     /// It ends a chain that ends the bracket, and so a print job.
     pub ends_bracket: bool,
+    /// It begins a chain that begins a bracket.
+    pub begins_bracket: bool,
 }
 
 /// What became of an inbound record.

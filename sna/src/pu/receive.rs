@@ -155,8 +155,16 @@ impl Lu {
         self.typing = false;
         let turned = last && rh.contains(Rh::CD);
         let synchronized = turned || last && rh.wants_definite_response();
-        let piece =
-            Piece { session: Session::LuLu, data: &[], first, last, synchronized, ends_bracket };
+        let begins_bracket = first && rh.contains(Rh::BB);
+        let piece = Piece {
+            session: Session::LuLu,
+            data: &[],
+            first,
+            last,
+            synchronized,
+            ends_bracket,
+            begins_bracket,
+        };
         Ok(Some(Offer { th, piece, may_reply: turned && !ends_bracket, polled: false }))
     }
 
@@ -206,6 +214,7 @@ impl Lu {
             last,
             synchronized: last,
             ends_bracket: false,
+            begins_bracket: false,
         };
         Ok(Some(Offer { th, piece, may_reply: false, polled: false }))
     }

@@ -245,6 +245,7 @@ fn show(port: u8, status: sna::Status, cluster: &mut Cluster) {
     device.buffer.set_turn(match status.input {
         Input::Ready if !status.in_bracket => Turn::Either,
         Input::Ready | Input::Unowned | Input::PoweredOff => Turn::Operator,
+        Input::Receiving if device.owner == Owner::Application => Turn::HostUntilRestore,
         _ => Turn::Host,
     });
     if device.printer.as_ref().is_some_and(|printer| printer.in_bracket != status.in_bracket)
@@ -379,6 +380,9 @@ fn write(
     let Some(buffer) = buffer else { return Ok(None) };
     if piece.first {
         buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
+    }
+    if piece.begins_bracket {
+        buffer.begin_bracket();
     }
     buffer.write_piece(piece.data, piece.first, piece.last)
 }
