@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::ds3270::{Environment, Size};
-use crate::{Authorization, ChannelModel, Profile, bsc, sdlc, sna};
+use crate::{AsciiHost, Authorization, ChannelModel, Profile, bsc, sdlc, sna};
 
 /// Ports are bits of a word in the printer matrix.
 const MAX_PORTS: u8 = 64;
@@ -87,6 +87,17 @@ pub enum DeviceKind {
     Printer(Authorization),
     /// A port for a [`LineTerminal`](crate::LineTerminal). It needs SNA, and counts as a display.
     LineTerminal,
+    /// A port whose mode each BIND chooses: a display for LU type 2, and a line terminal for LU
+    /// type 1 and between sessions. The 3708 calls it dynamic. It needs what a line terminal does.
+    DisplayOrLineTerminal {
+        /// The display's size after Erase/Write.
+        default: Size,
+        /// Its size after Erase/Write Alternate.
+        alternate: Size,
+    },
+    /// A port that leads to an ASCII host, which terminals reach through a
+    /// [`Switchboard`](crate::Switchboard). It has no LU, and needs what a line terminal does.
+    AsciiHost(AsciiHost),
 }
 
 /// One device of a cluster.
@@ -110,6 +121,16 @@ impl Device {
     /// A line terminal's port that is on.
     pub const fn line_terminal(port: u8) -> Self {
         Self { port, kind: DeviceKind::LineTerminal, powered: true }
+    }
+
+    /// A port that is on, and is a display of these sizes or a line terminal as each BIND says.
+    pub const fn display_or_line_terminal(port: u8, (default, alternate): (Size, Size)) -> Self {
+        Self { port, kind: DeviceKind::DisplayOrLineTerminal { default, alternate }, powered: true }
+    }
+
+    /// A port for ASCII pass-through.
+    pub const fn ascii_host(port: u8, host: AsciiHost) -> Self {
+        Self { port, kind: DeviceKind::AsciiHost(host), powered: true }
     }
 
     /// A printer that is on.
@@ -162,7 +183,7 @@ pub enum ConfigError {
         /// How many it has.
         ports: u8,
     },
-    /// The machine takes no line terminals.
+    /// The machine takes no line terminals, and so no ASCII hosts.
     #[error("port {port}: the {profile} takes no line terminal on this attachment")]
     NoLineTerminals {
         /// The profile's name.
@@ -217,15 +238,21 @@ impl Config {
                 return Err(ConfigError::PortTaken(port));
             }
             taken |= 1 << port;
+            let has_line_mode = self.profile.enveloping.is_some() && self.attachment.is_sna();
             let (count, limit) = match kind {
                 DeviceKind::Printer(_) => (&mut printers, self.profile.max_printers),
-                DeviceKind::LineTerminal => {
-                    if self.profile.enveloping.is_none() || !self.attachment.is_sna() {
-                        return Err(ConfigError::NoLineTerminals { profile, port });
-                    }
+                DeviceKind::LineTerminal
+                | DeviceKind::DisplayOrLineTerminal { .. }
+                | DeviceKind::AsciiHost(_)
+                    if !has_line_mode =>
+                {
+                    return Err(ConfigError::NoLineTerminals { profile, port });
+                }
+                DeviceKind::LineTerminal | DeviceKind::AsciiHost(_) => {
                     (&mut displays, self.profile.max_displays)
                 }
-                DeviceKind::Display { default, alternate } => {
+                DeviceKind::Display { default, alternate }
+                | DeviceKind::DisplayOrLineTerminal { default, alternate } => {
                     let lacks =
                         |size: &Size| !screen_sizes.is_empty() && !screen_sizes.contains(size);
                     if let Some(size) = [default, alternate].into_iter().find(lacks) {

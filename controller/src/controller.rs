@@ -1,5 +1,7 @@
 //! The controller's interface: the line, the operators and the events.
 
+mod ports;
+
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -7,7 +9,6 @@ use core::time::Duration;
 use crate::cluster::{Cluster, Device};
 use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read, TypeError};
 use crate::link::{self, Link};
-use crate::sna::management::BasicAlert;
 use crate::{
     Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Event,
     Fault, PrinterState, Profile, Status, sdlc, sna, text,
@@ -320,27 +321,6 @@ impl Controller {
         self.cluster.authorize(port, authorization);
         self.settle();
         Ok(())
-    }
-
-    /// Sends an NMVT alert about a port or, with none, about the controller.
-    pub fn send_alert(&mut self, port: Option<u8>, alert: BasicAlert) -> Result<(), ActionError> {
-        if let Some(port) = port {
-            self.cluster.get(port).ok_or(ActionError::NoDevice(port))?;
-        }
-        let Link::Sna(sna, _) = &mut self.link else { return Err(ActionError::NoAlerts) };
-        sna.manager.alert(port, alert, &mut sna.pu)
-    }
-
-    pub(crate) fn is_line_terminal(&self, port: u8) -> bool {
-        self.cluster.get(port).is_some_and(|device| device.is_line_terminal)
-    }
-
-    /// Lets a line terminal work its LU.
-    pub(crate) fn with_pu<T>(&mut self, work: impl FnOnce(&mut sna::Pu) -> T) -> Option<T> {
-        let Link::Sna(sna, _) = &mut self.link else { return None };
-        let result = work(&mut sna.pu);
-        self.settle();
-        Some(result)
     }
 
     /// Unread faults that an operator causes are not piled up.

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use self::copy::Copier;
 use self::printer::Printer;
 use crate::ds3270::{Buffer, Commands, Outcome, Size, WriteError};
-use crate::{Config, DeviceKind, Event, Fault, Owner, Profile, Status};
+use crate::{AsciiHost, Config, DeviceKind, Event, Fault, Owner, Profile, Status};
 
 /// A set of ports, which iterates from the lowest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,6 +71,8 @@ pub(crate) struct Device {
     pub(crate) printer: Option<Box<Printer>>,
     /// It has no screen, so its buffer is not used.
     pub(crate) is_line_terminal: bool,
+    /// It is a display while it is bound as LU type 2, and a line terminal at other times.
+    pub(crate) switches_mode: bool,
     pub(crate) copier: Copier,
     /// How the printout that the host waits for has ended. The link takes it.
     pub(crate) verdict: Option<Result<(), Trouble>>,
@@ -88,6 +90,8 @@ pub(crate) struct Cluster {
     pub(crate) profile: Profile,
     devices: Vec<Option<Device>>,
     pub(crate) ports: Ports,
+    /// The ports that lead to ASCII hosts, and so have no device.
+    pub(crate) ascii_hosts: Vec<(u8, AsciiHost)>,
     pub(crate) link_up: bool,
     /// Devices whose state the link has yet to follow.
     pub(crate) changed: Ports,
@@ -115,9 +119,16 @@ impl Cluster {
         let count = config.devices.iter().map(|device| device.port + 1).max().unwrap_or(0);
         let mut devices: Vec<_> = (0..count).map(|_| None).collect();
         let mut ports = Ports::default();
+        let mut ascii_hosts = Vec::new();
         for device in config.devices {
+            let switches_mode = matches!(device.kind, DeviceKind::DisplayOrLineTerminal { .. });
             let (mut buffer, printer) = match device.kind {
-                DeviceKind::Display { default, alternate } => {
+                DeviceKind::AsciiHost(host) => {
+                    ascii_hosts.push((device.port, host));
+                    continue;
+                }
+                DeviceKind::Display { default, alternate }
+                | DeviceKind::DisplayOrLineTerminal { default, alternate } => {
                     (Buffer::new(default, alternate, options), None)
                 }
                 DeviceKind::LineTerminal => (Buffer::new(Size::SMALL, Size::SMALL, options), None),
@@ -134,7 +145,8 @@ impl Cluster {
                 powered: device.powered,
                 owner: Owner::Offline,
                 printer,
-                is_line_terminal: device.kind == DeviceKind::LineTerminal,
+                is_line_terminal: switches_mode || device.kind == DeviceKind::LineTerminal,
+                switches_mode,
                 copier: Copier::default(),
                 verdict: None,
                 announced: Status::default(),
@@ -144,6 +156,7 @@ impl Cluster {
             profile: config.profile,
             devices,
             ports,
+            ascii_hosts,
             link_up: false,
             changed: ports,
             copy_queue: VecDeque::new(),

@@ -56,5 +56,8 @@ impl Profile {
     fn use_page(&mut self, page: &'static CodePage) {
         self.code_page = page;
         self.data_stream.code_page = page.ids();
+        // A translate table would hide the page from full-screen terminals.
+        self.conversion.translate_to_terminal = None;
+        self.conversion.translate_to_host = None;
     }
 }

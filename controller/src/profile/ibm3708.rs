@@ -49,10 +49,12 @@ const SENSES: &[(Violation, Option<Sense>)] = &[
     (Violation::NoResponse, None),
 ];
 
-/// A 3708 that emulates a 3274 (table 8-1). Models and serial numbers are left blank.
+/// A 3708 model 001 that emulates a 3274-61C ("Product Instance ID Vector Support"; the model is
+/// that of figure 2-4). The plant of manufacture is left blank.
 const PRODUCT: Product<'static> = {
     let mut product = Product::new(Name(b"\xF3\xF7\xF0\xF8"));
-    product.emulates = Some((Name(b"\xF3\xF2\xF7\xF4"), Name(&[])));
+    product.model = Name(b"\xF0\xF0\xF1");
+    product.emulates = Some((Name(b"\xF3\xF2\xF7\xF4"), Name(b"\xF6\xF1\xC3")));
     product
 };
 
@@ -96,7 +98,8 @@ bitflags::bitflags! {
 pub struct Ibm3708Options {
     /// The nonstandard operations.
     pub nonstandard: Nonstandard,
-    /// The serial number, for [`Nonstandard::SERIAL_IN_XID`]. Its last five hex digits are sent.
+    /// The serial number, in hex digits. Alerts have its last seven and, with
+    /// [`Nonstandard::SERIAL_IN_XID`], the XID has its last five.
     pub serial_number: u32,
     /// Whether a terminal that disconnects ends its session with TERM-SELF, and not UNBIND.
     pub term_self: bool,
@@ -113,6 +116,8 @@ impl Ibm3708Options {
         let on = self.has(Nonstandard::TYPE_AHEAD_AND_NULL_BLANK);
         (port.type_ahead, port.null_blank) = (on, on);
         port.errors_as_null = self.has(Nonstandard::ERRORS_AS_NULL);
+        port.translate_to_terminal = Some(TranslateTable::DEFAULT);
+        port.translate_to_host = Some(TranslateTable::DEFAULT);
         port.printer.delays.idle = self.idle();
         port.printer.translate_transparent =
             self.has(Nonstandard::TRANSLATE_TRANSPARENT).then_some(TranslateTable::DEFAULT);
@@ -171,11 +176,15 @@ impl Profile {
             true => SessionEnd::TermSelf,
         });
         sna.printer_returns_direction = false;
+        sna.activates_as_powered_off = true;
+        sna.local_printer_refuses_actlu = true;
+        sna.lustat_always_changes_direction = true;
         sna.senses = SENSES;
 
         // Chapters 5 and 8.
         (sna.reqms, sna.nmvt) = (true, true);
         profile.management.product = Some(PRODUCT);
+        profile.management.serial_number = Some(options.serial_number);
         (profile.conversion, profile.enveloping) = (options.port(), Some(options.envelope()));
 
         // Chapter 4, "Displays".

@@ -19,7 +19,7 @@ pub use self::dataspeed::DataspeedOptions;
 pub use self::ibm3708::{Ibm3708Options, Nonstandard};
 pub use self::status::{Condition, Indicator};
 use crate::ds3270::{Commands, InvalidAddress, Keys, PrintOptions, Size};
-use crate::sna::management::Product;
+use crate::sna::management::{LinkCounters, Product};
 use crate::sna::{ScreenSize, Sense, Violation};
 use crate::termtables::{CodePage, EnvelopeOptions, PortOptions};
 use crate::{Attachment, Status, bsc, ds3270, scs, sdlc, sna};
@@ -104,6 +104,13 @@ pub struct Management {
     pub ec_levels: Option<&'static [u8]>,
     /// How the machine names itself in an alert. With none, it sends no alerts.
     pub product: Option<Product<'static>>,
+    /// Takes the place of the product's serial number, as its last seven hex digits.
+    pub serial_number: Option<u32>,
+    /// The counts of a port's messages and errors at which its link counters are reported. With any
+    /// of them set, they are also reported when a session ends abnormally. Polls are not counted.
+    pub thresholds: LinkCounters,
+    /// Whether an application's error in the data stream or the protocol raises an alert.
+    pub alerts_program_checks: bool,
 }
 
 impl Default for Profile {

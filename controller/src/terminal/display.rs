@@ -5,11 +5,12 @@ use alloc::string::String;
 use core::time::Duration;
 
 use super::TerminalError;
-use super::auxiliary::Auxiliary;
+use super::spool::Spool;
 use crate::ds3270::{self, Attribute, Highlight, Inhibit};
+use crate::sna::management::AlertCode;
 use crate::termtables::{
     Cell, CellFlags, CodePage, Color, Key, LineError, Painter, Port, PortEvent, PortOptions,
-    Terminal,
+    Printer, Terminal, TranslateTable,
 };
 use crate::{Action, ActionError, Controller, Event, Profile};
 
@@ -18,6 +19,17 @@ const CONDITION: usize = 10;
 const NULL_BLANK: usize = 40;
 const TYPE_AHEAD: usize = 44;
 const PRINTER: usize = 60;
+
+/// The print IDs that name classes of printers, and not ports.
+const CLASSES: core::ops::RangeInclusive<u8> = 70..=85;
+
+/// The Ident key is followed by the two digits of a print ID ("Changing the Print ID").
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Ident {
+    Off,
+    AwaitingTens,
+    AwaitingUnits { tens: u8 },
+}
 
 /// A full-screen ASCII terminal on one of a [`Controller`]'s displays: its bytes become keys, and
 /// the screen and status line are painted on it.
@@ -53,9 +65,11 @@ pub struct AsciiTerminal {
     port: u8,
     line: Port,
     page: &'static CodePage,
-    auxiliary: Option<Auxiliary>,
-    /// After the Ident key, the tens of the print ID once they are typed.
-    ident: Option<Option<u8>>,
+    options: PortOptions,
+    auxiliary: Option<Spool>,
+    ident: Ident,
+    /// The next change of the screen is the operator's doing, and not the host's.
+    has_pressed: bool,
     /// An error of the terminal's own, which Reset clears.
     condition: Option<&'static str>,
     stale: bool,
@@ -71,12 +85,20 @@ impl AsciiTerminal {
         options: PortOptions,
     ) -> Result<Self, TerminalError> {
         let (size, _) = controller.display(port)?.buffer.sizes();
-        let mut line = Port::new(terminal, options);
+        let mut line = Port::new(terminal, options.clone());
         line.painter().resize(size.rows().into(), size.columns().into())?;
-        let page = controller.profile().print_code_page();
-        let (auxiliary, ident, condition) = (None, None, None);
-        let mut terminal =
-            Self { port, line, page, auxiliary, ident, condition, stale: true, quit: false };
+        let mut terminal = Self {
+            port,
+            line,
+            page: controller.profile().print_code_page(),
+            options,
+            auxiliary: None,
+            ident: Ident::Off,
+            has_pressed: false,
+            condition: None,
+            stale: true,
+            quit: false,
+        };
         terminal.update(controller);
         Ok(terminal)
     }
@@ -84,9 +106,20 @@ impl AsciiTerminal {
     /// Sends what the printer on `port` prints to the terminal's auxiliary port.
     ///
     /// The printer is held while the terminal is behind. If [`update`](Self::update) is called only
-    /// once the events have run out, one RU's or buffer's printout may wait here.
+    /// once the events have run out, one RU's or buffer's printout may wait here. After ten
+    /// minutes of XOFF the host is told that the printer needs intervention.
     pub fn connect_printer(&mut self, port: u8) {
-        self.auxiliary = Some(Auxiliary::new(port));
+        self.auxiliary = Some(Spool::new(port, self.page, &self.options));
+    }
+
+    /// The queue of the printer on the terminal's auxiliary port.
+    pub(super) fn printer(&mut self) -> &mut Printer {
+        self.line.printer()
+    }
+
+    /// Whether the terminal has sent XOFF, which stops its printer too.
+    pub(super) fn is_stopped(&self) -> bool {
+        self.line.is_stopped()
     }
 
     /// The display's port.
@@ -108,6 +141,9 @@ impl AsciiTerminal {
     pub fn handle_input(&mut self, now: Duration, input: &mut &[u8], controller: &mut Controller) {
         while !input.is_empty() {
             self.line.handle_input(now, input);
+            if let Some(auxiliary) = &mut self.auxiliary {
+                auxiliary.note_input(now, self.line.is_stopped());
+            }
             self.update(controller);
         }
     }
@@ -119,24 +155,34 @@ impl AsciiTerminal {
 
     /// When to call [`handle_timeout`](Self::handle_timeout).
     pub fn poll_timeout(&self) -> Option<Duration> {
-        self.line.poll_timeout()
+        let printer = self.auxiliary.as_ref().and_then(Spool::poll_timeout);
+        self.line.poll_timeout().into_iter().chain(printer).min()
     }
 
-    /// Resolves a lone ESC whose time is up.
+    /// Resolves a lone ESC whose time is up, and gives up on a printer that has long been stopped.
     pub fn handle_timeout(&mut self, now: Duration) {
         self.line.handle_timeout(now);
+        if let Some(auxiliary) = &mut self.auxiliary {
+            auxiliary.handle_timeout(now);
+        }
     }
 
     /// Takes an event of the controller. Those of other ports are ignored.
     pub fn handle_event(&mut self, event: &Event<'_>) {
-        match (event, &mut self.auxiliary) {
-            (&(Event::ScreenChanged { port, .. } | Event::StatusChanged { port }), _) => {
-                self.stale |= port == self.port;
+        if let Some(auxiliary) = &mut self.auxiliary {
+            auxiliary.handle_event(event, self.line.printer());
+        }
+        match *event {
+            _ if event.port() != Some(self.port) => {}
+            Event::ScreenChanged { .. } => {
+                self.stale = true;
+                // A write from the host ends the typing of a print ID.
+                if !core::mem::take(&mut self.has_pressed) {
+                    self.ident = Ident::Off;
+                }
             }
-            (&Event::Alarm { port }, _) if port == self.port => self.line.painter().ring(),
-            (&Event::Printed { port, output }, Some(auxiliary)) if port == auxiliary.port => {
-                auxiliary.print(output, self.page, self.line.printer());
-            }
+            Event::StatusChanged { .. } => self.stale = true,
+            Event::Alarm { .. } => self.line.painter().ring(),
             _ => {}
         }
     }
@@ -144,7 +190,7 @@ impl AsciiTerminal {
     /// Presses the keys that can be pressed now, and lets the auxiliary printer go on or holds it.
     pub fn update(&mut self, controller: &mut Controller) {
         if let Some(auxiliary) = &mut self.auxiliary {
-            auxiliary.update(controller, self.line.printer());
+            auxiliary.update(controller, self.line.printer(), false);
         }
         while let Some(screen) = controller.screen(self.port) {
             let (inhibit, null_blank) = (screen.inhibit(), screen.is_null_blank_mode());
@@ -157,12 +203,17 @@ impl AsciiTerminal {
                 None => return,
                 Some(PortEvent::Key(key)) if !self.quit => self.press(key, controller),
                 Some(PortEvent::Key(_)) => {}
-                Some(PortEvent::Overflow) => self.condition = Some("X OVRFLO"),
+                Some(PortEvent::Overflow) => {
+                    self.condition = Some("X OVRFLO");
+                    controller.raise_alert(self.port, AlertCode::RECEIVE_QUEUE_OVERRUN, None);
+                }
                 Some(PortEvent::LineError(LineError::Parity(_))) => {
                     self.condition = Some("X PARITY");
+                    controller.count_damaged_characters(self.port, 1);
                 }
                 Some(PortEvent::LineError(LineError::Framing(_))) => {
                     self.condition = Some("X FRAME");
+                    controller.count_damaged_characters(self.port, 1);
                 }
                 Some(_) => self.condition = Some("X ?+"),
             }
@@ -179,36 +230,67 @@ impl AsciiTerminal {
     }
 
     fn press(&mut self, key: Key, controller: &mut Controller) {
-        let port = self.port;
-        // A key that is refused sounds the alarm, which comes back as an event.
-        _ = match (key, self.ident.take()) {
-            (Key::Char(digit @ '0'..='9'), Some(tens)) => {
-                let digit = digit as u8 - b'0';
-                let Some(tens) = tens else { return self.ident = Some(Some(digit)) };
-                controller.press(port, Action::Ident(tens * 10 + digit))
-            }
-            (Key::Quit, _) => return self.quit = true,
+        let ident = core::mem::replace(&mut self.ident, Ident::Off);
+        match (key, ident) {
+            (Key::Quit, _) => self.quit = true,
             (Key::Reset, _) => {
                 self.condition = None;
-                controller.press(port, ds3270::Key::Reset)
+                self.press_3270_key(key, controller);
             }
-            (Key::Attn | Key::DeviceCancel, _) | (_, None) if self.condition.is_none() => {
-                match (key, Action::of_terminal(key)) {
-                    (_, Some(action)) => controller.press(port, action),
-                    (Key::Char(typed), _) => {
-                        controller.type_text(port, typed.encode_utf8(&mut [0; 4]))
-                    }
-                    (Key::Backspace, _) => self.backspace(controller),
-                    (Key::Ident, _) => return self.ident = Some(None),
-                    (Key::TypeAhead | Key::NullBlank, _) => return,
-                    _ => return self.line.painter().ring(),
-                }
+            _ if self.condition.is_some() => self.line.painter().ring(),
+            (Key::Ident, Ident::Off) if self.line.painter().is_status_on() => {
+                self.ident = Ident::AwaitingTens;
             }
-            (_, ident) => {
-                self.condition = self.condition.or(ident.and(Some("X OP#?")));
-                return self.line.painter().ring();
+            (Key::Ident, Ident::Off) => self.refuse("X STATLN"),
+            // These two work as usual during Ident, and end it.
+            (Key::Attn | Key::DeviceCancel, _) | (_, Ident::Off) => {
+                self.press_3270_key(key, controller);
             }
+            (Key::Char(digit @ '0'..='9'), Ident::AwaitingTens) => {
+                self.ident = Ident::AwaitingUnits { tens: digit as u8 - b'0' };
+            }
+            (Key::Char(digit @ '0'..='9'), Ident::AwaitingUnits { tens }) => {
+                self.choose_printer(tens * 10 + (digit as u8 - b'0'), controller);
+            }
+            (Key::Char(_), _) => self.refuse("X OP#?"),
+            _ => self.refuse("X ?+"),
+        }
+    }
+
+    /// Locks the keyboard until Reset, with this word on the status line.
+    fn refuse(&mut self, condition: &'static str) {
+        self.condition = Some(condition);
+        self.line.painter().ring();
+    }
+
+    fn choose_printer(&mut self, id: u8, controller: &mut Controller) {
+        if id < controller.profile().ports || CLASSES.contains(&id) {
+            // A printer that the display may not use is the controller's to refuse.
+            _ = controller.press(self.port, Action::Ident(id));
+        } else {
+            self.refuse("X OP#?");
+        }
+    }
+
+    fn press_3270_key(&mut self, key: Key, controller: &mut Controller) {
+        self.has_pressed = true;
+        // A key that is refused sounds the alarm, which comes back as an event.
+        _ = match (key, Action::of_terminal(key)) {
+            (_, Some(action)) => controller.press(self.port, action),
+            (Key::Char(typed), _) => self.type_character(typed, controller),
+            (Key::Backspace, _) => self.backspace(controller),
+            // The port has toggled the mode already.
+            (Key::TypeAhead | Key::NullBlank, _) => return,
+            _ => return self.line.painter().ring(),
         };
+    }
+
+    fn type_character(&self, typed: char, controller: &mut Controller) -> Result<(), ActionError> {
+        let Some(table) = &self.options.translate_to_host else {
+            return controller.type_text(self.port, typed.encode_utf8(&mut [0; 4]));
+        };
+        let code = table.to_ebcdic.get(typed as usize).ok_or(ActionError::Unmapped(typed))?;
+        controller.press(self.port, ds3270::Key::Character(*code))
     }
 
     /// Erases the character before the cursor, and stays put at the start of a field.
@@ -229,10 +311,11 @@ impl AsciiTerminal {
             return;
         };
         let mut text = format!("{}", controller.profile().status_line(status));
-        let ident = self.ident.map(|tens| match tens {
-            Some(tens) => format!("P {tens}_"),
-            None => "P __".into(),
-        });
+        let ident = match self.ident {
+            Ident::Off => None,
+            Ident::AwaitingTens => Some("P __".into()),
+            Ident::AwaitingUnits { tens } => Some(format!("P {tens}_")),
+        };
         for (column, mark) in [
             (CONDITION, self.condition),
             (NULL_BLANK, self.line.null_blank().then_some("N/B")),
@@ -251,8 +334,9 @@ impl AsciiTerminal {
         // A terminal that lacks the size keeps the one it has, and shows the top left corner.
         _ = painter.resize(size.rows().into(), size.columns().into());
         let columns = usize::from(painter.size().1);
+        let table = self.options.translate_to_terminal.as_ref();
         for (row, cells) in (0..=u8::MAX).zip(painter.cells_mut().chunks_mut(columns)) {
-            let mut shown = screen.row(row).map(|cell| convert(cell, controller.profile()));
+            let mut shown = screen.row(row).map(|cell| convert(cell, controller.profile(), table));
             cells.fill_with(|| shown.next().unwrap_or(Cell::BLANK));
         }
         let width = u16::from(size.columns());
@@ -272,7 +356,7 @@ fn is_protected(cell: ds3270::Cell) -> bool {
     cell.field().contains(Attribute::PROTECTED)
 }
 
-fn convert(cell: ds3270::Cell, profile: &Profile) -> Cell {
+fn convert(cell: ds3270::Cell, profile: &Profile, table: Option<&TranslateTable>) -> Cell {
     let style = cell.style();
     let mut flags = match style.highlight {
         Highlight::BLINK => CellFlags::BLINK,
@@ -286,6 +370,9 @@ fn convert(cell: ds3270::Cell, profile: &Profile) -> Cell {
     flags.set(CellFlags::ATTRIBUTE, cell.is_attribute());
     let [foreground, background] =
         [style.foreground, style.background].map(|color| Color::from_code(color.get()));
-    let character = crate::text::of_cell(profile.code_page, cell);
+    let character = match table {
+        Some(table) => cell.to_char(|code, _| table.printable(code)),
+        None => crate::text::of_cell(profile.code_page, cell),
+    };
     Cell::new(character, flags).colored(foreground, background)
 }

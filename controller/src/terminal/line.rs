@@ -4,37 +4,41 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::TerminalError;
+use super::inbound::Inbound;
 use crate::link::sna::lu;
-use crate::sna::management::{AlertCode, AlertType, BasicAlert, GeneralCause, SpecificCause};
-use crate::sna::{Input, Pu, PuError, Session};
-use crate::termtables::{Envelope, EnvelopeEvent, LineError};
-use crate::{ActionError, Controller, Event, Fault};
+use crate::link::sna::watch::News;
+use crate::sna::management::AlertCode;
+use crate::sna::{Sense, Session};
+use crate::termtables::{Envelope, EnvelopeEvent, EnvelopeOptions, LineError};
+use crate::{ActionError, Controller, Event};
 
 const NEW_LINE: u8 = 0x15;
 const CR_LF: [u8; 2] = [0x0D, 0x25];
 
-/// What has become of the piece of host data that waits for an answer.
+/// How far the terminal has got with the piece of host data that waits for an answer.
+///
+/// The PU offers one piece at a time, and keeps it until it is answered or its chain is aborted.
+/// So a piece that is found in the state `Idle` is always a new one, and none is taken twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Outbound {
-    None,
-    /// So many bytes have gone to the envelope.
-    Going {
-        sent: usize,
-        last: bool,
-    },
-    /// The chain has ended, and is answered once the terminal has it.
-    Draining,
+    /// There is no such piece.
+    Idle,
+    /// So many of its bytes have gone to the envelope, which has no room for the rest yet.
+    Queueing { queued: usize, ends_chain: bool },
+    /// The envelope has it all. It is answered once the terminal has it too, which paces the host.
+    Transmitting { ends_chain: bool },
 }
 
-/// A line-mode ASCII terminal on a port that is a [`DeviceKind::LineTerminal`](crate::DeviceKind).
-/// To the host it is an LU of type 1: each line is a chain, and host data is only translated, so
-/// it can hold control sequences.
+/// A line-mode ASCII terminal on a port that is a [`DeviceKind::LineTerminal`](crate::DeviceKind)
+/// or a `DisplayOrLineTerminal`. To the host it is an LU of type 1: each line is a chain, and host
+/// data is only translated, so it can hold control sequences.
 ///
 /// # Calling order
-/// 1. Give it the terminal's bytes with [`handle_input`](Self::handle_input).
-/// 2. Give it each of the controller's events with [`handle_event`](Self::handle_event).
-/// 3. Write out [`poll_transmit`](Self::poll_transmit) while the terminal can take it. The host gets
-///    its response once the terminal has the data, so the controller may have more to do.
+/// There is none to keep: each byte is given once, however these calls and the controller's are mixed.
+/// - Give it the terminal's bytes with [`handle_input`](Self::handle_input).
+/// - Write out [`poll_transmit`](Self::poll_transmit) while the terminal can take it, and try again
+///   whenever the controller has had input. The host gets its response once the terminal has the
+///   data, so the controller may then have more to do.
 ///
 /// The profile's [`enveloping`](crate::Profile::enveloping) has its options.
 #[derive(Clone, Debug)]
@@ -42,13 +46,12 @@ pub struct LineTerminal {
     port: u8,
     envelope: Envelope,
     bound: bool,
-    /// The controller has a new piece of host data.
-    offered: bool,
     outbound: Outbound,
-    data: Vec<u8>,
-    /// The line being typed and, once it has ended, whether it is for the SSCP.
-    line: Vec<u8>,
-    ended: Option<bool>,
+    /// The bytes of the piece.
+    piece: Vec<u8>,
+    pub(super) inbound: Inbound,
+    /// Parity and framing errors that the controller has yet to count.
+    damaged: u16,
     send_break: bool,
     inactive: bool,
 }
@@ -61,22 +64,35 @@ impl LineTerminal {
         controller: &mut Controller,
         port: u8,
     ) -> Result<Self, TerminalError> {
-        let options =
-            controller.profile().enveloping.clone().filter(|_| controller.is_line_terminal(port));
+        match controller.profile().enveloping.clone() {
+            Some(options) if controller.may_be_line_terminal(port) => {
+                Ok(Self::with_options(now, controller, port, options))
+            }
+            _ => Err(ActionError::NotLineTerminal(port).into()),
+        }
+    }
+
+    pub(super) fn with_options(
+        now: Duration,
+        controller: &mut Controller,
+        port: u8,
+        options: EnvelopeOptions,
+    ) -> Self {
         let mut terminal = Self {
             port,
-            envelope: Envelope::new(now, options.ok_or(ActionError::NotLineTerminal(port))?),
+            envelope: Envelope::new(now, options),
             bound: false,
-            offered: true,
-            outbound: Outbound::None,
-            data: Vec::new(),
-            line: Vec::new(),
-            ended: None,
+            outbound: Outbound::Idle,
+            piece: Vec::new(),
+            inbound: Inbound::new(port),
+            damaged: 0,
             send_break: false,
             inactive: false,
         };
+        // What happened before was meant for the last terminal.
+        controller.take_news(port);
         terminal.update(controller);
-        Ok(terminal)
+        terminal
     }
 
     /// The terminal's port.
@@ -87,11 +103,12 @@ impl LineTerminal {
     /// Takes bytes from `input`. While the host is not taking lines it may leave some: offer them
     /// again after the next [`poll_transmit`](Self::poll_transmit).
     pub fn handle_input(&mut self, now: Duration, input: &mut &[u8], controller: &mut Controller) {
-        loop {
+        self.update(controller);
+        while !input.is_empty() {
             let offered = input.len();
             self.envelope.handle_input(now, input);
             self.update(controller);
-            if input.len() == offered || input.is_empty() {
+            if input.len() == offered {
                 return;
             }
         }
@@ -100,7 +117,11 @@ impl LineTerminal {
     /// Takes a fault or a Break from the terminal's line, and returns whether there was room.
     #[must_use]
     pub fn handle_line_error(&mut self, now: Duration, error: LineError) -> bool {
-        self.envelope.handle_line_error(now, error)
+        let taken = self.envelope.handle_line_error(now, error);
+        if taken && error != LineError::Break {
+            self.damaged = self.damaged.saturating_add(1);
+        }
+        taken
     }
 
     /// When to call [`handle_timeout`](Self::handle_timeout).
@@ -108,18 +129,15 @@ impl LineTerminal {
         self.envelope.poll_timeout()
     }
 
-    /// Acts on the text and inactivity timers.
+    /// Acts on the text and inactivity timers. Follow it with [`poll_transmit`](Self::poll_transmit).
     pub fn handle_timeout(&mut self, now: Duration) {
         self.envelope.handle_timeout(now);
     }
 
-    /// Takes an event of the controller. Those of other ports are ignored.
+    /// Takes an event of the controller, as the other terminals do. A line terminal needs none: it
+    /// asks the controller each time that it is polled.
     pub fn handle_event(&mut self, event: &Event<'_>) {
-        match *event {
-            Event::LineData { port } if port == self.port => self.offered = true,
-            Event::Signal { port } if port == self.port => self.envelope.handle_signal(),
-            _ => {}
-        }
+        _ = event;
     }
 
     /// Up to `max` bytes for the terminal.
@@ -138,99 +156,121 @@ impl LineTerminal {
         self.inactive
     }
 
-    fn update(&mut self, controller: &mut Controller) {
-        let (port, inactive) = (self.port, self.inactive);
-        if let Some(Err(error)) = controller.with_pu(|pu| self.exchange(pu)) {
-            controller.report_fault(port, Fault::LineRefused(error));
-        }
-        if self.inactive && !inactive {
-            let (kind, cause) = (AlertType::PERMANENT, GeneralCause::OPERATOR);
-            let alert = BasicAlert::new(kind, cause, SpecificCause::PORT, AlertCode::INACTIVITY);
-            // With no SSCP there is nobody to tell.
-            _ = controller.send_alert(Some(port), alert);
-        }
+    /// Sends the read prompt, to invite a logon.
+    pub(super) fn prompt(&mut self) {
+        self.envelope.prompt();
     }
 
-    fn exchange(&mut self, pu: &mut Pu) -> Result<(), PuError> {
-        let lu = lu(self.port);
-        let bound = pu.status(lu).is_some_and(|status| status.lu_type.is_some());
-        if core::mem::replace(&mut self.bound, bound) != bound {
-            self.envelope.set_bound(bound);
-        }
-        self.take_piece(pu);
+    /// Moves data both ways until one side has to wait.
+    pub(super) fn update(&mut self, controller: &mut Controller) {
+        controller.count_damaged_characters(self.port, core::mem::take(&mut self.damaged));
         loop {
-            if let Outbound::Going { sent, last } = self.outbound
-                && let Some(taken) = self.envelope.send(&self.data[sent..], last)
-            {
-                self.outbound = match (sent + taken == self.data.len(), last) {
-                    (false, _) => Outbound::Going { sent: sent + taken, last },
-                    (true, true) => Outbound::Draining,
-                    (true, false) => {
-                        pu.accept(lu);
-                        Outbound::None
-                    }
-                };
-            }
-            self.send_line(pu)?;
-            self.envelope.set_locked(self.ended.is_some());
+            self.follow_session(controller);
+            self.pass_host_data(controller);
+            self.inbound.send(controller);
+            self.envelope.set_locked(self.inbound.is_full());
             match self.envelope.poll_event() {
-                None => return Ok(()),
-                Some(EnvelopeEvent::Data { data, last, .. }) => {
-                    self.line.extend_from_slice(data);
-                    self.ended = last.then_some(false);
+                None => return,
+                Some(EnvelopeEvent::Data { data, last, .. }) => self.inbound.add(data, last),
+                Some(EnvelopeEvent::SystemRequest(text)) => self.inbound.add_system_request(text),
+                Some(EnvelopeEvent::Delivered) => self.answer(None, controller),
+                Some(EnvelopeEvent::Signal) => {
+                    // With no session, Break has nobody to interrupt.
+                    _ = controller.with_pu(|pu| pu.attn(lu(self.port)));
                 }
-                Some(EnvelopeEvent::SystemRequest(message)) => {
-                    self.line.extend_from_slice(message);
-                    self.ended = Some(true);
-                }
-                Some(EnvelopeEvent::Delivered) if self.outbound == Outbound::Draining => {
-                    self.outbound = Outbound::None;
-                    pu.accept(lu);
-                }
-                // With no session, Break has nobody to interrupt.
-                Some(EnvelopeEvent::Signal) => _ = pu.attn(lu),
                 Some(EnvelopeEvent::SendBreak) => self.send_break = true,
-                Some(EnvelopeEvent::Inactive) => self.inactive = true,
+                Some(EnvelopeEvent::Inactive) => {
+                    self.inactive = true;
+                    controller.raise_alert(self.port, AlertCode::INACTIVITY, None);
+                }
                 Some(_) => {}
             }
         }
     }
 
-    fn take_piece(&mut self, pu: &Pu) {
-        let Some(piece) = pu.unanswered(lu(self.port)) else {
-            return self.outbound = Outbound::None;
-        };
-        if core::mem::take(&mut self.offered) {
-            self.data.clear();
-            for &byte in piece.data {
-                // Chapter 3, "SSCP Communications before the BIND".
-                let converts = byte == NEW_LINE && piece.session == Session::SscpLu && !self.bound;
-                self.data.extend_from_slice(if converts {
-                    &CR_LF
-                } else {
-                    core::slice::from_ref(&byte)
-                });
-            }
-            self.outbound = Outbound::Going { sent: 0, last: piece.last };
+    fn follow_session(&mut self, controller: &mut Controller) {
+        let news = controller.take_news(self.port);
+        let is_line_mode = controller.is_line_terminal(self.port);
+        if news.contains(News::CHAIN_ABORTED) || !is_line_mode {
+            self.envelope.discard_message();
+            self.outbound = Outbound::Idle;
+        }
+        if news.contains(News::UNBOUND) {
+            self.inbound.end_session(controller);
+        }
+        let bound = controller.lu_status(self.port).is_some_and(|lu| lu.lu_type.is_some());
+        if bound != self.bound {
+            self.bound = bound;
+            self.envelope.set_bound(bound);
+        }
+        if news.contains(News::SIGNAL) && is_line_mode {
+            self.envelope.handle_signal();
+        }
+        // "Send Read Prompt": ACTLU means that a logon may be typed.
+        if news.contains(News::ACTIVATED) && is_line_mode {
+            self.envelope.prompt();
         }
     }
 
-    /// Sends a line that has ended, or keeps it until the session can take it.
-    fn send_line(&mut self, pu: &mut Pu) -> Result<(), PuError> {
-        let lu = lu(self.port);
-        let result = match self.ended {
-            None => return Ok(()),
-            Some(true) => pu.send_sscp(lu, &self.line),
-            Some(false) => pu.send(lu, &self.line),
-        };
-        // What is typed with nobody there must not wait for the next session.
-        let waits = matches!(result, Err(PuError::Congested))
-            || matches!(result, Err(PuError::Inhibited(input)) if !matches!(input, Input::Unowned | Input::PoweredOff));
-        if waits {
-            return Ok(());
+    /// Gives the envelope the host's pieces, and answers those that do not end a chain.
+    fn pass_host_data(&mut self, controller: &mut Controller) {
+        loop {
+            match self.outbound {
+                Outbound::Idle => {
+                    if !self.take_piece(controller) {
+                        return;
+                    }
+                }
+                // Break has cost the terminal part of this chain, so the host must not believe that
+                // it was delivered (chapter 3, sense code X'0811').
+                _ if self.envelope.is_interrupted() => {
+                    self.envelope.discard_message();
+                    self.answer(Some(Sense::BREAK), controller);
+                }
+                Outbound::Queueing { queued, ends_chain } => {
+                    let rest = &self.piece[queued..];
+                    let taken = self.envelope.send(rest, ends_chain);
+                    if taken != Some(rest.len()) {
+                        let queued = queued + taken.unwrap_or(0);
+                        self.outbound = Outbound::Queueing { queued, ends_chain };
+                        return;
+                    }
+                    self.outbound = Outbound::Transmitting { ends_chain };
+                }
+                Outbound::Transmitting { ends_chain: false } if !self.envelope.is_sending() => {
+                    self.answer(None, controller);
+                }
+                // The envelope says when the end of a chain has been delivered.
+                Outbound::Transmitting { .. } => return,
+            }
         }
-        self.line.clear();
-        self.ended = None;
-        result
+    }
+
+    /// Copies the piece that the PU offers, and returns whether there was one.
+    fn take_piece(&mut self, controller: &Controller) -> bool {
+        let pu = controller.pu().filter(|_| controller.is_line_terminal(self.port));
+        let Some(piece) = pu.and_then(|pu| pu.unanswered(lu(self.port))) else { return false };
+        // Chapter 3, "SSCP Communications before the BIND".
+        let expands_new_lines = piece.session == Session::SscpLu && !self.bound;
+        self.piece.clear();
+        for &byte in piece.data {
+            if byte == NEW_LINE && expands_new_lines {
+                self.piece.extend(CR_LF);
+            } else {
+                self.piece.push(byte);
+            }
+        }
+        self.outbound = Outbound::Queueing { queued: 0, ends_chain: piece.last };
+        true
+    }
+
+    fn answer(&mut self, refusal: Option<Sense>, controller: &mut Controller) {
+        self.outbound = Outbound::Idle;
+        controller.with_pu(|pu| match refusal {
+            None => pu.accept(lu(self.port)),
+            Some(sense) => pu.refuse(lu(self.port), sense),
+        });
+        // The next piece may be offered at once, and must not be taken for one that was aborted.
+        self.follow_session(controller);
     }
 }

@@ -1,9 +1,12 @@
 //! ASCII terminals on the controller's ports, as the IBM 3708 serves them.
 
-mod auxiliary;
+mod ascii_host;
 mod display;
+mod inbound;
 mod line;
+mod spool;
 
+pub use self::ascii_host::AsciiHost;
 pub use self::display::AsciiTerminal;
 pub use self::line::LineTerminal;
 use crate::ActionError;

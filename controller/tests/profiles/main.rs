@@ -1,6 +1,7 @@
 //! The built-in machines, against their manuals.
 
 mod abc800;
+mod alerts;
 mod alfaskop;
 mod channel;
 mod dataspeed;

@@ -3,10 +3,8 @@
 
 use std::time::Duration;
 
-use bluewire_controller::sna::management::{
-    AlertCode, AlertType, BasicAlert, GeneralCause, Nmvt, SpecificCause, Subvector,
-};
-use bluewire_controller::{ActionError, Attachment, Framing, Profile, sdlc};
+use bluewire_controller::sna::management::{Nmvt, Subvector};
+use bluewire_controller::{Attachment, Framing, Profile, sdlc};
 
 use crate::support::*;
 
@@ -106,19 +104,4 @@ fn the_3708_measures_response_times() {
     assert!(
         matches!(subvectors.last(), Some(Subvector::RtmData(data)) if data.counters == [0, 0, 1, 0])
     );
-}
-
-#[test]
-fn an_alert_names_the_machine_and_the_port() {
-    let (kind, cause) = (AlertType::PERMANENT, GeneralCause::COMMUNICATIONS);
-    let alert = BasicAlert::new(kind, cause, SpecificCause::PORT, AlertCode::CARRIER_LOST);
-    let mut unit = Rig::sna(Profile::ibm_3708());
-    unit.unit.send_alert(Some(1), alert).unwrap();
-    unit.expect_rus(&["41038D 0000 0000 00 0059 0000
-         2210 00 1F1101 130012 `3708            ` 0901 `3274   `
-         0742 EF 00000000
-         0E91 00 01 03 0012 003F 003F 003F 00
-         1E03 00 02 09 `PORT01  LINE` 09 `LU03    DEV `"]);
-    let refused = Rig::sna(Profile::pts_100()).unit.send_alert(None, alert);
-    assert_eq!(refused, Err(ActionError::NoAlerts));
 }

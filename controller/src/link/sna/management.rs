@@ -1,20 +1,18 @@
-//! The SSCP-PU session: statistics, alerts and response times (PTS-100 3274 Remote Emulator, 7.2.4;
+//! The SSCP-PU session: statistics and response times (PTS-100 3274 Remote Emulator, 7.2.4;
 //! IBM 3708 Description, chapter 8).
 
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use super::alerts::Alerts;
 use super::lu;
 use crate::cluster::Ports;
 use crate::ds3270::{Buffer, Command, Inhibit};
 use crate::sna::management::{
-    AdapterCounters, AlertCode, AlertType, BasicAlert, GeneralCause, MajorVector, Nmvt, Reqms,
-    Resource, Resources, SpecificCause, Statistics, StatisticsType, Subvector,
+    AdapterCounters, AlertCode, BasicAlert, Reqms, Statistics, StatisticsType,
 };
-use crate::sna::{
-    Event, Input, Name, NodeId, Pu, PuError, ResponseTimeMonitor, Rh, Sense, Session,
-};
-use crate::{ActionError, Management, Profile, sdlc};
+use crate::sna::{Event, Input, NodeId, Pu, ResponseTimeMonitor, Rh, Sense, Session};
+use crate::{Management, Profile, sdlc};
 
 /// Frames in a row that leave the link down and so count as one connection problem.
 const CONNECTION_PROBLEM: u8 = 20;
@@ -60,7 +58,7 @@ pub(crate) struct Manager {
     now: Duration,
     /// Displays whose AID keys have been pressed since the time was last given.
     pub(super) entered: Ports,
-    alerts: u32,
+    pub(crate) alerts: Alerts,
     ru: Vec<u8>,
 }
 
@@ -77,7 +75,7 @@ impl Manager {
             monitor: profile.sna.nmvt.then(|| ResponseTimeMonitor::new(displays.map(lu))),
             now: Duration::ZERO,
             entered: Ports::default(),
-            alerts: 0,
+            alerts: Alerts::new(profile.management),
             ru: Vec::new(),
         }
     }
@@ -85,6 +83,7 @@ impl Manager {
     /// A key has no time of its own, so its transaction starts when the time is next given.
     pub(crate) fn set_time(&mut self, now: Duration) {
         self.now = now;
+        self.alerts.now = now;
         if let Some(monitor) = &mut self.monitor {
             core::mem::take(&mut self.entered).for_each(|port| monitor.handle_aid(now, lu(port)));
         }
@@ -107,6 +106,7 @@ impl Manager {
             totals.sna_errors = totals.sna_errors.wrapping_add(1);
             totals.path_errors = totals.path_errors.wrapping_add(in_path.into());
         }
+        self.alerts.observe(event);
         let Some(monitor) = &mut self.monitor else { return };
         match *event {
             // A cold activation has ended its sessions by now.
@@ -205,7 +205,7 @@ impl Manager {
     /// Gives the PU whatever is due to the SSCP.
     #[inline]
     pub(super) fn transmit(&mut self, pu: &mut Pu) {
-        if !self.ru.is_empty() || self.monitor.is_some() {
+        if !self.ru.is_empty() || self.monitor.is_some() || self.alerts.has_reports_due() {
             self.send_reports(pu);
         }
     }
@@ -217,42 +217,16 @@ impl Manager {
             self.ru.clear();
         }
         while let Some(lu) = self.monitor.as_mut().and_then(ResponseTimeMonitor::poll_alert) {
-            let (kind, cause) = (AlertType::PERFORMANCE, GeneralCause::UNDETERMINED);
-            let alert = BasicAlert::new(kind, cause, SpecificCause::PORT, AlertCode::RTM_OVERFLOW);
-            _ = self.alert(super::port(lu), alert, pu);
+            if let Some(alert) = BasicAlert::from_code(AlertCode::RTM_OVERFLOW) {
+                _ = self.alerts.send(super::port(lu), alert, None, pu);
+            }
         }
+        self.alerts.send_due_reports(pu);
         if let (Some(monitor), false) = (&mut self.monitor, pu.is_reporting()) {
             monitor.handle_response();
             if let Some(ru) = monitor.poll_transmit() {
                 _ = pu.send_management(ru);
             }
         }
-    }
-
-    /// Table 8-1. A port's line is named as `PORT07`, and its device as `LU09`.
-    pub(crate) fn alert(
-        &mut self,
-        port: Option<u8>,
-        alert: BasicAlert,
-        pu: &mut Pu,
-    ) -> Result<(), ActionError> {
-        let product = self.rules.product.ok_or(ActionError::NoAlerts)?;
-        let digit = |number: u8, place: u8| 0xF0 + number / place % 10;
-        let (number, lu) = port.map_or((0, 0), |port| (port, lu(port)));
-        let line = [0xD7, 0xD6, 0xD9, 0xE3, digit(number, 10), digit(number, 1), 0x40, 0x40];
-        let device = [0xD3, 0xE4, digit(lu, 10), digit(lu, 1), 0x40, 0x40, 0x40, 0x40];
-        let names = [Resource::line(Name(&line)), Resource::device(Name(&device))];
-        let subvectors = [
-            Subvector::Product(product),
-            Subvector::Sequence(self.alerts),
-            Subvector::BasicAlert(alert),
-            Subvector::Hierarchy(Resources::new(&names)),
-        ];
-        let nmvt = Nmvt::new(MajorVector::ALERT, &subvectors[..3 + usize::from(port.is_some())]);
-        let mut ru = Vec::new();
-        nmvt.emit(&mut ru).map_err(|_| PuError::NotManagement)?;
-        pu.send_management(&ru)?;
-        self.alerts = self.alerts.wrapping_add(1);
-        Ok(())
     }
 }

@@ -1,11 +1,14 @@
 //! The devices as logical units: host data in, sense codes and operator input out.
 
+mod alerts;
 mod inbound;
 mod management;
+pub(crate) mod watch;
 
 use alloc::vec::Vec;
 
 use self::management::Manager;
+use self::watch::Watch;
 use crate::cluster::{Cluster, Ports, Trouble};
 use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
 use crate::sna::{self, Input, Outcome, Piece, Pu, ScreenSize, Sense, Session};
@@ -35,6 +38,7 @@ enum Answer {
 pub(crate) struct Sna {
     pub(crate) pu: Pu,
     pub(crate) manager: Manager,
+    pub(crate) watch: Watch,
     /// The sizes of each port's BIND.
     bound: Vec<Option<(Size, Size)>>,
     /// Printers that are bound as LU type 1.
@@ -57,6 +61,8 @@ impl Sna {
             let largest = ScreenSize::new(rows, default.columns().max(alternate.columns()));
             let kind = if device.printer.is_some() {
                 sna::Device::Printer(cluster.profile.printer_buffer)
+            } else if device.switches_mode {
+                sna::Device::DisplayOrLineTerminal(largest)
             } else if device.is_line_terminal {
                 sna::Device::LineTerminal
             } else {
@@ -66,12 +72,13 @@ impl Sna {
             _ = pu.add_lu(lu(port), kind);
         }
         let count = cluster.ports.last().map_or(0, |port| usize::from(port) + 1);
-        let displays = cluster
-            .ports
-            .filter(|&port| cluster.get(port).is_some_and(|device| device.is_display()));
+        let displays = cluster.ports.filter(|&port| {
+            cluster.get(port).is_some_and(|device| device.is_display() || device.switches_mode)
+        });
         Self {
             pu,
             manager: Manager::new(&cluster.profile, displays),
+            watch: Watch::new(count),
             bound: alloc::vec![None; count],
             scs: Ports::default(),
             stopped: Ports::default(),
@@ -112,6 +119,7 @@ impl Sna {
             let reporting = self.pu.is_reporting();
             let Some(event) = self.pu.poll_event() else { return };
             self.manager.observe(&event);
+            self.watch.observe(&event, cluster);
             let (address, fault) = match event {
                 sna::Event::Data { lu, piece } => {
                     let Some(port) = port(lu) else { continue };
@@ -201,6 +209,9 @@ impl Sna {
         let display_busy = cluster.is_busy(port);
         let Some(device) = cluster.get_mut(port) else { return };
         self.pu.set_power(lu, device.powered);
+        if device.switches_mode && device.is_display() {
+            watch::accept_displaced_message(port, &mut self.pu);
+        }
         if core::mem::take(&mut device.copier.printer_freed) {
             self.pu.device_ready(lu);
         }
