@@ -156,9 +156,10 @@ fn a_mistake_costs_no_file() {
 }
 
 #[test]
-fn a_pdf_says_what_its_font_lacks() {
-    let (code, _, errors) = outcome("C1 80 80", "--layer scs --codepage 1025 --pdf out.pdf");
-    assert!(code == 0 && errors.contains("such as 'ц'") && errors.contains("2)"), "{errors}");
+fn a_pdf_says_what_its_fonts_lack() {
+    // A site defines this character for itself, so no font of the system's is asked for it.
+    let (code, _, errors) = outcome("0E 6941 6941 0F", "--layer scs --codepage 939 --pdf out.pdf");
+    assert!(code == 0 && errors.contains("--font") && errors.contains("2)"), "{errors}");
 }
 
 #[test]

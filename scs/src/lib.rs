@@ -8,7 +8,7 @@ mod page;
 mod wire;
 
 pub use page::error::PrintError;
-pub use page::line::{Geometry, Line, Strike, Style};
+pub use page::line::{Geometry, Half, Line, Strike, Style};
 pub use page::options::{Handling, MissingStop, Options};
 pub use page::printer::{Event, Printer};
 pub use wire::codes::{Channel, Control, Movement};

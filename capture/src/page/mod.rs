@@ -11,11 +11,11 @@ mod text;
 use std::fmt;
 use std::io::{self, Write};
 
-use bluewire_scs::Event;
+use bluewire_scs::{Event, Line};
 use bluewire_termtables::CodePage;
 
 #[cfg(feature = "pdf")]
-pub use pdf::PdfWriter;
+pub use pdf::{FontError, Fonts, PdfWriter};
 pub use text::TextWriter;
 
 /// Either writer, for a program whose user chooses the format.
@@ -33,6 +33,17 @@ impl<W: Write> Document<W> {
     /// A text file, of a job in the code page `page`.
     pub fn text(out: W, page: &'static CodePage) -> Self {
         Self::Text(TextWriter::new(out, page))
+    }
+
+    /// A file for the printer itself: see [`TextWriter::pass_through`].
+    pub fn pass_through(out: W, page: &'static CodePage) -> Self {
+        Self::Text(TextWriter::pass_through(out, page))
+    }
+
+    /// A PDF file that takes what Courier lacks from `fonts`.
+    #[cfg(feature = "pdf")]
+    pub fn pdf_with_fonts(out: W, page: &'static CodePage, fonts: Fonts) -> Self {
+        Self::Pdf(Box::new(PdfWriter::with_fonts(out, page, fonts)))
     }
 
     /// A PDF file, of a job in the code page `page`.
@@ -80,7 +91,7 @@ pub enum Omission {
         /// How much there was.
         bytes: usize,
     },
-    /// Characters that the font lacks, which are drawn as boxes.
+    /// Characters that no font has, which are drawn as boxes.
     Glyphs {
         /// The first of them.
         first: char,
@@ -92,9 +103,17 @@ pub enum Omission {
         /// How many were struck.
         count: usize,
     },
+    /// Double-byte text in a job whose code page has none, which is shown as U+FFFD.
+    DoubleByte,
 }
 
 impl Omission {
+    /// Whether a line has double-byte text that `page` cannot show.
+    #[inline]
+    fn lacks_double_byte(page: &CodePage, line: Line<'_>) -> bool {
+        page.double_byte().is_none() && line.styles().iter().any(|style| style.double_byte)
+    }
+
     fn of_transparent(bytes: usize) -> Option<Self> {
         (bytes > 0).then_some(Self::Transparent { bytes })
     }
@@ -108,9 +127,10 @@ impl fmt::Display for Omission {
             }
             Self::Glyphs { first, count } => write!(
                 f,
-                "characters that the PDF's Courier lacks, such as {first:?}, are drawn as boxes \
-                 but can be searched for and copied (characters: {count})"
+                "characters that no font has, such as {first:?}, are drawn as boxes but can be \
+                 searched for and copied; give a font with --font (characters: {count})"
             ),
+            Self::DoubleByte => f.write_str(crate::DOUBLE_BYTE_NOTE),
             Self::Overprint { count } => {
                 write!(f, "overprinting past a line's limit is left out (characters: {count})")
             }

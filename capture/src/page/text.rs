@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use bluewire_controller::text::of_strike;
-use bluewire_scs::{Event, Line};
+use bluewire_controller::text::put_strike;
+use bluewire_scs::{Event, Line, Strike};
 use bluewire_termtables::CodePage;
 
 use super::Omission;
@@ -14,6 +14,9 @@ const BLOCK: usize = 64 * 1024;
 
 /// Stands for a character that has no byte of its own. Like the rest of Latin-1, it is not ASCII.
 const WIDE: u8 = 0x80;
+
+const BLANK: u8 = 0x40;
+const HOST_ESC: u8 = 0x27;
 
 /// Writes pages as UTF-8, with a form feed at the end of each.
 ///
@@ -29,6 +32,10 @@ pub struct TextWriter<W> {
     codes: Vec<u8>,
     block: Vec<u8>,
     transparent_bytes: usize,
+    lacked_double_byte: bool,
+    passes_through: bool,
+    /// The columns of this line that were written before something was passed through.
+    columns_written: usize,
 }
 
 impl<W: Write> TextWriter<W> {
@@ -40,7 +47,26 @@ impl<W: Write> TextWriter<W> {
         });
         let pairs = ascii.iter().flat_map(|&second| ascii.map(|first| [first, second]));
         let pairs = pairs.collect::<Vec<_>>().try_into().expect("256 codes make 65,536 pairs");
-        Self { out, page, pairs, codes: Vec::new(), block: Vec::new(), transparent_bytes: 0 }
+        Self {
+            out,
+            page,
+            pairs,
+            codes: Vec::new(),
+            block: Vec::new(),
+            transparent_bytes: 0,
+            lacked_double_byte: false,
+            passes_through: false,
+            columns_written: 0,
+        }
+    }
+
+    /// A writer that also passes on escape sequences, translated as text is, and transparent data,
+    /// unchanged. The events must come from a printer with
+    /// [`pass_through`](bluewire_scs::Options::pass_through) set.
+    ///
+    /// The host then decides every byte of the output, so never write it to a terminal.
+    pub fn pass_through(out: W, page: &'static CodePage) -> Self {
+        Self { passes_through: true, ..Self::new(out, page) }
     }
 
     /// Adds what a printer has done.
@@ -49,7 +75,26 @@ impl<W: Write> TextWriter<W> {
         match event {
             Event::Line(line) => return self.line(line),
             Event::PageEnd(_) => return self.end_with(b'\x0C'),
-            Event::Transparent { data, .. } => self.transparent_bytes += data.len(),
+            Event::LinePart(line) => {
+                self.continue_line(line);
+                return self.flush_if_full();
+            }
+            Event::Transparent { data, column, .. } if self.passes_through => {
+                self.move_to(column);
+                self.block.extend_from_slice(data);
+                return self.flush_if_full();
+            }
+            Event::Escape { text, column, .. } if self.passes_through => {
+                self.move_to(column);
+                match text {
+                    [HOST_ESC] => self.block.push(0x1B),
+                    _ => self.page.decode_into(text, &mut self.block),
+                }
+                return self.flush_if_full();
+            }
+            Event::Transparent { data, .. } | Event::Escape { text: data, .. } => {
+                self.transparent_bytes += data.len();
+            }
             _ => {}
         }
         Ok(())
@@ -58,25 +103,59 @@ impl<W: Write> TextWriter<W> {
     /// Writes out the rest, and says what the text could not show.
     pub fn finish(mut self) -> io::Result<Vec<Omission>> {
         self.flush()?;
-        Ok(Vec::from_iter(Omission::of_transparent(self.transparent_bytes)))
+        let double_byte = self.lacked_double_byte.then_some(Omission::DoubleByte);
+        Ok(double_byte
+            .into_iter()
+            .chain(Omission::of_transparent(self.transparent_bytes))
+            .collect())
     }
 
     #[inline]
     fn line(&mut self, line: Line<'_>) -> io::Result<()> {
-        if line.styles().is_empty() {
+        if line.styles().is_empty() && self.columns_written == 0 {
             self.codes.extend_from_slice(line.text());
         } else {
-            self.translate_codes();
-            for strike in line.strikes() {
-                self.block.extend(of_strike(self.page, strike).encode_utf8(&mut [0; 4]).bytes());
-            }
+            self.continue_line(line);
         }
         self.end_with(b'\n')
+    }
+
+    /// Writes a line's characters, leaving out the blanks that stand for what is already written.
+    fn continue_line(&mut self, line: Line<'_>) {
+        self.lacked_double_byte |= Omission::lacks_double_byte(self.page, line);
+        let written = self.columns_written;
+        let is_written =
+            |strike: &Strike| strike.code == BLANK && usize::from(strike.column) <= written;
+        let mut strikes = line.strikes().skip_while(is_written).peekable();
+        let Some(first) = strikes.peek() else { return };
+        self.move_to(first.column.into());
+        for strike in strikes {
+            let put = |c: char| self.block.extend(c.encode_utf8(&mut [0; 4]).bytes());
+            put_strike(self.page, strike, put);
+        }
+        self.columns_written = line.text().len();
+    }
+
+    /// Brings the output to a column, counted from 1.
+    fn move_to(&mut self, column: usize) {
+        self.translate_codes();
+        if column <= self.columns_written {
+            self.block.push(b'\r');
+            self.columns_written = 0;
+        }
+        self.block.resize(self.block.len() + column - 1 - self.columns_written, b' ');
+        self.columns_written = column - 1;
     }
 
     #[inline]
     fn end_with(&mut self, byte: u8) -> io::Result<()> {
         self.codes.push(byte);
+        self.columns_written = 0;
+        self.flush_if_full()
+    }
+
+    #[inline]
+    fn flush_if_full(&mut self) -> io::Result<()> {
         if self.codes.len() + self.block.len() >= BLOCK { self.flush() } else { Ok(()) }
     }
 

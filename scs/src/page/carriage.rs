@@ -20,8 +20,10 @@ pub(super) struct Carriage {
     /// From 1. It rests past the end of a full line, so that NL there makes no blank line.
     pub(super) column: usize,
     style: Style,
-    /// The next byte is the second of a double-byte character.
-    second_half: bool,
+    /// Whether SO has come, and SI not yet.
+    shifted_out: bool,
+    /// The first byte of a double-byte character, until its second comes.
+    first_half: Option<u8>,
     line_height: u8,
     pitch: u8,
 }
@@ -34,7 +36,8 @@ impl Carriage {
             options,
             column: 1,
             style: Style::default(),
-            second_half: false,
+            shifted_out: false,
+            first_half: None,
             line_height: DEFAULT_LINE_HEIGHT,
             pitch: DEFAULT_PITCH,
         }
@@ -63,14 +66,42 @@ impl Carriage {
 
     #[inline]
     pub(super) fn put(&mut self, text: &[u8]) {
-        // Both halves of a double-byte character go on one line.
-        self.second_half = self.style.double_byte && !self.second_half;
-        self.put_styled(text, self.style, if self.second_half { 2 } else { 1 });
+        match text {
+            &[byte] if self.style.double_byte => self.put_half(byte),
+            _ => self.put_styled(text, self.style),
+        }
+    }
+
+    fn put_half(&mut self, byte: u8) {
+        match self.first_half.take() {
+            Some(first) => {
+                self.paper.row.put_pair(self.column - 1, [first, byte], self.style);
+                self.column += 2;
+            }
+            // Margins that leave one column cannot hold a character, so its bytes stay apart.
+            None if self.format.first >= self.format.last => self.put_styled(&[byte], self.style),
+            None => {
+                // Both halves go on one line.
+                if self.columns_left() < 2 {
+                    self.new_line();
+                }
+                self.first_half = Some(byte);
+            }
+        }
+    }
+
+    /// Prints a first byte whose second has not come, as a control ends the character.
+    #[inline]
+    pub(super) fn end_character(&mut self) {
+        if let Some(first) = self.first_half.take() {
+            self.paper.row.put(self.column - 1, &[first], self.style);
+            self.column += 1;
+        }
     }
 
     #[inline]
-    fn put_styled(&mut self, text: &[u8], style: Style, columns_needed: usize) {
-        if self.columns_left() < columns_needed {
+    fn put_styled(&mut self, text: &[u8], style: Style) {
+        if self.columns_left() == 0 {
             self.new_line();
         }
         self.paper.row.put(self.column - 1, text, style);
@@ -80,7 +111,7 @@ impl Carriage {
     /// Prints one single-byte character, even amid double-byte text.
     fn put_single(&mut self, code: u8, character_set: u8) {
         let style = Style { character_set, double_byte: false, ..self.style };
-        self.put_styled(&[code.max(BLANK)], style, 1);
+        self.put_styled(&[code.max(BLANK)], style);
     }
 
     #[inline]
@@ -91,6 +122,7 @@ impl Carriage {
 
     #[inline]
     pub(super) fn carriage_return(&mut self) {
+        self.end_character();
         self.column = self.format.first.into();
     }
 
@@ -160,15 +192,15 @@ impl Carriage {
             Control::BS => self.column = (self.column - 1).max(1),
             Control::HT => match self.format.stop_after(self.column) {
                 Some(stop) => self.column = stop,
-                None => self.put_styled(&[BLANK], Style::default(), 1),
+                None => self.put_styled(&[BLANK], Style::default()),
             },
             Control::VT => match self.paper.format.stop_after(self.paper.line()) {
                 Some(stop) => self.paper.down_to(stop),
                 None => self.miss_stop(),
             },
             Control::SO | Control::SI => {
-                self.style.double_byte = control == Control::SO;
-                self.second_half = false;
+                self.shifted_out = control == Control::SO;
+                self.update_width();
             }
             _ => {}
         }
@@ -242,12 +274,17 @@ impl Carriage {
 
     fn set_attribute(&mut self, kind: u8, value: u8) {
         match kind {
-            0x00 => self.style = Style { double_byte: self.style.double_byte, ..Style::default() },
+            0x00 => self.style = Style::default(),
             0x41 => self.style.highlight = value,
             0x42 => self.style.color = value,
             0x43 => self.style.character_set = value,
             // Outlining and the like change no position, so the text is still right without them.
             _ => {}
         }
+        self.update_width();
+    }
+
+    fn update_width(&mut self) {
+        self.style.double_byte = self.shifted_out || self.style.character_set == Style::DOUBLE_BYTE;
     }
 }

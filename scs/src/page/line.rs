@@ -20,12 +20,14 @@ pub struct Style {
     pub color: u8,
     /// `F1` is the graphic-escape set.
     pub character_set: u8,
-    /// The code is half of a character that lay between SO and SI, and fills two columns.
+    /// The code is half of a character that fills two columns: one between SO and SI, or in
+    /// character set `F8`. See [`Strike::half`].
     pub double_byte: bool,
 }
 
 impl Style {
     pub(super) const GRAPHIC_ESCAPE: u8 = 0xF1;
+    pub(super) const DOUBLE_BYTE: u8 = 0xF8;
 
     /// Whether the character is underlined.
     pub fn is_underlined(self) -> bool {
@@ -38,6 +40,15 @@ impl Style {
     }
 }
 
+/// One of the two columns of a double-byte character, with the whole character's code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Half {
+    /// The left column.
+    First([u8; 2]),
+    /// The right column.
+    Second([u8; 2]),
+}
+
 /// One character struck on a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,6 +59,9 @@ pub struct Strike {
     pub code: u8,
     /// How it is printed.
     pub style: Style,
+    /// Its place in a double-byte character. A double-byte blank has none, nor has a first byte
+    /// whose second never came.
+    pub half: Option<Half>,
 }
 
 /// The sizes in force when a line or a page was finished.
@@ -75,7 +89,7 @@ impl<'a> Line<'a> {
     /// One code point from `40` up for each column, without trailing blanks.
     ///
     /// Of several characters in one column this has the last, except that an underscore never
-    /// hides another character. The others are in [`overprint`](Self::overprint).
+    /// hides another character, and nothing hides half of a double-byte one. The others are in [`overprint`](Self::overprint).
     #[inline]
     pub fn text(&self) -> &'a [u8] {
         &self.row.text
@@ -116,18 +130,26 @@ pub(super) struct Row {
     text: Vec<u8>,
     /// Empty until a character has a style; may be shorter than `text` until `finish`.
     styles: Vec<Style>,
+    /// Empty until a character is double-byte, and may be shorter than `text`.
+    halves: Vec<Option<Half>>,
     overprint: Vec<Strike>,
     lost: usize,
 }
 
 impl Row {
-    pub(super) const EMPTY: &'static Self =
-        &Self { text: Vec::new(), styles: Vec::new(), overprint: Vec::new(), lost: 0 };
+    pub(super) const EMPTY: &'static Self = &Self {
+        text: Vec::new(),
+        styles: Vec::new(),
+        halves: Vec::new(),
+        overprint: Vec::new(),
+        lost: 0,
+    };
 
     #[inline]
     pub(super) fn clear(&mut self) {
         self.text.clear();
         self.styles.clear();
+        self.halves.clear();
         self.overprint.clear();
         self.lost = 0;
     }
@@ -144,16 +166,39 @@ impl Row {
             self.text.resize(index, BLANK);
             self.text.extend_from_slice(text);
         } else {
-            (index..).zip(text).for_each(|(index, &code)| self.strike(index, code, style));
+            (index..).zip(text).for_each(|(index, &code)| self.strike(index, code, style, None));
         }
     }
 
-    fn strike(&mut self, index: usize, code: u8, style: Style) {
+    /// Prints a double-byte character from `index`, so that the line's text never has half of one.
+    pub(super) fn put_pair(&mut self, index: usize, code: [u8; 2], style: Style) {
+        if code == [BLANK; 2] {
+            return self.put(index, &code, style);
+        }
+        let splits_another = matches!(self.half_at(index), Some(Half::Second(_)))
+            || matches!(self.half_at(index + 1), Some(Half::First(_)));
+        self.text.resize(self.text.len().max(index + 2), BLANK);
+        let halves = [Half::First(code), Half::Second(code)].map(Some);
+        for (index, (code, half)) in (index..).zip(code.into_iter().zip(halves)) {
+            if splits_another {
+                self.keep_beneath(Strike { column: index as u8 + 1, code, style, half });
+            } else {
+                self.strike(index, code, style, half);
+            }
+        }
+    }
+
+    #[inline]
+    fn half_at(&self, index: usize) -> Option<Half> {
+        self.halves.get(index).copied().flatten()
+    }
+
+    fn strike(&mut self, index: usize, code: u8, style: Style, half: Option<Half>) {
         if index >= self.text.len() {
             self.text.resize(index + 1, BLANK);
         }
         let old = self.strike_at(index);
-        let new = Strike { code, style, ..old };
+        let new = Strike { code, style, half, ..old };
         if !new.shows() {
             return;
         }
@@ -163,9 +208,19 @@ impl Row {
             self.styles.resize(self.text.len(), Style::default());
             self.styles[index] = top.style;
         }
-        if under.shows() && self.overprint.len() < MAX_OVERPRINT {
-            self.overprint.push(under);
-        } else if under.shows() {
+        if top.half != old.half {
+            self.halves.resize(self.text.len(), None);
+            self.halves[index] = top.half;
+        }
+        if under.shows() {
+            self.keep_beneath(under);
+        }
+    }
+
+    fn keep_beneath(&mut self, strike: Strike) {
+        if self.overprint.len() < MAX_OVERPRINT {
+            self.overprint.push(strike);
+        } else {
             self.lost = self.lost.saturating_add(1);
         }
     }
@@ -173,7 +228,7 @@ impl Row {
     #[inline]
     fn strike_at(&self, index: usize) -> Strike {
         let style = self.styles.get(index).copied().unwrap_or_default();
-        Strike { column: index as u8 + 1, code: self.text[index], style }
+        Strike { column: index as u8 + 1, code: self.text[index], style, half: self.half_at(index) }
     }
 
     /// Drops trailing blanks, and gives every column a style if any has one.
@@ -198,12 +253,13 @@ impl Row {
 impl Strike {
     /// A blank leaves no mark unless it is highlighted.
     fn shows(self) -> bool {
-        self.code != BLANK || !matches!(self.style.highlight, 0x00 | 0xF0)
+        self.code != BLANK || self.half.is_some() || !matches!(self.style.highlight, 0x00 | 0xF0)
     }
 
     /// Which of two characters in a column a reader would rather see.
     fn rank(self) -> u8 {
         match self.code {
+            _ if self.half.is_some() => 3,
             BLANK => 0,
             UNDERSCORE if !self.style.is_graphic_escape() && !self.style.double_byte => 1,
             _ => 2,

@@ -3,6 +3,7 @@
 mod axis;
 mod carriage;
 pub(crate) mod error;
+mod escape;
 pub(crate) mod line;
 pub(crate) mod options;
 mod paper;

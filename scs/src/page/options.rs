@@ -71,6 +71,10 @@ pub struct Options {
     pub unknown_sequence: Handling,
     /// Any other code below `40`. By default it prints as a hyphen, `60`.
     pub unknown_control: Handling,
+    /// Pass on what is meant for a printer with a language of its own, such as PCL, in its place
+    /// among the text: see [`Event::Escape`](crate::Event::Escape). It overrides the options for
+    /// TRN, ATRN and ESC. Default `false`.
+    pub pass_through: bool,
 }
 
 /// What a printer shows for a code that it has no graphic for.
@@ -98,6 +102,7 @@ impl Default for Options {
             later_controls: Handling::Obey,
             unknown_sequence: Handling::Ignore,
             unknown_control: Handling::Print(HYPHEN),
+            pass_through: false,
         }
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Paper {
 
     due_blanks: usize,
     due_row: bool,
+    /// Whether that row is only the start of its line.
+    due_part: bool,
     due_page_end: bool,
     finished: Row,
 }
@@ -74,6 +76,14 @@ impl Paper {
         !self.row.is_empty()
     }
 
+    /// Gives up what the line holds so far, and the blank lines above it, without moving.
+    pub(super) fn release_part(&mut self) {
+        if self.has_print() || self.skipped > 0 {
+            self.release_row();
+            self.due_part = true;
+        }
+    }
+
     #[inline]
     fn release_row(&mut self) {
         mem::swap(&mut self.row, &mut self.finished);
@@ -104,7 +114,12 @@ impl Paper {
             self.due_blanks -= 1;
             Some(Event::Line(Line { row: Row::EMPTY, geometry }))
         } else if mem::take(&mut self.due_row) {
-            Some(Event::Line(Line { row: &self.finished, geometry }))
+            let line = Line { row: &self.finished, geometry };
+            Some(if mem::take(&mut self.due_part) {
+                Event::LinePart(line)
+            } else {
+                Event::Line(line)
+            })
         } else {
             mem::take(&mut self.due_page_end).then_some(Event::PageEnd(geometry))
         }

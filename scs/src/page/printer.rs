@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::carriage::Carriage;
 use super::error::PrintError;
+use super::escape::{ESC, Escape};
 use super::line::{Geometry, Line};
 use super::options::{HYPHEN, Options};
 use crate::wire::codes::BLANK;
@@ -30,6 +31,18 @@ pub enum Event<'a> {
     },
     /// BEL.
     Bell,
+    /// Under [`Options::pass_through`], the text that came before an escape or transparent data.
+    /// The line's later events have blanks in its place.
+    LinePart(Line<'a>),
+    /// Under [`Options::pass_through`], a piece of an escape sequence. It takes no columns, and no
+    /// line ends inside it. A sequence is ESC and one character, or has the syntax of PCL.
+    #[non_exhaustive]
+    Escape {
+        /// ESC, which is `27`, or characters in the host's code page.
+        text: &'a [u8],
+        /// The print position's column, from 1.
+        column: usize,
+    },
 }
 
 /// The page model: SCS in, finished lines and page ends out.
@@ -44,18 +57,21 @@ pub enum Event<'a> {
 pub struct Printer {
     decoder: Decoder,
     carriage: Carriage,
-    /// The data of the last TRN or ATRN.
+    /// The data of the last TRN or ATRN, or the last piece of an escape sequence.
     transparent: Vec<u8>,
     /// How much of its end is still to be printed as text.
     unprinted: usize,
     /// A control for the device that waits to be taken.
     signal: Option<Signal>,
+    /// How far an unfinished escape sequence has come.
+    escape: Option<Escape>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Signal {
     Bell,
     Transparent { ascii: bool },
+    Escape,
 }
 
 impl Default for Printer {
@@ -74,6 +90,7 @@ impl Printer {
             transparent: Vec::new(),
             unprinted: 0,
             signal: None,
+            escape: None,
         }
     }
 
@@ -96,6 +113,10 @@ impl Printer {
                 self.print_transparent();
                 continue;
             }
+            if let Some(escape) = self.escape.filter(|_| !input.is_empty()) {
+                self.continue_escape(escape, input);
+                continue;
+            }
             // Nearly all of a report is text and NL, and no option bears on them.
             if self.decoder.take_control(input, |control| control == Control::NL).is_some() {
                 self.carriage.new_line();
@@ -107,7 +128,22 @@ impl Printer {
             }
             let offset = self.decoder.offset();
             let Some(element) = self.decoder.decode(input) else { return Ok(false) };
-            match element? {
+            let element = element?;
+            self.carriage.end_character();
+            let passes = self.carriage.options.pass_through;
+            match element {
+                Element::Control(control) if passes && control.get() == ESC => {
+                    [ESC][..].clone_into(&mut self.transparent);
+                    self.carriage.paper.release_part();
+                    self.signal = Some(Signal::Escape);
+                    self.escape = Some(Escape::Begun);
+                }
+                Element::Transparent(data) | Element::AsciiTransparent(data) if passes => {
+                    let ascii = matches!(element, Element::AsciiTransparent(_));
+                    data.clone_into(&mut self.transparent);
+                    self.carriage.paper.release_part();
+                    self.signal = Some(Signal::Transparent { ascii });
+                }
                 element if !self.carriage.admit(&element, offset)? => {}
                 Element::Control(Control::BEL) => self.signal = Some(Signal::Bell),
                 element @ (Element::Transparent(data) | Element::AsciiTransparent(data)) => {
@@ -143,6 +179,7 @@ impl Printer {
             self.print_transparent();
         }
         if !self.has_event() {
+            self.escape = None;
             self.carriage.carriage_return();
             if self.carriage.paper.has_print() {
                 self.carriage.paper.feed();
@@ -154,7 +191,12 @@ impl Printer {
     /// The event that waits, if there is one.
     #[inline]
     pub fn take_event(&mut self) -> Option<Event<'_>> {
-        match self.signal.take() {
+        // The part of a line that came before a signal goes first.
+        let signal = if self.carriage.paper.has_output() { None } else { self.signal.take() };
+        match signal {
+            Some(Signal::Escape) => {
+                Some(Event::Escape { text: &self.transparent, column: self.carriage.column })
+            }
             Some(Signal::Bell) => Some(Event::Bell),
             Some(Signal::Transparent { ascii }) => {
                 let (data, column) = (&self.transparent, self.carriage.column);
@@ -170,6 +212,15 @@ impl Printer {
     #[inline]
     fn has_event(&self) -> bool {
         self.carriage.paper.has_output() || self.signal.is_some()
+    }
+
+    fn continue_escape(&mut self, escape: Escape, input: &mut &[u8]) {
+        let len;
+        (len, self.escape) = escape.scan(input);
+        if let text @ [_, ..] = self.decoder.take_text(input, len) {
+            text.clone_into(&mut self.transparent);
+            self.signal = Some(Signal::Escape);
+        }
     }
 
     fn print_transparent(&mut self) {

@@ -34,6 +34,8 @@ fn glyph(code: u8) -> char {
 fn printed_with(options: Options, source: &str) -> String {
     let show = |event: Event<'_>| match event {
         Event::Line(line) => line.text().iter().map(|&code| glyph(code)).chain(['|']).collect(),
+        Event::LinePart(line) => line.text().iter().map(|&code| glyph(code)).collect(),
+        Event::Escape { text, column, .. } => format!("<{text:02X?} at {column}>"),
         Event::PageEnd(_) => "#".to_owned(),
         Event::Transparent { data, ascii, column, .. } => {
             format!("<{} {data:02X?} at {column}>", if ascii { "ATRN" } else { "TRN" })

@@ -130,6 +130,38 @@ fn a_double_byte_character_is_not_split_between_lines() {
 }
 
 #[test]
+fn a_line_never_has_half_of_a_double_byte_character() {
+    use bluewire_scs::Half::{First, Second};
+    let halves = |line: Line<'_>| line.strikes().map(|strike| strike.half).collect::<Vec<_>>();
+    let whole = [Some(First([0x45, 0x41])), Some(Second([0x45, 0x41]))];
+    // By SO and by attribute; under a letter; and under another that starts a column later.
+    for job in [
+        "0E 45 41 0F 15",
+        "28 43 F8 45 41 28 00 00 15",
+        "0E 45 41 0F 0D 'A 15",
+        "0E 45 41 0F 0D 40 0E 46 42 15",
+    ] {
+        first_line(job, |line| assert_eq!(halves(line), whole, "{job}"));
+    }
+    first_line("0E 45 0F 'A 15", |line| {
+        assert_eq!((line.text(), halves(line)), (&[0x45, 0xC1][..], vec![None; 2]));
+    });
+}
+
+#[test]
+fn escapes_pass_through_in_their_place_and_take_no_columns() {
+    let mut options = bluewire_scs::Options::default();
+    options.pass_through = true;
+    options.line_length = 3;
+    let printed = |job| crate::printed_with(options, job);
+    // ESC & l 1 O, which selects landscape in PCL.
+    assert_eq!(printed("'AB 27 50 93 F1 'OCD 15"), "AB<[27] at 3><[50, 93, F1, D6] at 3>..C|D|");
+    // ESC E, with which a job ends, starts no line.
+    assert_eq!(printed("'A 15 27 'E"), "A|<[27] at 1><[C5] at 1>");
+    assert_eq!(printed("'A 35 02 1B 45 27 15"), "A<TRN [1B, 45] at 2><[27] at 2>|");
+}
+
+#[test]
 fn lines_carry_the_geometry() {
     let sizes = |line: Line<'_>| {
         let g = line.geometry();

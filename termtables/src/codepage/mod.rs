@@ -10,6 +10,8 @@ mod special;
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
+use unicode_width::UnicodeWidthChar;
+
 pub use double_byte::DoubleBytePage;
 pub use shift::TextDecoder;
 pub use special::{ASCII, GRAPHIC_ESCAPE};
@@ -166,6 +168,17 @@ impl CodePage {
         };
         let mark = self.double_byte.and_then(|page| page.combining_mark(code));
         core::iter::once(known.unwrap_or(stand_in)).chain(mark)
+    }
+
+    /// As [`double_byte_text`](Self::double_byte_text), made to fill exactly two columns of a
+    /// terminal: a narrow character gets a space after it, and U+FFFD is doubled.
+    pub fn double_byte_columns(&self, code: [u8; 2]) -> impl Iterator<Item = char> + use<> {
+        let width: usize = self.double_byte_text(code).map(|c| c.width().unwrap_or(1)).sum();
+        let filler = match self.double_byte_text(code).next() {
+            Some(char::REPLACEMENT_CHARACTER) => char::REPLACEMENT_CHARACTER,
+            _ => ' ',
+        };
+        self.double_byte_text(code).chain((width < 2).then_some(filler))
     }
 
     /// The byte's character, or `None` for a control or an unassigned byte.

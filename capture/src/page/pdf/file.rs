@@ -9,6 +9,7 @@ use std::io::{self, BufWriter, Write};
 use pdf_writer::writers::Catalog;
 use pdf_writer::{Chunk, Content, Rect, Ref};
 
+use super::embedded::{self, Embedded};
 use super::font::Font;
 use super::paper::{MARGIN, Paper};
 
@@ -70,7 +71,7 @@ impl<W: Write> File<W> {
             self.write_heading()?;
         }
         if self.pages_in_volume() == PAGES_PER_VOLUME {
-            self.end_volume()?;
+            self.end_volume(&[])?;
         }
         let id = page_objects(self.pages())[0].get();
         self.offsets.extend([self.written; OBJECTS_PER_PAGE]);
@@ -103,14 +104,26 @@ impl<W: Write> File<W> {
         })
     }
 
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        self.end_volume()?;
+    pub(super) fn finish(mut self, embedded: &[Embedded]) -> io::Result<()> {
+        self.end_volume(embedded)?;
         self.out.flush()
     }
 
-    /// Makes the file a whole document, with every page so far.
-    fn end_volume(&mut self) -> io::Result<()> {
+    /// Makes the file a whole document, with every page so far. Which glyphs the embedded fonts need
+    /// is known only at the end, so they follow the last volume's pages.
+    fn end_volume(&mut self, embedded: &[Embedded]) -> io::Result<()> {
         let (volumes, count) = (self.volumes, self.pages());
+        let mut embedded_ids = Vec::new();
+        for font in embedded {
+            let first = self.offsets.len() + volumes * OBJECTS_PER_VOLUME;
+            let ids: [Ref; embedded::OBJECTS] =
+                std::array::from_fn(|part| Ref::new((first + part) as i32));
+            self.offsets.extend([0; embedded::OBJECTS]);
+            for (id, object) in ids.into_iter().zip(font.objects(ids)?) {
+                self.object(id, |chunk, _| chunk.extend(&object))?;
+            }
+            embedded_ids.push((font.name(), ids[0]));
+        }
         let pages = volumes * PAGES_PER_VOLUME..count;
         self.object(volume(volumes), |chunk, id| {
             let mut node = chunk.pages(id);
@@ -120,7 +133,10 @@ impl<W: Write> File<W> {
         self.object(PAGE_TREE, |chunk, id| {
             let mut tree = chunk.pages(id);
             tree.count(count as i32).kids((0..=volumes).map(volume));
-            tree.resources().fonts().pairs(fonts().map(|(id, font)| (font.name(), id)));
+            tree.resources()
+                .fonts()
+                .pairs(fonts().map(|(id, font)| (font.name(), id)))
+                .pairs(embedded_ids);
         })?;
 
         let (start, first) = (self.written, volume(volumes).get() as usize);

@@ -4,18 +4,20 @@ use pdf_writer::{Chunk, Name, Ref};
 
 /// Courier's glyphs beyond Latin-1 that the code pages use, with their names in the font.
 #[rustfmt::skip]
-const EXTRA: [(char, &str); 69] = [
+const EXTRA: [(char, &str); 72] = [
     ('Ă', "Abreve"), ('ă', "abreve"), ('Ą', "Aogonek"), ('ą', "aogonek"), ('Ć', "Cacute"),
     ('ć', "cacute"), ('Č', "Ccaron"), ('č', "ccaron"), ('Ď', "Dcaron"), ('ď', "dcaron"),
     ('Đ', "Dcroat"), ('đ', "dcroat"), ('Ę', "Eogonek"), ('ę', "eogonek"), ('Ě', "Ecaron"),
     ('ě', "ecaron"), ('Ğ', "Gbreve"), ('ğ', "gbreve"), ('İ', "Idotaccent"), ('ı', "dotlessi"),
     ('Ĺ', "Lacute"), ('ĺ', "lacute"), ('Ľ', "Lcaron"), ('ľ', "lcaron"), ('Ł', "Lslash"),
     ('ł', "lslash"), ('Ń', "Nacute"), ('ń', "nacute"), ('Ň', "Ncaron"), ('ň', "ncaron"),
-    ('Ő', "Ohungarumlaut"), ('ő', "ohungarumlaut"), ('Ŕ', "Racute"), ('ŕ', "racute"),
+    ('Ő', "Ohungarumlaut"), ('ő', "ohungarumlaut"), ('Œ', "OE"), ('œ', "oe"),
+    ('Ŕ', "Racute"), ('ŕ', "racute"),
     ('Ř', "Rcaron"), ('ř', "rcaron"), ('Ś', "Sacute"), ('ś', "sacute"), ('Ş', "Scedilla"),
     ('ş', "scedilla"), ('Š', "Scaron"), ('š', "scaron"), ('Ţ', "Tcommaaccent"),
     ('ţ', "tcommaaccent"), ('Ť', "Tcaron"), ('ť', "tcaron"), ('Ů', "Uring"), ('ů', "uring"),
-    ('Ű', "Uhungarumlaut"), ('ű', "uhungarumlaut"), ('Ź', "Zacute"), ('ź', "zacute"),
+    ('Ű', "Uhungarumlaut"), ('ű', "uhungarumlaut"), ('Ÿ', "Ydieresis"),
+    ('Ź', "Zacute"), ('ź', "zacute"),
     ('Ż', "Zdotaccent"), ('ż', "zdotaccent"), ('Ž', "Zcaron"), ('ž', "zcaron"), ('ˇ', "caron"),
     ('˘', "breve"), ('˙', "dotaccent"), ('˛', "ogonek"), ('˝', "hungarumlaut"),
     ('‘', "quoteleft"), ('’', "quoteright"), ('•', "bullet"), ('€', "Euro"), ('∆', "Delta"),

@@ -1,15 +1,21 @@
 //! One line as PDF drawing operators.
 
 use bluewire_controller::text::of_strike;
-use bluewire_scs::{Geometry, Line, Strike};
+use bluewire_scs::{Geometry, Half, Line, Strike};
 use bluewire_termtables::CodePage;
 use pdf_writer::types::TextRenderingMode;
 use pdf_writer::{Content, Name, Str, TextStr};
 
+use super::embedded::{Embedded, Glyph, Glyphs};
 use super::font::Font;
+use super::fonts::Fonts;
 
-/// Courier is 0.6 of its size wide, so this size has 10 characters to the inch.
+/// The width of Courier, as a share of its size.
+const COURIER_WIDTH: f32 = 0.6;
+/// This size has 10 characters to the inch.
 const FONT_SIZE: f32 = 12.0;
+/// A glyph is stretched to fill its cell, unless that would make it more than this much wider.
+const MAX_STRETCH: f32 = 1.25;
 const BLANK: u8 = 0x40;
 /// The width of rules, as in Courier's own underscore.
 const RULE: f32 = 0.6;
@@ -26,10 +32,25 @@ pub(super) fn squash(line_height: f32) -> f32 {
 /// Draws lines, and remembers what the page's graphics state is.
 pub(super) struct Ink {
     page: &'static CodePage,
-    font: Option<Font>,
+    glyphs: Glyphs,
+    face: Option<Face>,
     color: u8,
-    /// The first character that Courier lacked, and how many it has lacked.
+    /// The first character that no font had, and how many such there have been.
     lacking: Option<(char, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Face {
+    Courier(Font),
+    /// The embedded font with this index.
+    Embedded(usize),
+}
+
+/// The columns of one character, counted from 0.
+#[derive(Clone, Copy)]
+struct Place {
+    index: usize,
+    columns: usize,
 }
 
 /// A line that is being drawn.
@@ -38,18 +59,27 @@ struct Pen {
     baseline: f32,
     width: f32,
     height: f32,
-    /// Codes in neighbouring columns that share a font and a colour, and their first column.
+    /// Codes in neighbouring columns that share a font, a colour and a stretch.
     run: Vec<u8>,
-    start: usize,
+    /// Where the run starts, in points.
+    start: f32,
+    stretch: f32,
+    /// The column in which the run could go on.
+    next: Option<usize>,
 }
 
 impl Ink {
-    pub(super) fn new(page: &'static CodePage) -> Self {
-        Self { page, font: None, color: 0, lacking: None }
+    pub(super) fn new(page: &'static CodePage, fonts: Fonts) -> Self {
+        Self { page, glyphs: Glyphs::new(fonts, page), face: None, color: 0, lacking: None }
+    }
+
+    pub(super) fn embedded(&self) -> &[Embedded] {
+        self.glyphs.embedded()
     }
 
     pub(super) fn begin_page(&mut self) {
-        (self.font, self.color) = (None, 0);
+        self.face = None;
+        self.color = 0;
     }
 
     pub(super) fn lacking(&self) -> Option<(char, usize)> {
@@ -61,14 +91,23 @@ impl Ink {
     pub(super) fn draw(&mut self, line: Line<'_>, baseline: f32) -> Vec<u8> {
         let geometry = line.geometry();
         let (width, height) = (column_width(geometry), geometry.line_height.into());
-        let mut pen =
-            Pen { content: Content::new(), baseline, width, height, run: Vec::new(), start: 0 };
+        let mut pen = Pen {
+            content: Content::new(),
+            baseline,
+            width,
+            height,
+            run: Vec::new(),
+            start: 0.0,
+            stretch: 1.0,
+            next: None,
+        };
         let page = self.page;
         let is_rule = |strike: &Strike| of_strike(page, *strike) == '_';
         let is_repeat = |strike: &Strike| {
             let index = usize::from(strike.column) - 1;
             let style = line.styles().get(index).copied().unwrap_or_default();
-            (line.text()[index], style) == (strike.code, strike.style)
+            (line.text().get(index), style) == (Some(&strike.code), strike.style)
+                && strike.half.is_none()
         };
         // Indexed by column, with room for a neighbour on each side.
         let (mut bold, mut rules) = ([false; 257], [None; 257]);
@@ -111,27 +150,56 @@ impl Ink {
     }
 
     fn glyph(&mut self, pen: &mut Pen, strike: Strike, bold: bool) {
-        let (character, index) = (of_strike(self.page, strike), usize::from(strike.column) - 1);
+        let index = usize::from(strike.column) - 1;
         self.set_color(pen, strike.style.color);
-        if let Some((font, code)) = Font::find(character, bold) {
-            self.set_font(pen, font);
-            return pen.push(index, code);
+        match strike.half {
+            Some(Half::First(code)) => {
+                for character in self.page.double_byte_text(code) {
+                    self.character(pen, character, Place { index, columns: 2 }, bold);
+                }
+            }
+            Some(Half::Second(_)) => {}
+            None => {
+                self.character(pen, of_strike(self.page, strike), Place { index, columns: 1 }, bold)
+            }
         }
-        self.set_font(pen, Font::ALL[0]);
-        pen.show_run();
-        if let Some(arms) = arms(character) {
-            pen.draw_arms(index, arms);
-        } else {
-            self.lacking.get_or_insert((character, 0)).1 += 1;
-            pen.draw_box(index);
-        }
-        pen.hide_text(index, character);
     }
 
-    fn set_font(&mut self, pen: &mut Pen, font: Font) {
-        if self.font.replace(font) != Some(font) {
+    fn character(&mut self, pen: &mut Pen, character: char, place: Place, bold: bool) {
+        if let Some((font, code)) = Font::find(character, bold) {
+            self.set_face(pen, Face::Courier(font));
+            return pen.push(place, &[code], COURIER_WIDTH);
+        }
+        // Rules are drawn, so that they meet at any line height.
+        let arms = arms(character);
+        if arms.is_none()
+            && let Some(Glyph { font, id, width }) = self.glyphs.find(character)
+        {
+            self.set_face(pen, Face::Embedded(font));
+            return pen.push(place, &id.to_be_bytes(), width);
+        }
+        self.set_face(pen, Face::Courier(Font::ALL[0]));
+        pen.show_run();
+        if let Some(arms) = arms {
+            pen.draw_arms(place, arms);
+        } else {
+            pen.draw_box(place);
+            // No font would help where the code page is what lacks the character.
+            if character != char::REPLACEMENT_CHARACTER {
+                self.lacking.get_or_insert((character, 0)).1 += 1;
+            }
+        }
+        pen.hide_text(place, character);
+    }
+
+    fn set_face(&mut self, pen: &mut Pen, face: Face) {
+        if self.face.replace(face) != Some(face) {
             pen.show_run();
-            pen.content.set_font(font.name(), FONT_SIZE);
+            let name = match face {
+                Face::Courier(font) => font.name(),
+                Face::Embedded(index) => self.glyphs.embedded()[index].name(),
+            };
+            pen.content.set_font(name, FONT_SIZE);
         }
     }
 
@@ -154,39 +222,50 @@ impl Ink {
 }
 
 impl Pen {
-    fn push(&mut self, index: usize, code: u8) {
-        if self.run.is_empty() || index != self.start + self.run.len() {
+    /// Adds a glyph whose `width` is a share of the font's size.
+    fn push(&mut self, place: Place, code: &[u8], width: f32) {
+        let (cell, natural) = (place.columns as f32 * self.width, width * FONT_SIZE);
+        // Another pitch makes characters narrower or wider, but no taller.
+        let pitch = self.width / (COURIER_WIDTH * FONT_SIZE);
+        let fills = natural * pitch * MAX_STRETCH >= cell;
+        let (stretch, indent) = match fills {
+            true => (cell / natural, 0.0),
+            // A combining mark has no width, and reaches back over the character before it.
+            false if width == 0.0 => (pitch, cell),
+            false => (pitch, (cell - natural * pitch) / 2.0),
+        };
+        if !fills || self.next != Some(place.index) || stretch != self.stretch {
             self.show_run();
-            self.start = index;
+            self.start = place.index as f32 * self.width + indent;
+            self.stretch = stretch;
         }
-        self.run.push(code);
+        self.run.extend_from_slice(code);
+        self.next = fills.then_some(place.index + place.columns);
     }
 
     fn show_run(&mut self) {
+        self.next = None;
         if self.run.is_empty() {
             return;
         }
-        // Another pitch makes characters narrower or wider, but no taller.
-        let stretch = self.width / (0.6 * FONT_SIZE);
-        let matrix =
-            [stretch, 0.0, 0.0, squash(self.height), self.start as f32 * self.width, self.baseline];
+        let matrix = [self.stretch, 0.0, 0.0, squash(self.height), self.start, self.baseline];
         self.content.begin_text().set_text_matrix(matrix).show(Str(&self.run)).end_text();
         self.run.clear();
     }
 
     /// Puts `character` in the page's text without drawing it.
-    fn hide_text(&mut self, index: usize, character: char) {
+    fn hide_text(&mut self, place: Place, character: char) {
         let mut span = self.content.begin_marked_content_with_properties(Name(b"Span"));
         span.properties().actual_text(TextStr(character.encode_utf8(&mut [0; 4])));
         drop(span);
         self.content.set_text_rendering_mode(TextRenderingMode::Invisible);
-        self.push(index, b'?');
+        self.push(place, b"?", COURIER_WIDTH * place.columns as f32);
         self.show_run();
         self.content.set_text_rendering_mode(TextRenderingMode::Fill).end_marked_content();
     }
 
-    fn draw_box(&mut self, index: usize) {
-        let (x, width) = ((index as f32 + 0.15) * self.width, 0.7 * self.width);
+    fn draw_box(&mut self, Place { index, columns }: Place) {
+        let (x, width) = ((index as f32 + 0.15) * self.width, (columns as f32 - 0.3) * self.width);
         let height = 7.0 * squash(self.height);
         self.content.rect(x, self.baseline, width, height);
         self.content.rect(x + RULE, self.baseline + RULE, width - 2.0 * RULE, height - 2.0 * RULE);
@@ -194,10 +273,14 @@ impl Pen {
     }
 
     /// Each arm runs from the middle of the cell to its edge, where it meets its neighbour's.
-    fn draw_arms(&mut self, index: usize, [left, right, up, down]: [bool; 4]) {
-        let (x, y) = ((index as f32 + 0.5) * self.width, self.baseline + 3.0 * squash(self.height));
+    fn draw_arms(&mut self, place: Place, [left, right, up, down]: [bool; 4]) {
+        let cell = place.columns as f32 * self.width;
+        let (x, y) = (
+            place.index as f32 * self.width + cell / 2.0,
+            self.baseline + 3.0 * squash(self.height),
+        );
         let reach = |arm: bool, cell: f32| if arm { cell / 2.0 } else { RULE / 2.0 };
-        let (left, right) = (reach(left, self.width), reach(right, self.width));
+        let (left, right) = (reach(left, cell), reach(right, cell));
         let (up, down) = (reach(up, self.height), reach(down, self.height));
         self.content.rect(x - left, y - RULE / 2.0, left + right, RULE);
         self.content.rect(x - RULE / 2.0, y - down, RULE, up + down).fill_nonzero();

@@ -1,7 +1,9 @@
 //! Printed pages as PDF: a sheet for each form, with every character in its column and line.
 
+mod embedded;
 mod file;
 mod font;
+mod fonts;
 mod ink;
 mod paper;
 
@@ -13,6 +15,7 @@ use bluewire_termtables::CodePage;
 
 use super::Omission;
 use file::File;
+pub use fonts::{FontError, Fonts};
 use ink::Ink;
 use paper::{MAX_FORM_HEIGHT, NARROW, Paper};
 
@@ -23,6 +26,8 @@ const FOLD: f32 = 792.0;
 ///
 /// A job of up to 80 columns is put on US Letter sheets, a little reduced so that 66 lines fit. A
 /// wider one gets sheets of its form's size. Either way there are margins of half an inch.
+///
+/// Text is in Courier. The characters that it lacks are embedded from other [`Fonts`].
 pub struct PdfWriter<W: Write> {
     file: File<W>,
     ink: Ink,
@@ -31,6 +36,8 @@ pub struct PdfWriter<W: Write> {
     widest_line: f32,
     overprint_lost: usize,
     transparent_bytes: usize,
+    page: &'static CodePage,
+    lacked_double_byte: bool,
 }
 
 /// The page being printed, in points from its top left corner.
@@ -59,11 +66,19 @@ impl Sheet {
 }
 
 impl<W: Write> PdfWriter<W> {
-    /// A writer for a job in the code page `page`. It writes nothing before the first line or page.
+    /// A writer for a job in the code page `page`, with the system's fonts. It writes nothing
+    /// before the first line or page.
     pub fn new(out: W, page: &'static CodePage) -> Self {
+        Self::with_fonts(out, page, Fonts::system())
+    }
+
+    /// As [`new`](Self::new), with a choice of fonts.
+    pub fn with_fonts(out: W, page: &'static CodePage, fonts: Fonts) -> Self {
         Self {
             file: File::new(out),
-            ink: Ink::new(page),
+            ink: Ink::new(page, fonts),
+            page,
+            lacked_double_byte: false,
             sheet: None,
             widest_line: 0.0,
             overprint_lost: 0,
@@ -100,6 +115,7 @@ impl<W: Write> PdfWriter<W> {
         let width = line.text().len() as f32 * ink::column_width(geometry);
         self.widest_line = self.widest_line.max(width);
         self.overprint_lost += line.overprint_lost();
+        self.lacked_double_byte |= Omission::lacks_double_byte(self.page, line);
         if line.text().is_empty() {
             return Ok(());
         }
@@ -135,9 +151,9 @@ impl<W: Write> PdfWriter<W> {
             *self.open_sheet()? = Sheet { width: NARROW, height: FOLD, ..Sheet::default() };
         }
         self.close_sheet()?;
-        self.file.finish()?;
+        self.file.finish(self.ink.embedded())?;
 
-        let mut omissions = Vec::new();
+        let mut omissions = Vec::from_iter(self.lacked_double_byte.then_some(Omission::DoubleByte));
         if let Some((first, count)) = self.ink.lacking() {
             omissions.push(Omission::Glyphs { first, count });
         }
