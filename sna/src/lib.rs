@@ -12,8 +12,8 @@ mod wire;
 
 pub use primary::{Primary, PrimaryError, PrimaryEvent, Then};
 pub use pu::{
-    ActivationResponse, Bound, Device, Event, Input, Options, Outcome, Part, Piece, PowerReport,
-    Pu, PuError, ScsPacing, SessionEnd, Status, SysReqWhileSending,
+    ActivationResponse, Bound, Departures, Device, Event, Input, Options, Outcome, Part, Piece,
+    PowerReport, Pu, PuError, ScsPacing, SessionEnd, Status, SysReqWhileSending,
 };
 pub use rtm::ResponseTimeMonitor;
 pub use session::{BindError, Congested, Session, Violation};

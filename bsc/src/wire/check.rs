@@ -18,6 +18,14 @@ pub(crate) fn crc16(bytes: &[u8]) -> [u8; 2] {
     CRC.checksum(bytes).to_le_bytes()
 }
 
+/// The CRC-16 of `first` and then `bytes`.
+pub(crate) fn crc16_after(first: [u8; 2], bytes: &[u8]) -> [u8; 2] {
+    let mut digest = CRC.digest();
+    digest.update(&first);
+    digest.update(bytes);
+    digest.finalize().to_le_bytes()
+}
+
 /// The vector code is twice as fast on 256 bytes as on 255, which is where BSC's blocks end.
 /// Leading zeros make up the difference: they do not change a CRC that starts from zero.
 #[cfg(feature = "std")]

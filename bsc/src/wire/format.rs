@@ -32,12 +32,15 @@ pub struct Format {
     pub form: Form,
     /// The SYNs sent before a frame in the forms that have them. Fewer than two count as two.
     pub syn_count: u8,
+    /// Whether the CRC after an ITB is tested on receipt. Otherwise it counts toward the one CRC
+    /// that ends the block.
+    pub checks_at_itb: bool,
 }
 
 impl Format {
     /// A format that sends two SYNs, if its form has any.
     pub const fn new(code: Code, form: Form) -> Self {
-        Self { code, form, syn_count: 2 }
+        Self { code, form, syn_count: 2, checks_at_itb: true }
     }
 
     pub(crate) const fn is_synchronous(self) -> bool {

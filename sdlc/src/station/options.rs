@@ -32,6 +32,9 @@ pub struct Options {
     pub accept_sim: bool,
     /// Whether DISC in disconnected mode is answered with UA, and not DM.
     pub acknowledge_repeated_disc: bool,
+    /// Whether SNRM or SIM in normal response mode only sets the sequence counts to zero. The link
+    /// stays up, and unacknowledged frames are sent again. Otherwise it goes down and comes up.
+    pub restart_keeps_link: bool,
     /// How long the line may carry no good frame before the link goes down. Default: for ever.
     pub inactivity_timeout: Option<Duration>,
 }
@@ -50,6 +53,7 @@ impl Default for Options {
             accept_ui: false,
             accept_sim: false,
             acknowledge_repeated_disc: false,
+            restart_keeps_link: false,
             inactivity_timeout: None,
         }
     }

@@ -79,16 +79,30 @@ impl Secondary {
 
     /// Takes a good frame from the line. One for another station only shows that the line lives.
     pub fn handle_frame(&mut self, now: Duration, frame: Frame<'_>) {
+        self.handle_frame_within(now, frame, self.options.max_info);
+    }
+
+    /// As [`handle_frame`](Self::handle_frame), where the layer above has room for only `max_info`
+    /// bytes of this frame's information field. More is treated as [`Options::max_info`] describes.
+    pub fn handle_frame_within(&mut self, now: Duration, frame: Frame<'_>, max_info: usize) {
         self.last_heard = now;
         if frame.address != self.transfer.address && frame.address != Address::BROADCAST {
             return;
         }
-        let too_long = frame.info.len() > self.options.max_info;
+        let too_long = frame.info.len() > max_info.min(self.options.max_info);
         if self.transfer.events.is_overrun() || (too_long && self.options.discard_too_long) {
             return bump(&mut self.transfer.counters.overruns);
         }
         bump(&mut self.transfer.counters.frames_received);
-        let reply = self.execute(&frame).unwrap_or_else(|reason| {
+        let result = match frame.control {
+            Control::Information { .. }
+                if frame.info.len() > max_info && max_info < self.options.max_info =>
+            {
+                Err(RejectReason::INFO_TOO_LONG)
+            }
+            _ => self.execute(&frame),
+        };
+        let reply = result.unwrap_or_else(|reason| {
             self.reject(&frame, reason);
             Reply::ByMode
         });
@@ -207,6 +221,14 @@ impl Secondary {
                 }
             }
             Unnumbered::SIM if was_down => {}
+            // ABC800 3270-simulering, 2.4.
+            Unnumbered::SNRM | Unnumbered::SIM
+                if self.options.restart_keeps_link
+                    && self.is_up()
+                    && self.modulus() == Modulus::Eight =>
+            {
+                self.transfer.reset_counts();
+            }
             _ => {
                 self.go_down(DownReason::Restarted);
                 self.transfer.modulus = match code {

@@ -70,7 +70,13 @@ impl Transfer {
 
     pub(super) fn go_down(&mut self, reason: DownReason) {
         self.events.push(Event::Down { reason, unacknowledged: self.queued.into() });
-        (self.queued, self.outstanding, self.cursor) = (0, 0, 0);
+        self.queued = 0;
+        self.reset_counts();
+    }
+
+    /// Numbers frames from zero again, in both directions.
+    pub(super) fn reset_counts(&mut self) {
+        (self.outstanding, self.cursor) = (0, 0);
         (self.base, self.nr) = (Sequence::ZERO, Sequence::ZERO);
         (self.gap, self.remote_busy) = (Gap::None, false);
     }

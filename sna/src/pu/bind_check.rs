@@ -1,12 +1,24 @@
 //! Which BINDs an LU takes (PTS-100 3274 Remote Emulator, table 7-2; 3708 Network Conversion Unit
 //! Description, "BIND Check").
 
+use super::departures::Departures;
 use super::event::Bound;
 use super::options::{Device, Options, ScsPacing};
 use crate::session::{BindError, Limits};
 use crate::wire::{Bind, CommonProtocols, Protocols, ScreenSize, SendReceiveMode};
 
 const RESPONSES: Protocols = Protocols::DEFINITE_RESPONSE.union(Protocols::EXCEPTION_RESPONSE);
+
+// ABC800 3270-simulering, 4.5.4.2 and 5.3.1.
+const UNSTATED_RECEIVE_BUFFER: usize = 2560;
+const UNSTATED_SEND_BUFFER: usize = 512;
+const PRINTER_SEND_BUFFER: usize = 64;
+
+/// The size of the buffer that a BIND sets aside for each RU received.
+pub(super) fn receive_buffer(image: &[u8]) -> usize {
+    let stated = Bind::parse(image).ok().and_then(|bind| bind.primary_ru_size().bytes());
+    stated.unwrap_or(UNSTATED_RECEIVE_BUFFER)
+}
 
 fn require(holds: bool, error: BindError) -> Result<(), BindError> {
     if holds { Ok(()) } else { Err(error) }
@@ -35,8 +47,9 @@ pub(super) fn check(
     require(suits, BindError::LuType(lu_type))?;
     check_buffers(bind, line_mode, options)?;
     let sizes = if lu_type == 1 { None } else { sizes(bind, device, options)? };
+    let is_plain = bind.cryptography() == 0 && bind.cryptography_data().is_empty();
     require(
-        bind.cryptography() == 0 && bind.cryptography_data().is_empty(),
+        is_plain || options.departs(Departures::IGNORES_CRYPTOGRAPHY),
         BindError::Cryptography,
     )?;
     Ok(Bound { plu, lu_type, sizes })
@@ -95,8 +108,17 @@ fn check_buffers(bind: &Bind<'_>, line_mode: bool, options: &Options) -> Result<
     } else {
         (options.max_bind_ru, options.max_window_bytes[usize::from(bind.lu_type()) - 1])
     };
-    let fits = max_ru.is_none_or(|max| ru <= max)
-        && max_window.is_none_or(|max| ru * window.max(1) <= max);
+    let memory = if options.departs(Departures::BUFFERS_SHARE_MEMORY) {
+        let received = bind.primary_ru_size().bytes().unwrap_or(UNSTATED_RECEIVE_BUFFER);
+        let sent = match bind.lu_type() {
+            2 => inbound.unwrap_or(UNSTATED_SEND_BUFFER),
+            _ => PRINTER_SEND_BUFFER,
+        };
+        received * window.max(1) + sent
+    } else {
+        ru * window.max(1)
+    };
+    let fits = max_ru.is_none_or(|max| ru <= max) && max_window.is_none_or(|max| memory <= max);
     require(fits, BindError::PrimaryRuSize)
 }
 
@@ -135,13 +157,15 @@ fn sizes(
 pub(super) fn limits(bind: &Bind<'_>, device: Device, options: &Options) -> Limits {
     let send_ru = bind.secondary_ru_size().bytes().unwrap_or(usize::MAX).min(options.max_send_ru);
     let rounded = options.round_send_ru && send_ru > 256;
-    let scs = bind.lu_type() == 1 && device.is_printer();
+    let refuses_long_rus = bind.lu_type() == 1
+        && device.is_printer()
+        && !options.departs(Departures::TRUNCATES_LONG_RUS);
     Limits {
         // No BIND can name less than 8, which holds any command.
         send_ru: if rounded { send_ru & !0xFF } else { send_ru.max(8) },
         send_window: if options.inbound_pacing { bind.secondary_send_window() } else { 0 },
         // The 3270 data stream goes straight to the buffer, so its RUs may be any size.
-        bound_ru: bind.primary_ru_size().bytes().filter(|_| scs),
+        bound_ru: bind.primary_ru_size().bytes().filter(|_| refuses_long_rus),
         max_ru: options.max_receive_ru,
         max_chain: options.max_chain,
         isolated_pacing: options.isolated_pacing,

@@ -5,7 +5,7 @@ use alloc::collections::VecDeque;
 use super::event::Event;
 use super::options::Options;
 use crate::session::{Outbox, Request, Rules, Violation};
-use crate::wire::{Piu, Sense};
+use crate::wire::{Category, Piu, Sense};
 
 /// An event that waits to be polled. Data stays with its LU until then.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,12 @@ pub(super) struct Context {
 impl Context {
     pub(super) fn rules(&self) -> Rules {
         Rules(self.options.senses)
+    }
+
+    /// Whether a request is session control on the normal flow, and this machine minds.
+    pub(super) fn is_on_wrong_flow(&self, request: &Request) -> bool {
+        let misplaced = request.rh.category() == Category::Sc && !request.th.expedited;
+        self.rules().check(misplaced, Violation::SessionControlFlow).is_err()
     }
 
     pub(super) fn report(&mut self, event: Event<'static>) {

@@ -2,6 +2,7 @@
 
 use super::bind_check;
 use super::context::Context;
+use super::departures::Departures;
 use super::event::{Event, Outcome};
 use super::lu::{Lu, LuLu, Message, Shutdown, SscpLu, Traffic, Unbinding};
 use super::options::{ActivationResponse, SessionEnd};
@@ -63,6 +64,9 @@ impl Lu {
         if piu.ru.len() > cx.options.max_receive_ru && category != Category::Fmd {
             return Err(Violation::RuTooLong);
         }
+        if cx.is_on_wrong_flow(&request) {
+            return self.misplaced_control(piu.th, bytes, cx);
+        }
         match request.code {
             Some(RequestCode::ACTLU | RequestCode::DACTLU) if !from_sscp => {
                 return Err(Violation::AddressCombination);
@@ -76,6 +80,15 @@ impl Lu {
             }
             Some(RequestCode::BIND) if !from_sscp && self.sscp.is_some() => {
                 return self.bind(&request, piu.ru, cx);
+            }
+            Some(RequestCode::SDT) if !from_sscp && self.sscp.is_some() => {
+                cx.rules().check(self.session.is_none(), Violation::StartBeforeBind)?;
+            }
+            // The application has given up waiting for the printer.
+            Some(RequestCode::UNBIND) if self.is_bind_waiting(cx) && !from_sscp => {
+                self.waiting_bind = None;
+                cx.out.accept(&request, &[]);
+                return Ok(());
             }
             _ => {}
         }
@@ -92,6 +105,24 @@ impl Lu {
                 return self.expedited(&request, piu.ru, cx);
             }
             _ => {}
+        }
+        self.enqueue(bytes, cx);
+        Ok(())
+    }
+
+    /// Session control on the normal flow. Within data traffic it has a sequence number, so it is
+    /// refused in its turn.
+    fn misplaced_control(
+        &mut self,
+        th: Th,
+        bytes: &[u8],
+        cx: &mut Context,
+    ) -> Result<(), Violation> {
+        if th.oaf == SSCP {
+            return Err(Violation::UnsupportedCommand);
+        }
+        if self.check_route(th).is_err() || self.traffic().is_none() {
+            return Err(Violation::SessionControlFlow);
         }
         self.enqueue(bytes, cx);
         Ok(())
@@ -150,6 +181,7 @@ impl Lu {
         let was_active = self.sscp.take().is_some();
         self.unbind(None, cx);
         self.unbinding = None;
+        self.waiting_bind = None;
         self.set_owner(None, cx);
         if was_active {
             cx.report(Event::Deactivated { lu: self.address });
@@ -160,6 +192,9 @@ impl Lu {
         if let Some(session) = &self.session {
             let same = session.half.peer_address() == request.th.oaf;
             return Err(if same { Violation::AlreadyBound } else { Violation::BoundToOther });
+        }
+        if self.is_bind_waiting(cx) {
+            return Err(Violation::AlreadyBound);
         }
         // A BIND that crosses our UNBIND or TERM-SELF would be ended by it, or outlive it.
         let ending = matches!(self.unbinding, Some(Unbinding::Due(_)))
@@ -180,6 +215,16 @@ impl Lu {
         }
         let bind = Bind::parse(ru).map_err(|_| BindError::Truncated)?;
         let bound = bind_check::check(&bind, request.th.oaf, self.device, &cx.options)?;
+        self.bind_image.clear();
+        self.bind_image.extend_from_slice(ru);
+        // PTS-100 3274 Remote Emulator, 7.1.6, "Between Session Sharing".
+        if cx.options.departs(Departures::BIND_WAITS_FOR_COPY)
+            && self.busy
+            && self.device.is_printer()
+        {
+            self.waiting_bind = Some(*request);
+            return Ok(());
+        }
         let limits = bind_check::limits(&bind, self.device, &cx.options);
         let half = HalfSession::new(
             Side::Secondary,
@@ -187,14 +232,37 @@ impl Lu {
             &bind,
             limits,
         );
-        self.session = Some(LuLu { half, lu_type: bound.lu_type, traffic: None, abandoned: false });
-        (self.unbinding, self.expedited_id) = (None, 0);
-        self.bind_image.clear();
-        self.bind_image.extend_from_slice(ru);
-        cx.out.accept(request, if bind.bind_type() == 0 { &ru[1..] } else { &[] });
+        self.session = Some(LuLu {
+            half,
+            lu_type: bound.lu_type,
+            traffic: None,
+            abandoned: false,
+            cleared_to_sscp: false,
+        });
+        self.unbinding = None;
+        self.expedited_id = 0;
+        let negotiates =
+            bind.bind_type() == 0 && !cx.options.departs(Departures::BARE_BIND_RESPONSE);
+        cx.out.accept(request, if negotiates { &ru[1..] } else { &[] });
         cx.report(Event::Bound { lu: self.address, session: bound });
         self.set_owner(Some(Session::LuLu), cx);
         Ok(())
+    }
+
+    fn is_bind_waiting(&self, cx: &Context) -> bool {
+        cx.options.departs(Departures::BIND_WAITS_FOR_COPY) && self.waiting_bind.is_some()
+    }
+
+    /// Answers a BIND that waited for a local copy to end.
+    pub(super) fn resume_bind(&mut self, cx: &mut Context) {
+        if self.is_bind_waiting(cx)
+            && let Some(request) = self.waiting_bind.take()
+        {
+            let image = core::mem::take(&mut self.bind_image);
+            if let Err(cause) = self.bind(&request, &image, cx) {
+                cx.refuse(&request, cx.rules().refusal(cause), Some(cause));
+            }
+        }
     }
 
     pub(super) fn unbind(&mut self, unbind_type: Option<UnbindType>, cx: &mut Context) {
@@ -238,13 +306,33 @@ impl Lu {
                 cx.rules().check(!started, Violation::RepeatedClear)?;
                 self.reset_traffic(cx);
                 cx.report(Event::Cleared { lu: self.address });
+                if cx.options.departs(Departures::CLEAR_GIVES_DISPLAY_TO_SSCP) {
+                    self.lend_display_to_sscp(cx);
+                }
             }
             (Some(RequestCode::SDT), _) if started => return Err(Violation::TrafficActive),
-            (Some(RequestCode::SDT), Some(session)) => session.traffic = Some(Traffic::default()),
+            (Some(RequestCode::SDT), Some(session)) => {
+                session.traffic = Some(Traffic::default());
+                if cx.options.departs(Departures::CLEAR_GIVES_DISPLAY_TO_SSCP)
+                    && core::mem::take(&mut session.cleared_to_sscp)
+                    && !session.abandoned
+                {
+                    self.set_owner(Some(Session::LuLu), cx);
+                }
+            }
             _ => return Err(unsupported(request)),
         }
         cx.out.accept(request, &[]);
         Ok(())
+    }
+
+    /// ABC800 3270-simulering, 4.5.6.
+    fn lend_display_to_sscp(&mut self, cx: &mut Context) {
+        let is_shown = self.owner == Some(Session::LuLu) && !self.device.is_printer();
+        if is_shown && let Some(session) = &mut self.session {
+            session.cleared_to_sscp = true;
+            self.set_owner(Some(Session::SscpLu), cx);
+        }
     }
 
     fn expedited(

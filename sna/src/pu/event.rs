@@ -216,6 +216,8 @@ pub struct Status {
     pub input: Input,
     /// A bracket is open or promised to the host, so a shared printer is not free for local copy.
     pub in_bracket: bool,
+    /// A BIND waits for the printer's local copy to end, so no further copy should start.
+    pub bind_waiting: bool,
 }
 
 /// Why a [`Pu`](crate::Pu) did not do what it was asked. Nothing has changed.

@@ -4,10 +4,11 @@ use alloc::borrow::ToOwned;
 use alloc::vec::Vec;
 
 use super::context::Context;
+use super::departures::Departures;
 use super::event::{Event, Input, Outcome, PuError, Status};
 use super::options::{Device, PowerReport, SessionEnd, SysReqWhileSending};
 use super::receive::Inbox;
-use crate::session::{Bracket, HalfSession, Kind, MAX_SSCP_RU, Session, Turn};
+use crate::session::{Bracket, HalfSession, Kind, MAX_SSCP_RU, Request, Session, Turn};
 use crate::wire::{RequestCode, Sense};
 
 /// The detail of a LUSTAT that says which device it is about.
@@ -81,6 +82,8 @@ pub(super) struct LuLu {
     pub(super) traffic: Option<Traffic>,
     /// TERM-SELF was sent, and no later user of the device may have this session.
     pub(super) abandoned: bool,
+    /// CLEAR gave the display to the SSCP, and SDT will take it back.
+    pub(super) cleared_to_sscp: bool,
 }
 
 /// Our own UNBIND, to the PLU at this address.
@@ -102,6 +105,8 @@ pub(super) struct Lu {
     pub(super) sscp: Option<SscpLu>,
     pub(super) session: Option<LuLu>,
     pub(super) unbinding: Option<Unbinding>,
+    /// A BIND that will be answered when the printer has finished a local copy.
+    pub(super) waiting_bind: Option<Request>,
     pub(super) expedited_id: u16,
     pub(super) inbox: Inbox,
     // These buffers outlive sessions, so that a steady state allocates nothing.
@@ -128,6 +133,7 @@ impl Lu {
             sscp: None,
             session: None,
             unbinding: None,
+            waiting_bind: None,
             expedited_id: 0,
             inbox: Inbox::default(),
             bind_image: Vec::new(),
@@ -152,6 +158,7 @@ impl Lu {
             lu_type: self.session.as_ref().map(|session| session.lu_type),
             owner: self.owner,
             input: self.input(),
+            bind_waiting: self.waiting_bind.is_some(),
             in_bracket: half.is_some_and(|half| {
                 half.turns.bracket != Bracket::Between || half.sending() == Some(Kind::Rtr)
             }),
@@ -231,9 +238,15 @@ impl Lu {
             && self.session.as_ref().is_some_and(|session| session.lu_type == 1)
     }
 
-    pub(super) fn attention(&mut self) -> Result<(), PuError> {
+    pub(super) fn attention(&mut self, cx: &Context) -> Result<(), PuError> {
         match (self.owner, self.input()) {
             (_, input @ (Input::PoweredOff | Input::TrafficReset)) => {
+                Err(PuError::Inhibited(input))
+            }
+            // PTS-100 3274 Remote Emulator, 3.2.23.
+            (Some(Session::LuLu), input @ (Input::Sending | Input::ShutDown))
+                if cx.options.departs(Departures::NO_ATTN_WHILE_SENDING) =>
+            {
                 Err(PuError::Inhibited(input))
             }
             (Some(Session::LuLu), _) => {
@@ -254,7 +267,7 @@ impl Lu {
                 Input::PoweredOff
             }));
         }
-        if self.owner == Some(Session::LuLu) && self.input() == Input::Sending {
+        if self.input() == Input::Sending {
             match cx.options.sys_req_while_sending {
                 SysReqWhileSending::Refused => return Err(PuError::Inhibited(Input::Sending)),
                 SysReqWhileSending::Cancels if self.is_mid_record() => self.cancel_record(cx),
@@ -274,6 +287,8 @@ impl Lu {
         } else if self.session.as_ref().is_some_and(|session| !session.abandoned) {
             self.set_owner(Some(Session::LuLu), cx);
             self.report_status(Sense::PRESENTATION_SPACE_INTEGRITY_LOST);
+        } else if cx.options.departs(Departures::SYS_REQ_LEAVES_DISPLAY_UNOWNED) {
+            self.set_owner(None, cx);
         } else {
             self.set_owner(self.idle_owner(cx), cx);
         }
@@ -315,8 +330,11 @@ impl Lu {
         self.busy != busy || traffic.is_some_and(|traffic| traffic.awaited.is_some())
     }
 
-    pub(super) fn set_busy(&mut self, busy: bool, cx: &Context) {
+    pub(super) fn set_busy(&mut self, busy: bool, cx: &mut Context) {
         self.busy = busy;
+        if !busy {
+            self.resume_bind(cx);
+        }
         if !busy && self.traffic().is_some_and(|traffic| traffic.awaited == Some(Sense::LU_BUSY)) {
             self.recover(cx);
         }

@@ -3,6 +3,7 @@
 mod bind_check;
 mod context;
 mod control;
+mod departures;
 mod event;
 mod lu;
 mod management;
@@ -15,6 +16,7 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use context::{Context, Queued};
+pub use departures::Departures;
 pub use event::{Bound, Event, Input, Outcome, Piece, PuError, Status};
 use lu::Lu;
 use management::Management;
@@ -83,7 +85,8 @@ impl Pu {
     /// An inactive PU with no LUs.
     pub fn new(options: Options) -> Self {
         let spare = if options.fill_segments { Rh::LEN } else { 0 };
-        let out = Outbox::new(options.segment_size, options.segment_size.saturating_add(spare));
+        let mut out = Outbox::new(options.segment_size, options.segment_size.saturating_add(spare));
+        out.echoes_unused_bits = options.departs(Departures::ECHOES_UNUSED_BITS);
         Self {
             cx: Context { options, out, events: VecDeque::new() },
             management: None,
@@ -296,7 +299,7 @@ impl Pu {
 
     /// The Attn key: sends SIGNAL, unless the last one is still unanswered.
     pub fn attn(&mut self, lu: u8) -> Result<(), PuError> {
-        self.with_lu(lu, |lu, _| lu.attention())?
+        self.with_lu(lu, |lu, cx| lu.attention(cx))?
     }
 
     /// The SysReq key: gives the display to the SSCP-LU session, or takes it back.
@@ -493,6 +496,7 @@ impl Pu {
             _ if request.rh.is_response() => Err(Violation::UnexpectedResponse),
             _ if piu.th.oaf != SSCP => Err(Violation::AddressCombination),
             _ if piu.th.segment != Segment::Whole => Err(Violation::SegmentedCommand),
+            _ if self.cx.is_on_wrong_flow(&request) => Err(Violation::UnsupportedCommand),
             (Some(RequestCode::ACTPU), _) => self.activate(&request, piu.ru),
             (_, None) => Err(Violation::PuInactive),
             (Some(RequestCode::DACTPU), _) => {

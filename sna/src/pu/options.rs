@@ -86,7 +86,8 @@ pub enum SysReqWhileSending {
     Finishes,
     /// The SSCP gets the display, and CANCEL ends a chain that has begun to leave.
     Cancels,
-    /// Nothing, until the record has left and any definite response has come.
+    /// Nothing, until the record has left and any definite response has come. The same holds for a
+    /// message to the SSCP.
     Refused,
 }
 
@@ -177,6 +178,9 @@ pub struct Options {
     /// Sense codes that differ from those listed with [`Violation`]. `None` waives a rule that is
     /// waivable, and leaves any other as it is. Default: empty.
     pub senses: &'static [(Violation, Option<Sense>)],
+    /// Rarer rules, under the `departures` feature. Default: none.
+    #[cfg(feature = "departures")]
+    pub departures: super::Departures,
 }
 
 impl Options {
@@ -218,6 +222,8 @@ impl Options {
             busy_loses_screen: false,
             sys_req_while_sending: SysReqWhileSending::Finishes,
             senses: &[],
+            #[cfg(feature = "departures")]
+            departures: super::Departures::empty(),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! The normal flow from the host to one device, in order and one piece at a time.
 
+use super::bind_check;
 use super::context::{Context, Queued};
+use super::departures::Departures;
 use super::event::{Event, Outcome, Piece};
 use super::lu::{Lu, LuLu, Message};
 use crate::session::{Bracket, Intake, Kind, Queue, Request, SSCP, Session, Violation};
-use crate::wire::{Piu, Rh, Sense, Th};
+use crate::wire::{Bind, Piu, Rh, Sense, Th};
 
 /// The piece at the head of the inbox, while it waits for the device's answer.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +15,8 @@ struct Offer {
     piece: Piece<'static>,
     may_reply: bool,
     polled: bool,
+    /// How much of the PIU's data the device is given.
+    limit: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -28,6 +32,8 @@ pub(super) struct Inbox {
     pub(super) run: Option<Th>,
     /// What is held is being refused.
     overrun: bool,
+    /// The first and last sequence numbers of the requests that came beyond their pacing window.
+    unpaced: Option<(u16, u16)>,
 }
 
 impl Inbox {
@@ -47,7 +53,8 @@ impl Inbox {
 
     pub(super) fn piece(&self) -> Option<Piece<'_>> {
         let offer = self.offer.filter(|offer| offer.polled)?;
-        Some(Piece { data: Piu::parse(self.queue.front()?).ok()?.ru, ..offer.piece })
+        let data = Piu::parse(self.queue.front()?).ok()?.ru;
+        Some(Piece { data: data.get(..offer.limit).unwrap_or(data), ..offer.piece })
     }
 }
 
@@ -58,12 +65,45 @@ fn session_of(th: Th) -> Session {
 impl Lu {
     pub(super) fn enqueue(&mut self, bytes: &[u8], cx: &mut Context) {
         self.inbox.queue.push(&[bytes]);
+        if cfg!(feature = "departures") && self.inbox.offer.is_some() {
+            self.note_pacing_overrun(bytes, cx);
+        }
         if self.inbox.offer.is_some() && self.inbox.queue.size() > cx.options.max_held {
             self.inbox.overrun = true;
             self.interrupt(cx);
             self.advance(cx);
             self.inbox.overrun = false;
         }
+    }
+
+    /// Marks the request that has just come for refusal, if a busy SCS printer now holds more than
+    /// pacing can let through: twice the window, less one (PTS-100 3274 Remote Emulator, 7.1.7.9).
+    fn note_pacing_overrun(&mut self, bytes: &[u8], cx: &Context) {
+        if cx.rules().sense(Violation::PacingOverrun).is_none() || !self.device.is_printer() {
+            return;
+        }
+        let window = match Bind::parse(&self.bind_image) {
+            Ok(bind) if bind.lu_type() == 1 => usize::from(bind.secondary_receive_window()),
+            _ => 0,
+        };
+        let begins_request =
+            |piu: &[u8]| Th::parse(piu).ok().filter(|th| th.oaf != SSCP && th.segment.begins());
+        let Some(th) = begins_request(bytes).filter(|_| window > 0) else { return };
+        if self.inbox.queue.iter().filter_map(begins_request).nth(2 * window - 1).is_some() {
+            let first = self.inbox.unpaced.map_or(th.snf, |(first, _)| first);
+            self.inbox.unpaced = Some((first, th.snf));
+        }
+    }
+
+    /// Whether a request was marked as beyond its pacing window. Requests are asked about in order.
+    fn take_pacing_overrun(&mut self, snf: u16) -> bool {
+        let Some((_, last)) = self.inbox.unpaced.take_if(|(first, _)| *first == snf) else {
+            return false;
+        };
+        if snf != last {
+            self.inbox.unpaced = Some((snf.wrapping_add(1), last));
+        }
+        true
     }
 
     /// Works through the inbox until a piece needs the device.
@@ -97,6 +137,8 @@ impl Lu {
         cx: &mut Context,
     ) -> Result<Option<Offer>, Violation> {
         let is_line_mode = self.is_line_mode();
+        let is_unpaced =
+            cfg!(feature = "departures") && request.is_some() && self.take_pacing_overrun(th.snf);
         let Some(LuLu { half, .. }) = &mut self.session else { return Ok(None) };
         let (bracket, rules) = (half.turns.bracket, cx.rules());
         let intake = match request {
@@ -117,6 +159,12 @@ impl Lu {
         let first = request.is_some() && rh.contains(Rh::BC);
         let in_turn = kind == Kind::Data || kind == Kind::Chase && rh.intersects(Rh::CD | Rh::EB);
         let confirmed = first && in_turn && half.confirm();
+        // ABC800 3270-simulering, 3.5.7.
+        let limit = if cx.options.departs(Departures::TRUNCATES_LONG_RUS) {
+            bind_check::receive_buffer(&self.bind_image).saturating_sub(half.received_len())
+        } else {
+            usize::MAX
+        };
         let measured = half.measure(len);
         let last = th.segment.ends() && rh.contains(Rh::EC);
         let ends_bracket = last && half.is_ending_bracket();
@@ -130,6 +178,9 @@ impl Lu {
             return Ok(None);
         }
         measured?;
+        if is_unpaced {
+            return Err(Violation::PacingOverrun);
+        }
         self.check_device(Session::LuLu)?;
         if first && self.busy && !self.device.is_printer() {
             return Err(Violation::DisplayBusy);
@@ -143,6 +194,13 @@ impl Lu {
         let Some(traffic) = self.traffic() else { return Ok(None) };
         traffic.rtr_owed = false;
         if kind == Kind::Bid {
+            // ABC800 3270-simulering, 4.5.5.5.
+            if cx.options.departs(Departures::BID_BEGINS_BRACKET)
+                && rh.contains(Rh::BB)
+                && let Some(session) = &mut self.session
+            {
+                session.half.turns.begin_primary_bracket();
+            }
             return Ok(None);
         }
         // A LUSTAT that could not be sent in time turns into a refusal.
@@ -165,7 +223,7 @@ impl Lu {
             ends_bracket,
             begins_bracket,
         };
-        Ok(Some(Offer { th, piece, may_reply: turned && !ends_bracket, polled: false }))
+        Ok(Some(Offer { th, piece, may_reply: turned && !ends_bracket, polled: false, limit }))
     }
 
     /// The SSCP-LU session is half-duplex contention, which the LU wins (PTS-100, 7.1.5).
@@ -216,7 +274,7 @@ impl Lu {
             ends_bracket: false,
             begins_bracket: false,
         };
-        Ok(Some(Offer { th, piece, may_reply: false, polled: false }))
+        Ok(Some(Offer { th, piece, may_reply: false, polled: false, limit: usize::MAX }))
     }
 
     /// Whether the device is there for this session's data.
@@ -281,6 +339,8 @@ impl Lu {
         }
         if session == Session::SscpLu {
             self.inbox.message = None;
+        } else {
+            self.inbox.unpaced = None;
         }
         self.inbox.queue.retain(|piu| Th::parse(piu).is_ok_and(|th| session_of(th) != session));
     }

@@ -194,6 +194,7 @@ impl HalfSession {
         match (request.rh.category(), request.code, self.side) {
             (Category::Fmd, ..) => Ok(Kind::Data),
             (Category::Nc, ..) => Err(Violation::NetworkControl),
+            (Category::Sc, _, Side::Secondary) => Err(Violation::SessionControlFlow),
             (_, None, _) => Err(Violation::RuLength),
             (_, Some(RequestCode::CANCEL), _) => Ok(Kind::Cancel),
             (_, Some(RequestCode::CHASE), Side::Secondary) => Ok(Kind::Chase),
@@ -250,6 +251,11 @@ impl HalfSession {
     /// The RU that is arriving.
     pub(crate) fn current(&self) -> Option<Request> {
         self.ru.map(|(request, _)| request)
+    }
+
+    /// How much of the RU that is arriving has come before this segment.
+    pub(crate) fn received_len(&self) -> usize {
+        self.ru.map_or(0, |(_, len)| len)
     }
 
     pub(crate) fn is_purging(&self) -> bool {

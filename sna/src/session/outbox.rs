@@ -6,6 +6,9 @@ use crate::wire::{Piu, RequestCode, Rh, Segment, Sense, Th};
 /// No PIU is taken while this many bytes of responses wait.
 const MAX_BACKLOG: usize = 8192;
 
+/// The bits of an RH that mean nothing to a terminal of type 2.
+const UNUSED_BITS: Rh = Rh::from_bits_retain(0x10_4C17);
+
 /// What a response needs to know of its request.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
@@ -35,6 +38,8 @@ pub(crate) struct Outbox {
     header_at: usize,
     first_segment: usize,
     later_segments: usize,
+    /// A response has the unused bits of its request.
+    pub(crate) echoes_unused_bits: bool,
 }
 
 impl Outbox {
@@ -46,6 +51,7 @@ impl Outbox {
             header_at: 0,
             first_segment: first_segment.max(1),
             later_segments: later_segments.max(1),
+            echoes_unused_bits: false,
         }
     }
 
@@ -81,7 +87,7 @@ impl Outbox {
     pub(crate) fn accept_with(&mut self, request: &Request, flags: Rh, parameters: &[u8]) {
         if request.rh.wants_definite_response() {
             let rh = request.rh.positive_response() | flags;
-            self.push(request.th.reply(), rh, request.code_bytes(), parameters);
+            self.respond(request, rh, request.code_bytes(), parameters);
         }
     }
 
@@ -89,7 +95,18 @@ impl Outbox {
     pub(crate) fn refuse(&mut self, request: &Request, sense: Sense) {
         let form = if request.rh.allows_response() { Rh::empty() } else { Rh::DR1 };
         let rh = request.rh.negative_response() | form;
-        self.push(request.th.reply(), rh, &sense.to_bytes(), request.code_bytes());
+        self.respond(request, rh, &sense.to_bytes(), request.code_bytes());
+    }
+
+    fn respond(&mut self, request: &Request, mut rh: Rh, start: &[u8], rest: &[u8]) {
+        let mut th = request.th.reply();
+        // Alfaskop System 41 Reference Manual, chapter 6, "Headers".
+        if cfg!(feature = "departures") && self.echoes_unused_bits {
+            th.odai = request.th.odai;
+            th.reserved = request.th.reserved;
+            rh |= request.rh & UNUSED_BITS;
+        }
+        self.push(th, rh, start, rest);
     }
 
     /// The next PIU. A segment's TH is written over data that has been sent, which saves a copy.

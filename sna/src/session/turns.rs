@@ -86,6 +86,12 @@ impl Turns {
         *self = Self::new(self.contention);
     }
 
+    /// Opens a bracket in which the primary has the direction, with no data.
+    pub(crate) fn begin_primary_bracket(&mut self) {
+        self.bracket = Bracket::In;
+        self.turn = Turn::Primary;
+    }
+
     /// Whether `side` may start a chain of data.
     pub(crate) fn allows(&self, side: Side) -> bool {
         match self.turn {

@@ -116,6 +116,13 @@ violations! {
     UnexpectedResponse = None, "the response answers no request";
     /// It is discarded.
     StraySegment = None, "the segment continues an RU that was refused or reset";
+
+    /// Waivable, and then it is carried out as if it were expedited.
+    SessionControlFlow = None, "session control came on the normal flow";
+    /// Waivable, and then it is [`NotBound`](Self::NotBound).
+    StartBeforeBind = None, "SDT came before BIND";
+    /// Waivable, and then only [`Overrun`](Self::Overrun) limits what a busy printer holds.
+    PacingOverrun = None, "more requests came than pacing allows";
 }
 
 /// The BIND parameter that an LU cannot honour.

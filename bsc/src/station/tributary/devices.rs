@@ -9,6 +9,9 @@ use super::options::{Options, PollOrder};
 use crate::wire::address::Device;
 use crate::wire::status::Status;
 
+/// Synchronous DATASPEED 40/4 Stations, pocket reference, "Status & Sense".
+const PAPER_OUT: Status = Status::DEVICE_END.union(Status::INTERVENTION_REQUIRED);
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Slot {
     pub(super) state: DeviceState,
@@ -26,6 +29,7 @@ impl Slot {
     pub(super) const fn standing_status(&self) -> Status {
         match self.state {
             DeviceState::Unavailable => Status::INTERVENTION_REQUIRED,
+            DeviceState::NeedsPaper => PAPER_OUT,
             DeviceState::Ready => Status::empty(),
             DeviceState::Busy => Status::DEVICE_BUSY,
         }
@@ -49,13 +53,18 @@ impl Devices {
     pub(super) fn set_state(&mut self, device: Device, state: DeviceState) {
         let slot = &mut self[device];
         let was = core::mem::replace(&mut slot.state, state);
+        // Paper that came before the host heard of its lack needs no report but device end.
+        if was == DeviceState::NeedsPaper && state.is_available() {
+            slot.pending -= Status::INTERVENTION_REQUIRED;
+        }
         match state {
             _ if was == state => return,
+            DeviceState::NeedsPaper => slot.pending |= PAPER_OUT,
             DeviceState::Busy => {
-                slot.owes_end = was == DeviceState::Unavailable;
+                slot.owes_end = !was.is_available();
                 return;
             }
-            DeviceState::Ready if slot.owes_end || was == DeviceState::Unavailable => {
+            DeviceState::Ready if slot.owes_end || !was.is_available() => {
                 slot.pending |= Status::DEVICE_END;
             }
             DeviceState::Ready => {}
@@ -66,7 +75,7 @@ impl Devices {
             DeviceState::Unavailable => {}
         }
         slot.owes_end = false;
-        if state == DeviceState::Unavailable {
+        if !state.is_available() {
             self.withdraw(device);
         }
     }

@@ -91,4 +91,13 @@ pub enum DeviceState {
     Ready,
     /// Printing, or being copied. Selection gets WACK, and a specific poll gets device busy.
     Busy,
+    /// Unavailable, on a machine that reports paper out in its own right. The next poll of either
+    /// kind gets device end with intervention required, and so does each specific poll after it.
+    NeedsPaper,
+}
+
+impl DeviceState {
+    pub(super) const fn is_available(self) -> bool {
+        matches!(self, Self::Ready | Self::Busy)
+    }
 }

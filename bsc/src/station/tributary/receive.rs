@@ -6,6 +6,7 @@ use crate::station::Alternation;
 use crate::station::fault::Fault;
 use crate::station::port::Input;
 use crate::wire::address::Device;
+use crate::wire::code::Code;
 use crate::wire::content::Content;
 use crate::wire::frame::{End, Frame, Start};
 use crate::wire::status::Status;
@@ -51,7 +52,7 @@ impl Tributary {
         let slot = &mut self.devices[device];
         let blocking = slot.pending - Status::DEVICE_END - Status::DEVICE_BUSY;
         let (refusal, fault) = match slot.state {
-            DeviceState::Unavailable => (Frame::Rvi, Fault::Unavailable),
+            DeviceState::Unavailable | DeviceState::NeedsPaper => (Frame::Rvi, Fault::Unavailable),
             _ if !blocking.is_empty() => (Frame::Rvi, Fault::Status(slot.pending)),
             DeviceState::Busy => {
                 slot.owes_end = true;
@@ -101,12 +102,25 @@ impl Tributary {
         let slot = &mut self.devices[self.device];
         match slot.state {
             DeviceState::Ready => None,
-            DeviceState::Unavailable => Some((Status::empty(), Fault::Unavailable)),
+            DeviceState::Unavailable | DeviceState::NeedsPaper => {
+                Some((Status::empty(), Fault::Unavailable))
+            }
             DeviceState::Busy => {
                 slot.owes_end = true;
                 Some((self.options.busy_status, Fault::Busy))
             }
         }
+    }
+
+    /// Whether the block is a Copy command whose source is the selected device. If that is busy, so
+    /// is the source, which is an operation check ("Device Busy").
+    fn is_copy_from_itself(&self) -> bool {
+        let code = self.options.format.code;
+        let copy = if code == Code::Ascii { b'7' } else { 0xF7 };
+        let Some(Content::Command(&[command, _, from])) = self.port.block().content(code) else {
+            return false;
+        };
+        command == copy && Device::from_character(from, code) == Some(self.device)
     }
 
     pub(super) fn take_block(&mut self, receiving: Receiving) {
@@ -115,7 +129,10 @@ impl Tributary {
         let is_command =
             matches!(block.content(self.options.format.code), Some(Content::Command([_, ..])));
         let continues = !self.port.message().is_empty();
-        if let Some((status, fault)) = self.obstacle() {
+        if let Some((mut status, fault)) = self.obstacle() {
+            if fault == Fault::Busy && self.is_copy_from_itself() {
+                status |= Status::OPERATION_CHECK;
+            }
             return self.reject(status, fault);
         }
         match (continues, is_command) {

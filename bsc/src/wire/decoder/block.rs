@@ -1,7 +1,7 @@
 //! The decoder's states inside a block.
 
 use super::{Decoder, Found, Shape, State, Step};
-use crate::wire::check::{crc16, first_even_parity, lrc};
+use crate::wire::check::{crc16, crc16_after, first_even_parity, lrc};
 use crate::wire::code::{Code, DLE, ETX, ITB, SOH, STX};
 use crate::wire::error::ParseError;
 use crate::wire::frame::{End, Frame, Start};
@@ -13,6 +13,10 @@ impl Decoder {
     pub(super) fn begin_block(&mut self, follows_itb: bool) {
         self.buffer.clear();
         self.shape = Shape::new(follows_itb);
+        if !follows_itb {
+            self.block_offset = self.frame_offset;
+            self.unchecked = [0; 2];
+        }
     }
 
     pub(super) fn begin_heading(&mut self) -> Step {
@@ -151,12 +155,7 @@ impl Decoder {
     /// Check characters are taken by count, since they may equal any control character.
     pub(super) fn check(&mut self, byte: u8, first: Option<u8>) -> Step {
         let fault = match first {
-            Some(first) => {
-                let [received, computed] =
-                    [[first, byte], crc16(&self.buffer)].map(u16::from_be_bytes);
-                let offset = self.offset.wrapping_sub(1);
-                (received != computed).then_some(ParseError::BadCrc { offset, received, computed })
-            }
+            Some(first) => self.test_crc([first, byte]),
             None if self.format.check_len(self.shape.start == Start::Transparent) == 2 => {
                 return self.go(State::Check { first: Some(byte) });
             }
@@ -171,6 +170,22 @@ impl Decoder {
         };
         self.damage = self.damage.or(fault);
         self.end_block()
+    }
+
+    fn test_crc(&mut self, received: [u8; 2]) -> Option<ParseError> {
+        let computed = match core::mem::take(&mut self.unchecked) {
+            [0, 0] => crc16(&self.buffer),
+            // A right CRC leaves the register at zero, so only the error in a wrong one carries on.
+            error => crc16_after(error, &self.buffer),
+        };
+        // Alfaskop System 41 Reference Manual, chapter 5, "ITB".
+        if self.shape.end == End::Itb && !self.format.checks_at_itb {
+            self.unchecked = [computed[0] ^ received[0], computed[1] ^ received[1]];
+            return None;
+        }
+        let [received, computed] = [received, computed].map(u16::from_be_bytes);
+        let offset = self.offset.wrapping_sub(1);
+        (received != computed).then_some(ParseError::BadCrc { offset, received, computed })
     }
 
     fn end_block(&mut self) -> Step {

@@ -27,6 +27,10 @@ pub struct Decoder {
     frame_offset: usize,
     /// The bounds of the bytes skipped so far.
     noise: Option<(usize, usize)>,
+    /// Where the present block starts. Its parts after an ITB are frames of their own.
+    block_offset: usize,
+    /// By how much the CRC after the last ITB was wrong, where that is not tested there.
+    unchecked: [u8; 2],
     address: [u8; 4],
     /// Exactly the bytes that the block check covers.
     buffer: Vec<u8>,
@@ -126,6 +130,8 @@ impl Decoder {
             state: Self::at_rest(format),
             offset: 0,
             frame_offset: 0,
+            block_offset: 0,
+            unchecked: [0; 2],
             noise: None,
             address: [0; 4],
             buffer: Vec::new(),
@@ -203,7 +209,7 @@ impl Decoder {
         | BadEscape { offset, .. }
         | Truncated { offset } = &mut error
         {
-            *offset = offset.wrapping_sub(self.frame_offset);
+            *offset = offset.wrapping_sub(self.block_offset);
         }
         error
     }
