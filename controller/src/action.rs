@@ -1,6 +1,6 @@
 //! What an operator can do, and why it may be refused.
 
-use crate::ds3270::{Aid, Key, KeyError, TypeError, WriteError};
+use crate::ds3270::{Aid, Key, KeyError, Size, TypeError, WriteError};
 use crate::sna::PuError;
 use crate::{MatrixError, termtables};
 
@@ -128,6 +128,24 @@ pub enum ActionError {
     /// The screen holds no valid matrix.
     #[error(transparent)]
     Matrix(#[from] MatrixError),
+    /// The call is for remote displays.
+    #[error("port {0} has no remote display")]
+    NotRemote(u8),
+    /// The call needs the display's own screen.
+    #[error("the screen of the display on port {0} is elsewhere")]
+    RemoteScreen(u8),
+    /// There is nothing to give a verdict on, or the host has stopped waiting for it.
+    #[error("no host record waits for an answer from port {0}")]
+    NoRecord(u8),
+    /// A remote display holds one inbound record at a time.
+    #[error("the last record from port {0} has yet to go to the host")]
+    InputWaits(u8),
+    /// The call is for a display that is off.
+    #[error("the display is switched on")]
+    PoweredOn,
+    /// The machine lacks the screen size.
+    #[error("this controller has no {0} screen")]
+    NoSuchScreen(Size),
 }
 
 impl From<TypeError> for ActionError {

@@ -98,6 +98,26 @@ pub enum DeviceKind {
     /// A port that leads to an ASCII host, which terminals reach through a
     /// [`Switchboard`](crate::Switchboard). It has no LU, and needs what a line terminal does.
     AsciiHost(AsciiHost),
+    /// A display whose screen is [elsewhere](crate::Controller#remote-displays), as in a TN3270
+    /// client. It needs SNA or BSC.
+    RemoteDisplay {
+        /// The size after Erase/Write.
+        default: Size,
+        /// The size after Erase/Write Alternate.
+        alternate: Size,
+    },
+}
+
+impl DeviceKind {
+    /// The default and alternate sizes of any kind of display.
+    pub const fn sizes(self) -> Option<(Size, Size)> {
+        match self {
+            Self::Display { default, alternate }
+            | Self::DisplayOrLineTerminal { default, alternate }
+            | Self::RemoteDisplay { default, alternate } => Some((default, alternate)),
+            _ => None,
+        }
+    }
 }
 
 /// One device of a cluster.
@@ -116,6 +136,11 @@ impl Device {
     /// A display that is on, with its default and alternate sizes.
     pub const fn display(port: u8, (default, alternate): (Size, Size)) -> Self {
         Self { port, kind: DeviceKind::Display { default, alternate }, powered: true }
+    }
+
+    /// A display that is on and has its screen elsewhere, with its default and alternate sizes.
+    pub const fn remote_display(port: u8, (default, alternate): (Size, Size)) -> Self {
+        Self { port, kind: DeviceKind::RemoteDisplay { default, alternate }, powered: true }
     }
 
     /// A line terminal's port that is on.
@@ -215,6 +240,9 @@ pub enum ConfigError {
         /// The station's limit.
         limit: usize,
     },
+    /// The attachment is neither SNA nor BSC.
+    #[error("port {0}: a remote display needs an SNA or BSC attachment")]
+    NoRemoteDisplays(u8),
 }
 
 impl Config {
@@ -227,7 +255,7 @@ impl Config {
 
     pub(crate) fn check(&self) -> Result<(), ConfigError> {
         self.check_link()?;
-        let Profile { name: profile, screen_sizes, .. } = &self.profile;
+        let Profile { name: profile, .. } = &self.profile;
         let ports = self.profile.ports.min(MAX_PORTS);
         let (mut taken, mut displays, mut printers) = (0u64, 0, 0);
         for &Device { port, kind, .. } in &self.devices {
@@ -251,10 +279,16 @@ impl Config {
                 DeviceKind::LineTerminal | DeviceKind::AsciiHost(_) => {
                     (&mut displays, self.profile.max_displays)
                 }
+                DeviceKind::RemoteDisplay { .. }
+                    if !self.attachment.is_sna()
+                        && !matches!(self.attachment, Attachment::Bsc { .. }) =>
+                {
+                    return Err(ConfigError::NoRemoteDisplays(port));
+                }
                 DeviceKind::Display { default, alternate }
-                | DeviceKind::DisplayOrLineTerminal { default, alternate } => {
-                    let lacks =
-                        |size: &Size| !screen_sizes.is_empty() && !screen_sizes.contains(size);
+                | DeviceKind::DisplayOrLineTerminal { default, alternate }
+                | DeviceKind::RemoteDisplay { default, alternate } => {
+                    let lacks = |&size: &Size| !self.profile.has_size(size);
                     if let Some(size) = [default, alternate].into_iter().find(lacks) {
                         return Err(ConfigError::NoSuchScreen { profile, port, size });
                     }

@@ -2,6 +2,8 @@
 
 mod ports;
 
+pub(crate) mod remote;
+
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -10,8 +12,8 @@ use crate::cluster::{Cluster, Device};
 use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read, TypeError};
 use crate::link::{self, Link};
 use crate::{
-    Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Event,
-    Fault, PrinterState, Profile, Status, sdlc, sna, text,
+    Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Direction,
+    Event, Fault, PrinterState, Profile, Status, sdlc, sna, text,
 };
 
 /// Unread events at which the controller takes no more input.
@@ -65,6 +67,7 @@ impl Controller {
             Link::Sna(sna, None) if sna.pu.is_congested() => return,
             Link::Sna(sna, None) => {
                 cluster.set_link_up(true);
+                cluster.watch.keep_bytes(Direction::FromHost, input);
                 sna.receive(core::mem::take(input), cluster);
                 if sna.take_disconnect() {
                     cluster.set_link_up(false);
@@ -98,7 +101,7 @@ impl Controller {
         match &mut self.link {
             Link::Sna(sna, Some(line)) => line.drop_line(sna, &mut self.cluster),
             Link::Sna(sna, None) => sna.reset(&mut self.cluster),
-            Link::Bsc(_) => self.cluster.set_link_up(false),
+            Link::Bsc(bsc) => bsc.drop_line(&mut self.cluster),
             Link::Channel(channel) => {
                 self.cluster.set_link_up(false);
                 channel.reset(&mut self.cluster);
@@ -109,9 +112,15 @@ impl Controller {
 
     /// The next event.
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
+        if self.cluster.watch.unseen() > 0 {
+            return self.cluster.watch.next_event();
+        }
         loop {
             if let Some(event) = self.cluster.next_event() {
                 return Some(event);
+            }
+            if let Some(port) = self.cluster.hand_out_record() {
+                return self.cluster.record_event(port);
             }
             match self.cluster.run_printer()? {
                 Some(output) => return self.cluster.take_output(output),
@@ -128,10 +137,13 @@ impl Controller {
             Link::Sna(_, Some(line)) if !line.polled => return None,
             Link::Sna(sna, Some(line)) => line.transmit(now, sna, &mut self.cluster, &mut self.out),
             Link::Sna(sna, None) => {
-                self.out.extend_from_slice(sna.pu.poll_transmit().unwrap_or_default())
+                self.out.extend_from_slice(sna.pu.poll_transmit().unwrap_or_default());
+                self.cluster.watch.keep_bytes(Direction::ToHost, &self.out);
             }
+            Link::Bsc(bsc) if bsc.awaits_verdict() => return None,
             Link::Bsc(bsc) => {
                 self.out.extend_from_slice(bsc.station.poll_transmit(now)?);
+                self.cluster.watch.keep_bytes(Direction::ToHost, &self.out);
                 self.cluster.set_link_up(true);
             }
             Link::Channel(_) => {}
@@ -146,7 +158,7 @@ impl Controller {
         match &self.link {
             _ if self.cluster.may_have_events() => Some(Duration::ZERO),
             Link::Sna(_, Some(line)) => line.station.poll_timeout(),
-            Link::Bsc(bsc) => bsc.station.poll_timeout(),
+            Link::Bsc(bsc) => bsc.station.poll_timeout().filter(|_| !bsc.awaits_verdict()),
             Link::Sna(_, None) | Link::Channel(_) => None,
         }
     }
@@ -240,7 +252,7 @@ impl Controller {
         let page = self.cluster.profile.code_page;
         let mut typed = Ok(());
         self.operate(port, |controller| {
-            let buffer = controller.cluster.draw(port).ok_or(ActionError::NoDevice(port))?;
+            let buffer = controller.cluster.draw_own_screen(port)?;
             typed = buffer.type_text(text, |character| text::key(page, character));
             if typed.err().is_none_or(|error| error.offset() > 0) {
                 controller.link.begin_typing(port);
@@ -393,7 +405,7 @@ impl Controller {
         edits: bool,
         action: impl FnOnce(&mut Buffer) -> Result<Option<Aid>, ActionError>,
     ) -> Result<(), ActionError> {
-        let buffer = self.cluster.draw(port).ok_or(ActionError::NoDevice(port))?;
+        let buffer = self.cluster.draw_own_screen(port)?;
         match (action(buffer)?, &mut self.link) {
             (Some(_), Link::Sna(sna, _)) => sna.send(port, buffer)?,
             (None, link) if edits => link.begin_typing(port),

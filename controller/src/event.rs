@@ -77,13 +77,34 @@ pub enum Event<'a> {
         /// Why.
         fault: Fault,
     },
+    /// The host has sent a record to a [remote display](crate::Controller#remote-displays), and
+    /// waits for the caller's verdict.
+    #[non_exhaustive]
+    Record {
+        /// The display.
+        port: u8,
+        /// The whole record, from its command on.
+        record: &'a [u8],
+        /// Whether it is a message from the SSCP: plain text, or at some hosts a 3270 write.
+        from_sscp: bool,
+        /// Whether it is chained from the command before it, as BSC allows.
+        chained: bool,
+    },
+    /// Something has crossed the line. See [`Controller::watch_frames`](crate::Controller::watch_frames).
+    Frame {
+        /// Who sent it.
+        direction: Direction,
+        /// An SDLC frame without its flags and FCS, a bare PIU, or BSC bytes as they were on the
+        /// line. Those of the host end with a frame, or with the input.
+        bytes: &'a [u8],
+    },
 }
 
 impl Event<'_> {
     /// The device that the event is about, if it is about one.
     pub const fn port(&self) -> Option<u8> {
         match *self {
-            Self::LinkUp | Self::LinkDown => None,
+            Self::LinkUp | Self::LinkDown | Self::Frame { .. } => None,
             Self::SessionUp { port, .. }
             | Self::SessionDown { port }
             | Self::ScreenChanged { port, .. }
@@ -93,10 +114,20 @@ impl Event<'_> {
             | Self::Printed { port, .. }
             | Self::JobEnded { port }
             | Self::LineData { port }
+            | Self::Record { port, .. }
             | Self::Signal { port } => Some(port),
             Self::Fault { port, .. } => port,
         }
     }
+}
+
+/// Which way something has crossed the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// From the host to the controller.
+    FromHost,
+    /// From the controller to the host.
+    ToHost,
 }
 
 /// Why the controller, or the host, refused or discarded something.

@@ -20,7 +20,8 @@ pub use cluster::matrix::{Authorization, MatrixError, PrinterMode};
 pub use cluster::printer::PrinterState;
 pub use config::{Attachment, Config, ConfigError, Device, DeviceKind, Framing};
 pub use controller::Controller;
-pub use event::{Event, Fault, Owner, Status};
+pub use controller::remote::Refusal;
+pub use event::{Direction, Event, Fault, Owner, Status};
 pub use link::channel::{ChannelModel, ChannelSense, ChannelStatus, Completion};
 pub use profile::{
     Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, DataspeedOptions, Ibm3708Options,

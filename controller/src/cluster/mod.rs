@@ -3,6 +3,8 @@
 mod copy;
 pub(crate) mod matrix;
 pub(crate) mod printer;
+pub(crate) mod remote;
+mod watch;
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -10,7 +12,9 @@ use alloc::vec::Vec;
 
 use self::copy::Copier;
 use self::printer::Printer;
-use crate::ds3270::{Buffer, Commands, Outcome, Size, WriteError};
+use self::remote::Remote;
+use self::watch::Watch;
+use crate::ds3270::{self, Buffer, Commands, Outcome, Size, WriteError};
 use crate::{AsciiHost, Config, DeviceKind, Event, Fault, Owner, Profile, Status};
 
 /// A set of ports, which iterates from the lowest.
@@ -73,6 +77,8 @@ pub(crate) struct Device {
     pub(crate) is_line_terminal: bool,
     /// It is a display while it is bound as LU type 2, and a line terminal at other times.
     pub(crate) switches_mode: bool,
+    /// Set if the screen is elsewhere, and `buffer` only a copy.
+    pub(crate) remote: Option<Box<Remote>>,
     pub(crate) copier: Copier,
     /// How the printout that the host waits for has ended. The link takes it.
     pub(crate) verdict: Option<Result<(), Trouble>>,
@@ -106,6 +112,11 @@ pub(crate) struct Cluster {
     review: Ports,
     /// Printers that may have output.
     running: Ports,
+    /// Remote displays that may have a record for the caller.
+    offers: Ports,
+    display_options: ds3270::Options,
+    environment: ds3270::Environment,
+    pub(crate) watch: Watch,
 }
 
 impl Cluster {
@@ -117,7 +128,7 @@ impl Cluster {
             printer_options.commands -= Commands::READS;
         }
         let count = config.devices.iter().map(|device| device.port + 1).max().unwrap_or(0);
-        let mut devices: Vec<_> = (0..count).map(|_| None).collect();
+        let mut devices: Vec<Option<Device>> = (0..count).map(|_| None).collect();
         let mut ports = Ports::default();
         let mut ascii_hosts = Vec::new();
         for device in config.devices {
@@ -128,7 +139,8 @@ impl Cluster {
                     continue;
                 }
                 DeviceKind::Display { default, alternate }
-                | DeviceKind::DisplayOrLineTerminal { default, alternate } => {
+                | DeviceKind::DisplayOrLineTerminal { default, alternate }
+                | DeviceKind::RemoteDisplay { default, alternate } => {
                     (Buffer::new(default, alternate, options), None)
                 }
                 DeviceKind::LineTerminal => (Buffer::new(Size::SMALL, Size::SMALL, options), None),
@@ -139,7 +151,7 @@ impl Cluster {
             };
             buffer.set_environment(environment);
             ports.insert(device.port);
-            devices[usize::from(device.port)] = Some(Device {
+            let added = devices[usize::from(device.port)].insert(Device {
                 sizes: buffer.sizes(),
                 buffer,
                 powered: device.powered,
@@ -147,10 +159,14 @@ impl Cluster {
                 printer,
                 is_line_terminal: switches_mode || device.kind == DeviceKind::LineTerminal,
                 switches_mode,
+                remote: None,
                 copier: Copier::default(),
                 verdict: None,
                 announced: Status::default(),
             });
+            if let DeviceKind::RemoteDisplay { default, alternate } = device.kind {
+                added.use_remote_screen((default, alternate), options);
+            }
         }
         let mut cluster = Self {
             profile: config.profile,
@@ -166,6 +182,10 @@ impl Cluster {
             alarms: Ports::default(),
             review: Ports::default(),
             running: Ports::default(),
+            offers: Ports::default(),
+            display_options: options,
+            environment,
+            watch: Watch::default(),
         };
         cluster.assign_printers();
         ports.for_each(|port| _ = cluster.status_changed(port));
@@ -229,6 +249,8 @@ impl Cluster {
         if !on {
             self.stop_printer(port);
             self.cancel_copy(port);
+            self.withdraw_record(port);
+            self.drop_input(port);
             self.draw(port).map(Buffer::reset);
         }
     }
@@ -302,12 +324,12 @@ impl Cluster {
     }
 
     pub(crate) fn queued_events(&self) -> usize {
-        self.events.len()
+        self.events.len() + self.watch.unseen()
     }
 
     pub(crate) fn may_have_events(&self) -> bool {
-        let sets = [self.repaint, self.alarms, self.running];
-        !self.events.is_empty() || !sets.iter().all(|ports| ports.is_empty()) || { self.review }
+        let sets = [self.repaint, self.alarms, self.running, self.offers];
+        self.queued_events() > 0 || !sets.iter().all(|ports| ports.is_empty()) || { self.review }
             .any(|port| self.status(port) != self.get(port).map(|d| d.announced))
     }
 

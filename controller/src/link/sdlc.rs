@@ -9,7 +9,7 @@ use crate::sdlc::{
     Address, BitDecoder, BitEncoder, BitEvent, EmitError, Event, Frame, LineFault, Options,
     Secondary, ibm3705,
 };
-use crate::{Fault, Framing};
+use crate::{Direction, Fault, Framing};
 
 /// A frame that is too long must still be read if it is to be answered with FRMR.
 const LONGEST_FRAME: usize = 8192;
@@ -103,6 +103,8 @@ impl Sdlc {
         });
         match parsed {
             Ok(frame) => {
+                // A `Vec` always has room.
+                cluster.watch.keep(Direction::FromHost, |kept| _ = frame.emit(kept));
                 self.station.set_busy(sna.pu.is_congested());
                 self.station.handle_frame(now, frame);
                 self.polled |= frame.poll_final;
@@ -159,6 +161,7 @@ impl Sdlc {
         }
         self.station.set_busy(sna.pu.is_congested());
         while let Some(frame) = self.station.poll_transmit(now) {
+            cluster.watch.keep(Direction::ToHost, |kept| _ = frame.emit(kept));
             if self.codec.encode(&frame, out) != Ok(false) {
                 self.polled = !frame.poll_final;
                 return;

@@ -151,6 +151,11 @@ impl Profile {
         profile
     }
 
+    /// Whether the machine's displays can have a screen of this size.
+    pub fn has_size(&self, size: Size) -> bool {
+        self.screen_sizes.is_empty() || self.screen_sizes.contains(&size)
+    }
+
     /// The machine's status line: at most 80 columns of printable ASCII, with no trailing blanks.
     /// It honours a width, as in `{:80}`, and allocates nothing.
     pub fn status_line(&self, status: Status) -> impl Display + use<> {

@@ -3,6 +3,7 @@
 mod alerts;
 mod inbound;
 mod management;
+mod remote;
 pub(crate) mod watch;
 
 use alloc::vec::Vec;
@@ -30,7 +31,7 @@ enum Answer {
     Accept,
     Read(Read),
     Refuse(Sense),
-    /// The verdict of a printout will say.
+    /// The verdict of a printout, or of a remote display's caller, will say.
     Later,
 }
 
@@ -129,6 +130,9 @@ impl Sna {
                     }
                     let ends_write = piece.last && piece.session == Session::LuLu;
                     let answer = match piece.session {
+                        _ if cluster.remote(port).is_some() => {
+                            remote::collect(port, piece, cluster)
+                        }
                         Session::SscpLu => take_message(
                             port,
                             piece,
@@ -238,6 +242,7 @@ impl Sna {
             });
             self.answer(port, answer, cluster);
         }
+        self.send_remote_input(port, cluster);
         if let Some(status) = self.pu.status(lu) {
             show(port, status, cluster);
         }
@@ -291,6 +296,8 @@ fn note(
             cluster.report(Event::SessionUp { port, lu_type: session.lu_type });
             cluster.printer(port)?.reset_due = true;
         }
+        // What was entered before the reset is not for whatever the application does next.
+        sna::Event::Cleared { lu } => cluster.drop_input(port(lu)?),
         sna::Event::Signal { lu } if cluster.get(port(lu)?)?.is_line_terminal => {
             cluster.report(Event::Signal { port: port(lu)? });
         }
@@ -308,6 +315,7 @@ fn note(
                     (ScreenOwner::Application, bound[usize::from(port)].unwrap_or(own))
                 }
             };
+            cluster.drop_input(port);
             cluster.draw(port)?.set_owner(owner, sizes);
         }
         sna::Event::ChainAborted { lu } => {
@@ -316,13 +324,18 @@ fn note(
             if cluster.get(port)?.copier.is_for_host() {
                 cluster.cancel_copy(port);
             }
-            cluster.draw(port)?.abort();
+            cluster.withdraw_record(port);
+            if cluster.remote(port).is_none() {
+                cluster.draw(port)?.abort();
+            }
             cluster.get_mut(port)?.verdict = None;
         }
         sna::Event::Delivery { lu, outcome, .. } => {
             let port = port(lu)?;
+            let is_remote = cluster.remote(port).is_some();
             let buffer = &mut cluster.touch(port)?.buffer;
-            let from_operator = buffer.pending_aid().is_some();
+            let from_operator = buffer.pending_aid().is_some()
+                || is_remote && buffer.inhibit().contains(Inhibit::SYSTEM);
             buffer.acknowledge();
             match outcome {
                 Outcome::Refused(sense) => {

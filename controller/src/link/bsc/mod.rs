@@ -1,17 +1,22 @@
 //! The devices on a BSC line (Alfaskop System 41 Reference Manual, chapter 5, "Status and Sense
 //! Information").
 
+mod remote;
+
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use crate::Fault;
 use crate::bsc::{self, Answer, Code, DeviceState, Event, Form, Status, Tributary, Unit};
 use crate::cluster::Cluster;
-use crate::ds3270::{Aid, Ccc, CopyError, Inhibit, Outcome, Read};
+use crate::cluster::remote::is_structured;
+use crate::ds3270::{Ccc, CopyError, Inhibit, Outcome, Read};
+use crate::{Direction, Fault};
 
 /// A test request read starts with SOH % / STX, which the station writes itself.
 const SOH: u8 = 0x01;
 const TEST_REQUEST_HEADING: usize = 4;
+/// The status of a device that cannot give what it was asked for.
+const DEVICE_FAILED: Status = Status::DATA_CHECK.union(Status::UNIT_SPECIFY);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bsc {
@@ -20,6 +25,10 @@ pub(crate) struct Bsc {
     record: Vec<u8>,
     /// A command that is chained from Copy starts as if it were not chained.
     after_copy: bool,
+    /// The remote display whose caller has yet to answer the host's command.
+    awaited: Option<u8>,
+    /// The reply that is on the line holds what a remote display was waiting to send.
+    reply_repeats_input: bool,
 }
 
 /// What the station is to be told.
@@ -34,19 +43,52 @@ impl Bsc {
         options.format.form = form;
         let ready = cluster.ports.filter(|&port| cluster.is_available(port));
         let station = Tributary::new(unit, ready.filter_map(bsc::Device::new), options);
-        Self { station, code: options.format.code, record: Vec::new(), after_copy: false }
+        Self {
+            station,
+            code: options.format.code,
+            record: Vec::new(),
+            after_copy: false,
+            awaited: None,
+            reply_repeats_input: false,
+        }
     }
 
     pub(crate) fn receive(&mut self, now: Duration, input: &mut &[u8], cluster: &mut Cluster) {
+        let offered = *input;
         self.station.handle_input(now, input);
+        cluster.watch.keep_bytes(Direction::FromHost, &offered[..offered.len() - input.len()]);
         self.take_events(cluster);
     }
 
+    /// Whether the station must be left alone: polling it would answer the command by default.
+    pub(crate) const fn awaits_verdict(&self) -> bool {
+        self.awaited.is_some()
+    }
+
+    /// The connection has gone, and with it the host's wait for any verdict.
+    pub(crate) fn drop_line(&mut self, cluster: &mut Cluster) {
+        if let Some(port) = self.awaited {
+            cluster.withdraw_record(port);
+            self.release_line(port, cluster);
+            // The refusal is for nobody.
+            self.station.poll_transmit(Duration::ZERO);
+        }
+        cluster.set_link_up(false);
+    }
+
     pub(crate) fn take_events(&mut self, cluster: &mut Cluster) {
-        while let Some(event) = self.station.poll_event() {
+        while !self.awaits_verdict()
+            && let Some(event) = self.station.poll_event()
+        {
             let (device, reply) = match event {
                 Event::Command { device, text, chained, .. } => {
-                    let result = cluster.apply(device.get(), &[text], chained && !self.after_copy);
+                    let chained = chained && !self.after_copy;
+                    if remote::offer(device.get(), text, chained, cluster) {
+                        self.after_copy = false;
+                        self.awaited = Some(device.get());
+                        return;
+                    }
+                    let result = cluster.apply(device.get(), &[text], chained);
                     self.after_copy =
                         matches!(result, Some(Ok(outcome)) if outcome.copy().is_some());
                     let result = match result {
@@ -58,12 +100,20 @@ impl Bsc {
                     };
                     (device, result.unwrap_or_else(|status| Reply::Now(Answer::Status(status))))
                 }
+                Event::Polled { device } if cluster.remote(device.get()).is_some() => {
+                    self.send_remote_input(device.get(), cluster);
+                    self.follow(device.get(), cluster);
+                    continue;
+                }
                 Event::Polled { device } => {
                     let waiting = cluster.get(device.get()).and_then(|d| d.buffer.pending_read());
                     (device, waiting.map_or(Reply::Now(Answer::Done), Reply::Read))
                 }
                 Event::Acknowledged { device, polled } | Event::Kept { device, polled } => {
                     let acknowledged = matches!(event, Event::Acknowledged { .. });
+                    if acknowledged {
+                        self.note_remote_delivery(device.get(), polled, cluster);
+                    }
                     if let Some(device) = cluster.touch(device.get()) {
                         device.buffer.set_inhibit(Inhibit::WAIT, false);
                         match (acknowledged, polled) {
@@ -116,45 +166,56 @@ impl Bsc {
                 device.buffer.set_inhibit(Inhibit::WAIT, true);
                 self.record.clear();
                 _ = device.buffer.read(read, &mut self.record);
-                match &self.record[..] {
-                    record @ [SOH, ..] => Answer::TestRequest(&record[TEST_REQUEST_HEADING..]),
-                    record @ [aid, _, ..]
-                        if *aid == Aid::STRUCTURED_FIELD.get()
-                            && device.buffer.options().extended =>
-                    {
-                        Answer::Transparent(record)
-                    }
-                    record => Answer::Data(record),
-                }
+                data_answer(&self.record, cluster)
             }
         };
-        // Only a record that this station cannot send fails, and status always can be sent.
         if self.station.answer(answer).is_err() {
-            _ = self.station.answer(Answer::Status(Status::DATA_CHECK | Status::UNIT_SPECIFY));
-            if let Some(device) = cluster.get_mut(port) {
-                device.buffer.set_inhibit(Inhibit::WAIT, false);
-                device.buffer.acknowledge();
-            }
-            cluster.fault(port, Fault::InputUnacknowledged);
+            self.fail_answer(port, cluster);
         }
+    }
+
+    /// Sends status, which always can be sent, in place of a record that this station cannot send.
+    fn fail_answer(&mut self, port: u8, cluster: &mut Cluster) {
+        _ = self.station.answer(Answer::Status(DEVICE_FAILED));
+        if let Some(device) = cluster.get_mut(port) {
+            device.buffer.set_inhibit(Inhibit::WAIT, false);
+            device.buffer.acknowledge();
+        }
+        cluster.fault(port, Fault::InputUnacknowledged);
     }
 
     /// Tells the station of a device's state.
     pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
         super::follow_outside_sna(port, cluster);
+        self.release_line(port, cluster);
         let (Some(address), Some(device)) = (bsc::Device::new(port), cluster.get(port)) else {
             return;
         };
-        let state = match (cluster.is_available(port), cluster.is_busy(port)) {
+        let remote = device.remote.as_deref();
+        let is_busy = cluster.is_busy(port) || remote.is_some_and(|remote| remote.busy);
+        let state = match (cluster.is_available(port), is_busy) {
             (false, _) => DeviceState::Unavailable,
             (true, true) => DeviceState::Busy,
             (true, false) => DeviceState::Ready,
         };
         self.station.set_state(address, state);
-        match device.buffer.pending_read() {
-            Some(_) => self.station.request_send(address),
-            None => self.station.cancel_send(address),
+        let has_input = remote.is_some_and(|remote| remote.unsent_input().is_some());
+        if has_input || device.buffer.pending_read().is_some() {
+            self.station.request_send(address);
+        } else {
+            self.station.cancel_send(address);
         }
+    }
+}
+
+/// The kind of message that carries an inbound record.
+fn data_answer<'a>(record: &'a [u8], cluster: &Cluster) -> Answer<'a> {
+    match record {
+        [SOH, _, _, _, ..] => Answer::TestRequest(&record[TEST_REQUEST_HEADING..]),
+        _ if is_structured(record) && cluster.profile.data_stream.extended => {
+            Answer::Transparent(record)
+        }
+        _ => Answer::Data(record),
     }
 }
 
