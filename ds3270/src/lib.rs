@@ -21,6 +21,7 @@ pub use buffer::read::Read;
 pub use buffer::read_state::{Environment, ReadState};
 pub use buffer::rows::Rows;
 pub use buffer::stream::Outcome;
+pub use buffer::undefined::{CodeSet, UndefinedCodes};
 pub use buffer::view::{Cell, Field};
 pub use keyboard::key::{Inhibit, Key, KeyError};
 pub use options::{

@@ -1,6 +1,6 @@
 //! The rules on which real machines differ.
 
-use crate::{Aid, Command, Encoding, PrintOrders};
+use crate::{Aid, CodeSet, Command, Encoding, Inbound, ParseError, PrintOrders, UndefinedCodes};
 
 /// The rules on which real machines differ. The default is an IBM 3274 with the extended data stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,17 @@ pub struct Options {
     pub skip_unknown_fields: bool,
     /// What an address past the end of the screen does.
     pub invalid_address: InvalidAddress,
+    /// Whether only the low six bits of each byte of an address count, so that there is no 14-bit form.
+    pub six_bit_addresses: bool,
+    /// The codes that the machine has, for [`undefined_codes`](Self::undefined_codes).
+    pub defined_codes: CodeSet,
+    /// What becomes of any other code.
+    pub undefined_codes: UndefinedCodes,
+    /// Whether a machine that replaces undefined codes does the same to GE and its character, where
+    /// it has no [`graphic_escape`](Self::graphic_escape). Otherwise it refuses the order.
+    pub graphic_escape_is_undefined: bool,
+    /// Whether an ASCII screen shows codes `60` to `7E` as `40` to `5E`, as it has no small letters.
+    pub upper_case_screen: bool,
     /// Whether an erasing write with no WCC still erases. Otherwise it does nothing.
     pub erase_without_wcc: bool,
     /// What PT erases.
@@ -67,6 +78,15 @@ pub struct Options {
     /// Whether the operator can type once the host has restored the keyboard, although the host has
     /// kept the direction. See [`Turn::HostUntilRestore`](crate::Turn::HostUntilRestore).
     pub restore_allows_typing: bool,
+    /// Whether any write lets the operator type in that way, if it found the keyboard unlocked.
+    pub write_leaves_keyboard_unlocked: bool,
+    /// Whether the Reset key does too.
+    pub reset_allows_typing: bool,
+    /// Whether a write ends insert mode.
+    pub write_ends_insert_mode: bool,
+    /// Whether a screen in its alternate size returns to its default size once the host has a test
+    /// request.
+    pub test_request_resets_size: bool,
     /// Whether Clear leaves the screen in its alternate size.
     pub clear_keeps_size: bool,
     /// Whether Home goes to the first position even if that is protected.
@@ -109,6 +129,11 @@ impl Default for Options {
             strict_attributes: false,
             skip_unknown_fields: false,
             invalid_address: InvalidAddress::Reject,
+            six_bit_addresses: false,
+            defined_codes: CodeSet::BASE,
+            undefined_codes: UndefinedCodes::Shown,
+            graphic_escape_is_undefined: false,
+            upper_case_screen: false,
             erase_without_wcc: false,
             program_tab: ProgramTab::AfterText,
             unsolicited_message_order: false,
@@ -128,6 +153,10 @@ impl Default for Options {
             errors_inhibit: true,
             write_locks_keyboard: false,
             restore_allows_typing: true,
+            write_leaves_keyboard_unlocked: false,
+            reset_allows_typing: false,
+            write_ends_insert_mode: false,
+            test_request_resets_size: false,
             clear_keeps_size: false,
             home_to_origin: false,
             tab_steps_without_fields: false,
@@ -154,6 +183,15 @@ impl Options {
             || self.field_validation
             || self.transparency
             || self.double_byte.is_some()
+            || self.stand_in().is_some()
+    }
+
+    /// Parses a record from a terminal with these rules, which say what follows a card's AID.
+    pub fn parse_inbound<'a>(&self, record: &'a [u8]) -> Result<Inbound<'a>, ParseError> {
+        match self.card_reader {
+            CardReader::Identity => Inbound::parse_with_identity(record, self.encoding),
+            _ => Inbound::parse(record, self.encoding),
+        }
     }
 
     pub(crate) fn has_command(&self, command: Command) -> bool {

@@ -16,6 +16,7 @@ mod sscp;
 pub(crate) mod stream;
 mod strict;
 pub(crate) mod structured;
+pub(crate) mod undefined;
 pub(crate) mod view;
 
 use crate::keyboard::Keyboard;

@@ -80,7 +80,10 @@ impl Buffer {
                 Err(ParseError::Truncated { .. }) => break,
                 Err(error) => return Err(error.into()),
             };
-            if order.is_escaped() && !self.options.graphic_escape {
+            if order.is_escaped()
+                && !self.options.graphic_escape
+                && !(CAREFUL && self.options.replaces_escapes())
+            {
                 // A device that knows of character sets says that it lacks this one.
                 if CAREFUL && self.options.strict && self.options.extended {
                     let set = CharacterSet::ALTERNATE;
@@ -103,7 +106,10 @@ impl Buffer {
             self.check_order(order, offset)?;
             self.has_extended_orders |= order.is_extended();
         }
-        self.do_order_with_extras(order, offset)
+        match self.options.stand_in() {
+            Some(stand_in) => self.do_order_replacing(order, stand_in, offset),
+            None => self.do_order_with_extras(order, offset),
+        }
     }
 
     // Here and below, inlining is forced only where code size does not matter.
@@ -238,7 +244,12 @@ impl Buffer {
         offset: usize,
     ) -> Result<usize, WriteError> {
         let size = self.size();
-        match (address.position(size.addressing()), self.options.invalid_address) {
+        let position = if self.options.six_bit_addresses {
+            Some(address.low_twelve())
+        } else {
+            address.position(size.addressing())
+        };
+        match (position, self.options.invalid_address) {
             (Some(position), _) if position < size.cells() => Ok(position.into()),
             (position, InvalidAddress::Wrap) => {
                 Ok(usize::from(position.unwrap_or(address.low_twelve()) % size.cells()))

@@ -3,7 +3,7 @@
 use super::Buffer;
 use super::error::WriteError;
 use super::grid::ESCAPED;
-use crate::{Aid, Inbound, Order, Orders, Style};
+use crate::{Aid, Order, Orders, Style};
 
 /// The characters up to the next SBA, each with whether it came by GE.
 fn characters(orders: Orders<'_>) -> impl Iterator<Item = (u8, bool)> + Clone {
@@ -25,8 +25,12 @@ impl Buffer {
     /// Nulls are not in the record, so text that was typed after a gap closes up. Text never
     /// leaves its field, so what was typed into a non-display field stays hidden.
     pub fn replay(&mut self, record: &[u8]) -> Result<Aid, WriteError> {
-        let record = Inbound::parse(record, self.options.encoding)?;
+        let record = self.options.parse_inbound(record)?;
         let aid = record.aid();
+        // An identity card leaves the screen alone.
+        if aid == Aid::CARD_READER && record.cursor().is_none() {
+            return Ok(aid);
+        }
         if aid == Aid::CLEAR {
             self.clear();
             return Ok(aid);

@@ -57,7 +57,12 @@ impl Buffer {
         let columns = self.grid.columns();
         let new_line = if self.options.encoding == Encoding::Ascii { 0x0A } else { 0x15 };
         self.start_sscp_line();
+        // ABC800 3270-simulering, 4.5.3.
+        let ignores_controls = self.options.sscp_screen == SscpScreen::Lines;
         for &code in message {
+            if ignores_controls && code != new_line && code < self.options.encoding.space() {
+                continue;
+            }
             let (code, count) =
                 if code == new_line { (0, columns - self.cursor % columns) } else { (code, 1) };
             self.grid.fill(self.cursor..self.cursor + count, code, Style::DEFAULT);

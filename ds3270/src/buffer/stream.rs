@@ -90,6 +90,8 @@ pub(super) struct Record {
     pub(super) outcome: Outcome,
     chained: bool,
     error: Option<WriteError>,
+    /// The operator could type until this write began, and may again when it ends.
+    found_unlocked: bool,
 }
 
 impl Buffer {
@@ -203,6 +205,14 @@ impl Buffer {
     }
 
     fn begin_write(&mut self, command: Command, wcc: Wcc) {
+        // PTS-100 3274 Remote Emulator, 7.1.3.4 and 3.3.1.
+        if self.options.write_leaves_keyboard_unlocked {
+            let was_restored = core::mem::take(&mut self.keyboard.restored_by_host);
+            self.record.found_unlocked = was_restored || self.inhibit().is_empty();
+        }
+        if self.options.write_ends_insert_mode {
+            self.keyboard.insert = false;
+        }
         self.record.erasing = command != Command::WRITE;
         if self.record.erasing {
             self.erase_for_write(command);
@@ -284,6 +294,8 @@ impl Buffer {
             self.keyboard.restored_by_host = true;
         } else if self.options.write_locks_keyboard {
             self.set_inhibit(Inhibit::SYSTEM, true);
+        } else if self.record.found_unlocked {
+            self.keyboard.restored_by_host = true;
         }
     }
 }

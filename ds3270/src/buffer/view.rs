@@ -6,7 +6,8 @@ use super::Buffer;
 use super::extras::Extras;
 use super::grid::ESCAPED;
 use crate::{
-    Attribute, CharacterSet, Color, Emphasis, Highlight, Outlining, Style, Transparency, Validation,
+    Attribute, CharacterSet, Color, Emphasis, Encoding, Highlight, Options, Outlining, Style,
+    Transparency, UndefinedCodes, Validation,
 };
 
 pub(crate) const DUP: u8 = 0x1C;
@@ -23,6 +24,8 @@ enum Shape {
     Attribute,
     Control,
     Graphic,
+    /// A small ASCII letter, or a sign beside those, on a screen that has only capitals.
+    Folded,
 }
 
 /// One position, with all that it takes from its field.
@@ -93,7 +96,7 @@ impl Cell {
 
     /// Whether the cell shows its code point, and not a blank or a stand-in.
     pub(crate) const fn is_graphic(self) -> bool {
-        matches!(self.shape, Shape::Graphic) && !self.is_hidden()
+        matches!(self.shape, Shape::Graphic | Shape::Folded) && !self.is_hidden()
     }
 
     /// What the operator sees. Attributes, controls and hidden text are blanks, DUP is `*`,
@@ -101,7 +104,10 @@ impl Cell {
     #[inline]
     pub fn to_char(self, translate: impl FnOnce(u8, CharacterSet) -> char) -> char {
         match self.code {
-            code if self.is_graphic() => translate(code, self.style.character_set),
+            code if self.is_graphic() => {
+                let shown = if self.shape == Shape::Folded { code - 0x20 } else { code };
+                translate(shown, self.style.character_set)
+            }
             DUP if !self.is_hidden() => '*',
             FIELD_MARK if !self.is_hidden() => ';',
             SUBSTITUTE if !self.is_hidden() => '●',
@@ -180,6 +186,8 @@ struct Cells<'a> {
     /// `Intensify`, `Blink` or `None`.
     emphasis: Emphasis,
     underlining: bool,
+    /// Some graphic codes do not show as themselves.
+    lacks_characters: bool,
 }
 
 impl Iterator for Cells<'_> {
@@ -203,6 +211,9 @@ impl Iterator for Cells<'_> {
         let (code, space) = (grid.code(position), options.encoding.space());
         let mut style = inherit(own, self.field_style);
         let mut shape = if code < space || code == 0xFF { Shape::Control } else { Shape::Graphic };
+        if self.lacks_characters && shape == Shape::Graphic {
+            shape = shape_on_limited_screen(code, options);
+        }
         if options.underline_order {
             self.underlining =
                 code == UNDERLINE || (self.underlining && code != 0 && code != space);
@@ -227,6 +238,18 @@ impl Iterator for Cells<'_> {
 }
 
 impl ExactSizeIterator for Cells<'_> {}
+
+/// How a graphic code shows on a screen that lacks some characters.
+fn shape_on_limited_screen(code: u8, options: &Options) -> Shape {
+    match options.encoding {
+        // Synchronous DATASPEED 40/4 Stations, "Display Vocabulary".
+        Encoding::Ascii if options.upper_case_screen && matches!(code, 0x60..=0x7E) => {
+            Shape::Folded
+        }
+        _ if options.is_undefined(code) => Shape::Control,
+        _ => Shape::Graphic,
+    }
+}
 
 #[inline]
 fn inherit(own: Style, field: Style) -> Style {
@@ -267,6 +290,8 @@ impl Buffer {
                 emphasis => emphasis,
             },
             underlining: self.options.underline_order && self.follows_underline(start),
+            lacks_characters: self.options.upper_case_screen
+                || self.options.undefined_codes == UndefinedCodes::Blank,
         }
     }
 

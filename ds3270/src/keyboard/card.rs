@@ -3,10 +3,9 @@
 
 use super::key::KeyError;
 use super::symbol;
+use crate::wire::record::MAX_IDENTITY;
 use crate::{Aid, Attribute, Buffer, CardReader, Style};
 
-/// The length of track 2 (ISO 3554).
-const MAX_IDENTITY: usize = 40;
 /// Digits, and the start, separator and stop characters.
 const TRACK_2: &[u8] = b"0123456789#'\"";
 

@@ -206,7 +206,7 @@ pub enum KeyError {
     /// This machine has no such key or reader. Input is not inhibited.
     #[error("this keyboard has no such key")]
     NoSuchKey,
-    /// A control code was given as a character, or a card holds what no stripe can.
+    /// A control or an undefined code was given as a character, or a card holds what no stripe can.
     /// Input is not inhibited.
     #[error("code {0:02X} cannot be entered")]
     BadCharacter(u8),

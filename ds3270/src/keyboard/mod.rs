@@ -119,6 +119,11 @@ impl Buffer {
     /// Does what is due once the host has the operator's input.
     pub(crate) fn follow_delivered_input(&mut self) {
         self.message_waiting &= self.keyboard.aid != Some(Aid::UNSOLICITED_MESSAGE);
+        // Alfaskop System 41 Reference Manual, chapter 4, "Erase/Write Alternate Command".
+        let (default, alternate) = self.sizes();
+        if self.options.test_request_resets_size && self.keyboard.aid == Some(Aid::TEST_REQUEST) {
+            self.set_sizes(default, alternate);
+        }
         if self.is_sscp_mode() {
             self.restore_keyboard();
             if self.is_line_mode() {
@@ -161,6 +166,10 @@ impl Buffer {
         keyboard.inhibit -= Inhibit::OPERATOR;
         if !keyboard.inhibit.intersects(Inhibit::WAIT | Inhibit::HELD) {
             self.restore_keyboard();
+        } else if self.options.reset_allows_typing && keyboard.waits_only_for_restore {
+            // ABC800 3270-simulering, 4.4.3.10.
+            keyboard.inhibit -= Inhibit::SYSTEM | Inhibit::PROGRAM_CHECK;
+            keyboard.restored_by_host = true;
         }
     }
 
@@ -195,6 +204,9 @@ impl Buffer {
             Key::Character(code) | Key::Alternate(code)
                 if code < self.options.encoding.space() || code > self.last_graphic() =>
             {
+                return Err(KeyError::BadCharacter(code));
+            }
+            Key::Character(code) if self.options.is_undefined(code) => {
                 return Err(KeyError::BadCharacter(code));
             }
             _ if self.is_line_mode() => self.edit_sscp_line(key)?,

@@ -150,6 +150,7 @@ impl<'a> Printout<'a> {
             (_, code) => code,
         };
         match code {
+            FF if self.formatted && !self.options.form_feed_when_formatted => None,
             FF if position == 0 || !self.options.form_feed_only_first => Some(FF),
             VT if has(PrintOrders::VT) => Some(VT),
             _ if !self.free || cell.is_hidden() => None,
@@ -177,6 +178,9 @@ impl<'a> Printout<'a> {
         let code = match cell.code() {
             _ if cell.is_graphic() => self.graphic(cell),
             DUP if !cell.is_hidden() => Some(ASTERISK),
+            FIELD_MARK if !cell.is_hidden() && self.options.field_mark_as_asterisk => {
+                Some(ASTERISK)
+            }
             FIELD_MARK if !cell.is_hidden() => Some(SEMICOLON),
             _ => None,
         };

@@ -12,6 +12,10 @@ pub struct PrintOptions {
     pub orders_when_formatted: bool,
     /// Whether FF is obeyed only in the buffer's first position. Otherwise it is obeyed anywhere.
     pub form_feed_only_first: bool,
+    /// Whether a formatted printout obeys FF. Otherwise it prints as a blank. Default `true`.
+    pub form_feed_when_formatted: bool,
+    /// Whether Field Mark prints as `*`, and not as `;`.
+    pub field_mark_as_asterisk: bool,
     /// Whether a formatted printout has a blank line for a line of nothing but nulls, attributes
     /// and hidden text. Otherwise it leaves the line out.
     pub formatted_null_lines: bool,
@@ -39,6 +43,8 @@ impl Default for PrintOptions {
             orders: PrintOrders::CR,
             orders_when_formatted: false,
             form_feed_only_first: false,
+            form_feed_when_formatted: true,
+            field_mark_as_asterisk: false,
             formatted_null_lines: false,
             unformatted_null_lines: false,
             full_line_ends_at_once: false,

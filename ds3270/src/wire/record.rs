@@ -134,6 +134,15 @@ pub(crate) const fn test_request_heading(encoding: Encoding) -> &'static [u8; 4]
     }
 }
 
+/// Whether the bytes after a card's AID are its code. The reply to a read command has that AID too,
+/// but with a screen's worth of text or with orders.
+fn is_card_code(bytes: &[u8], encoding: Encoding) -> bool {
+    bytes.len() <= MAX_IDENTITY && bytes.iter().all(|&code| code > encoding.space())
+}
+
+/// The length of a card's track 2 (ISO 3554).
+pub(crate) const MAX_IDENTITY: usize = 40;
+
 /// A record from the terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inbound<'a> {
@@ -178,6 +187,24 @@ impl<'a> Inbound<'a> {
             .split_first_chunk()
             .ok_or(ParseError::Truncated { offset: 1, field: "cursor address" })?;
         Ok(Self::new(aid, Some(Address::parse(cursor, encoding, 1)?), data, encoding))
+    }
+
+    /// As [`parse`](Self::parse), for a terminal whose card reader sends an identity: after AID `E6`
+    /// there is then no cursor, and the card's code is the record's text (Alfaskop System 41
+    /// Reference Manual, chapter 4, "Read Modified Command").
+    pub(crate) fn parse_with_identity(
+        input: &'a [u8],
+        encoding: Encoding,
+    ) -> Result<Self, ParseError> {
+        match input.split_first() {
+            Some((&code, card))
+                if encoding.decode(code, 0) == Ok(Aid::CARD_READER.get())
+                    && is_card_code(card, encoding) =>
+            {
+                Ok(Self::new(Aid::CARD_READER, None, card, encoding))
+            }
+            _ => Self::parse(input, encoding),
+        }
     }
 
     /// The attention identifier.
