@@ -2,7 +2,7 @@
 
 use crate::ds3270::{Aid, Key, KeyError, Size, TypeError, WriteError};
 use crate::sna::PuError;
-use crate::{MatrixError, termtables};
+use crate::{MatrixError, termtables, tn3270};
 
 /// A key of the display, or one that the controller itself serves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,9 +10,9 @@ use crate::{MatrixError, termtables};
 pub enum Action {
     /// A key that acts on the buffer.
     Key(Key),
-    /// In SNA, gives the display to the SSCP or takes it back. Elsewhere it is Test Request.
+    /// In SNA and TN3270E, gives the display to the SSCP or takes it back. Elsewhere it is Test Request.
     SysReq,
-    /// In SNA, asks the application for the turn.
+    /// In SNA and TN3270, asks the application for the turn.
     Attn,
     /// Copies the screen to the display's printer.
     Print,
@@ -146,6 +146,9 @@ pub enum ActionError {
     /// The machine lacks the screen size.
     #[error("this controller has no {0} screen")]
     NoSuchScreen(Size),
+    /// The state of the TN3270 connection does not allow it.
+    #[error(transparent)]
+    Tn3270(#[from] tn3270::SendError),
 }
 
 impl From<TypeError> for ActionError {

@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 
 use crate::ds3270::{Environment, Size};
-use crate::{AsciiHost, Authorization, ChannelModel, Profile, bsc, sdlc, sna};
+use crate::{
+    AsciiHost, Authorization, ChannelModel, Profile, Tn3270Options, Tn3270Protocol, bsc, sdlc, sna,
+};
 
 /// Ports are bits of a word in the printer matrix.
 const MAX_PORTS: u8 = 64;
@@ -30,6 +32,9 @@ pub enum Attachment {
     },
     /// A channel, driven by [`Controller::execute`](crate::Controller::execute).
     Channel(ChannelModel),
+    /// A telnet connection to a TN3270 server. It serves the cluster's one display, whose printers
+    /// take local copies, or else its one printer. See [`Config::tn3270`](Config::tn3270()).
+    Tn3270(Tn3270Protocol),
 }
 
 impl Attachment {
@@ -174,6 +179,8 @@ pub struct Config {
     pub profile: Profile,
     /// The devices, in any order.
     pub devices: Vec<Device>,
+    /// What a TN3270 terminal asks of its server. Other attachments ignore it.
+    pub tn3270: Tn3270Options,
 }
 
 /// Why a [`Config`] describes no possible cluster.
@@ -243,6 +250,14 @@ pub enum ConfigError {
     /// The attachment is neither SNA nor BSC.
     #[error("port {0}: a remote display needs an SNA or BSC attachment")]
     NoRemoteDisplays(u8),
+    /// A TN3270 connection carries one device.
+    #[error(
+        "TN3270 needs one display, with any printers for its local copies, or one printer alone"
+    )]
+    NotOneTn3270Device,
+    /// Telnet cannot carry a name in [`Tn3270Options`], or `associate` has none.
+    #[error("a terminal type or LU name must be 1 to 40 printable ASCII characters")]
+    BadTn3270Name,
 }
 
 impl Config {
@@ -250,7 +265,7 @@ impl Config {
     pub fn new(attachment: Attachment) -> Self {
         let display = Device::display(0, (Size::MODEL_2, Size::MODEL_2));
         let devices = [display, Device::printer(1, Authorization::SYSTEM)].into();
-        Self { attachment, profile: Profile::default(), devices }
+        Self { attachment, profile: Profile::default(), devices, tn3270: Tn3270Options::default() }
     }
 
     pub(crate) fn check(&self) -> Result<(), ConfigError> {

@@ -13,11 +13,8 @@ use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read, TypeErro
 use crate::link::{self, Link};
 use crate::{
     Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Direction,
-    Event, Fault, PrinterState, Profile, Status, sdlc, sna, text,
+    Event, Fault, PrinterState, Profile, Status, sdlc, sna, text, tn3270,
 };
-
-/// Unread events at which the controller takes no more input.
-const MAX_EVENTS: usize = 256;
 
 /// A cluster controller with its displays and printers.
 ///
@@ -40,10 +37,9 @@ impl Controller {
     /// A controller that waits for its host.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         config.check()?;
-        let attachment = config.attachment;
-        let cluster = Cluster::new(config);
-        let mut controller =
-            Self { link: Link::new(attachment, &cluster), cluster, out: Vec::new() };
+        let cluster = Cluster::new(config.clone());
+        let link = Link::new(&config, &cluster)?;
+        let mut controller = Self { link, cluster, out: Vec::new() };
         controller.settle();
         Ok(controller)
     }
@@ -53,15 +49,16 @@ impl Controller {
         &self.cluster.profile
     }
 
-    /// Takes the host's bytes from `input`, up to the end of the first frame, block or PIU.
+    /// Takes the host's bytes from `input`, up to the end of the first frame, block, PIU or record.
     ///
     /// It takes nothing while the last poll is unanswered, or events or PIUs have piled up: steps 2
-    /// and 3 make room. A channel has no line, and discards them.
+    /// and 3 make room. A channel has no line, and discards them. TN3270 has no way to hold the host
+    /// but to stop reading: while a printer is held it keeps 64 KiB, and then takes nothing.
     pub fn handle_input(&mut self, now: Duration, input: &mut &[u8]) {
         self.link.set_time(now);
         let cluster = &mut self.cluster;
         match &mut self.link {
-            _ if input.is_empty() || cluster.queued_events() >= MAX_EVENTS => return,
+            _ if input.is_empty() || cluster.has_too_many_events() => return,
             Link::Sna(_, Some(line)) if line.polled => return,
             Link::Sna(sna, Some(line)) => line.receive(now, input, sna, cluster),
             Link::Sna(sna, None) if sna.pu.is_congested() => return,
@@ -75,6 +72,7 @@ impl Controller {
             }
             Link::Bsc(bsc) => bsc.receive(now, input, cluster),
             Link::Channel(_) => *input = &[],
+            Link::Tn3270(terminal) => terminal.receive(input, cluster),
         }
         self.settle();
     }
@@ -90,13 +88,14 @@ impl Controller {
                 bsc.station.handle_timeout(now);
                 bsc.take_events(&mut self.cluster);
             }
-            Link::Sna(_, None) | Link::Channel(_) => {}
+            Link::Sna(_, None) | Link::Channel(_) | Link::Tn3270(_) => {}
         }
         self.settle();
     }
 
     /// Says that the carrier or the connection has gone. In SNA that ends every session. On BSC,
-    /// status and input wait for the host's return. A channel is [reset](Self::reset_channel).
+    /// status and input wait for the host's return. A channel is [reset](Self::reset_channel). A
+    /// TN3270 terminal becomes ready for a new connection.
     pub fn handle_line_lost(&mut self) {
         match &mut self.link {
             Link::Sna(sna, Some(line)) => line.drop_line(sna, &mut self.cluster),
@@ -106,6 +105,7 @@ impl Controller {
                 self.cluster.set_link_up(false);
                 channel.reset(&mut self.cluster);
             }
+            Link::Tn3270(terminal) => terminal.reset(&mut self.cluster),
         }
         self.settle();
     }
@@ -147,6 +147,12 @@ impl Controller {
                 self.cluster.set_link_up(true);
             }
             Link::Channel(_) => {}
+            Link::Tn3270(terminal) => {
+                // Records may have waited for the events to be taken.
+                terminal.take_records(&mut self.cluster);
+                terminal.transmit(&mut self.out);
+                self.cluster.watch.keep_bytes(Direction::ToHost, &self.out);
+            }
         }
         self.settle();
         Some(&self.out[..]).filter(|out| !out.is_empty())
@@ -159,7 +165,7 @@ impl Controller {
             _ if self.cluster.may_have_events() => Some(Duration::ZERO),
             Link::Sna(_, Some(line)) => line.station.poll_timeout(),
             Link::Bsc(bsc) => bsc.station.poll_timeout().filter(|_| !bsc.awaits_verdict()),
-            Link::Sna(_, None) | Link::Channel(_) => None,
+            Link::Sna(_, None) | Link::Channel(_) | Link::Tn3270(_) => None,
         }
     }
 
@@ -179,7 +185,7 @@ impl Controller {
         if !channel.has_port(port) {
             return Err(ActionError::NoDevice(port));
         }
-        let [initial, ending] = if self.cluster.queued_events() < MAX_EVENTS {
+        let [initial, ending] = if !self.cluster.has_too_many_events() {
             self.cluster.set_link_up(true);
             channel.execute(port, command, data, chained, &mut self.cluster)
         } else {
@@ -227,10 +233,17 @@ impl Controller {
 
     /// The BIND of a device's LU-LU session.
     pub fn bind_image(&self, port: u8) -> Option<&[u8]> {
-        let (Link::Sna(sna, _), Some(_)) = (&self.link, self.cluster.get(port)) else {
-            return None;
-        };
-        sna.pu.bind_image(link::sna::lu(port))
+        self.cluster.get(port)?;
+        match &self.link {
+            Link::Sna(sna, _) => sna.pu.bind_image(link::sna::lu(port)),
+            Link::Tn3270(terminal) => terminal.bind_image(port),
+            Link::Bsc(_) | Link::Channel(_) => None,
+        }
+    }
+
+    /// What a TN3270 terminal has agreed with its server, such as the device's name.
+    pub fn tn3270_session(&self) -> Option<&tn3270::Session> {
+        if let Link::Tn3270(terminal) = &self.link { terminal.session() } else { None }
     }
 
     /// The statistics of an SDLC line.
@@ -308,7 +321,7 @@ impl Controller {
     }
 
     /// Ends a device's LU-LU session, if it has one, so that its next user cannot inherit a logon.
-    /// A host that refuses the UNBIND gets TERM-SELF.
+    /// A host that refuses the UNBIND gets TERM-SELF. On TN3270, close the connection instead.
     pub fn end_session(&mut self, port: u8) -> Result<(), ActionError> {
         self.cluster.get(port).ok_or(ActionError::NoDevice(port))?;
         if let Link::Sna(sna, _) = &mut self.link {
@@ -337,7 +350,7 @@ impl Controller {
 
     /// Unread faults that an operator causes are not piled up.
     pub(crate) fn report_fault(&mut self, port: u8, fault: Fault) {
-        if self.cluster.queued_events() < MAX_EVENTS {
+        if !self.cluster.has_too_many_events() {
             self.cluster.fault(port, fault);
         }
     }
@@ -386,8 +399,12 @@ impl Controller {
                 Ok(buffer.press(key)?)
             })?,
             (Action::SysReq, Link::Sna(sna, _)) => sna.sys_req(port, &mut self.cluster)?,
+            (Action::SysReq, Link::Tn3270(terminal)) if terminal.has_sys_req() => {
+                terminal.sys_req(&mut self.cluster)?;
+            }
             (Action::SysReq, _) => self.act(port, Key::Aid(Aid::TEST_REQUEST).into())?,
             (Action::Attn, Link::Sna(sna, _)) => sna.pu.attn(lu)?,
+            (Action::Attn, Link::Tn3270(terminal)) => terminal.attn()?,
             (Action::Attn, _) => return Err(KeyError::NoSuchKey.into()),
             (Action::Print, _) => self.cluster.print_key(port)?,
             (Action::DeviceCancel, _) => self.cluster.device_cancel(port),
@@ -398,7 +415,7 @@ impl Controller {
         Ok(())
     }
 
-    /// Does something to a screen that may ask to send. Outside SNA the AID waits to be read.
+    /// Does something to a screen that may ask to send. On BSC or a channel the AID waits to be read.
     fn on_buffer(
         &mut self,
         port: u8,
@@ -408,6 +425,7 @@ impl Controller {
         let buffer = self.cluster.draw_own_screen(port)?;
         match (action(buffer)?, &mut self.link) {
             (Some(_), Link::Sna(sna, _)) => sna.send(port, buffer)?,
+            (Some(_), Link::Tn3270(terminal)) => terminal.send(&mut self.cluster)?,
             (None, link) if edits => link.begin_typing(port),
             _ => {}
         }

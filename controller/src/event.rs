@@ -1,14 +1,14 @@
 //! What the controller tells its user.
 
-use crate::ds3270::{CopyError, Inhibit, Rows, WriteError};
+use crate::ds3270::{BindSizeError, CopyError, Inhibit, Rows, WriteError};
 use crate::sna::{Sense, Violation};
-use crate::{ChannelSense, bsc, scs, sdlc, sna};
+use crate::{ChannelSense, bsc, scs, sdlc, sna, tn3270};
 
 /// Something that happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The host has contacted the controller.
+    /// The host has contacted the controller, or a TN3270 server has given it a device.
     LinkUp,
     /// The link is down or restarting. In SNA that ends every session.
     LinkDown,
@@ -151,7 +151,7 @@ pub enum Fault {
         /// The rule.
         cause: Violation,
     },
-    /// A device could not do what an SNA request asked, and gave this sense code.
+    /// A device could not do what an SNA request or a TN3270 record asked, and gave this sense code.
     #[error("sense {0}")]
     DeviceRefused(Sense),
     /// A PIU that cannot be answered was dropped.
@@ -186,6 +186,23 @@ pub enum Fault {
         /// The sense byte that now waits.
         sense: ChannelSense,
     },
+    /// A TN3270 connection is of no more use. Send what is left to transmit, close it, and call
+    /// [`handle_line_lost`](crate::Controller::handle_line_lost).
+    #[error(transparent)]
+    Tn3270Failed(tn3270::Failure),
+    /// A TN3270E server refused a request for a device. The terminal tries its next name, or plain
+    /// TN3270.
+    #[error("the server rejected a request: {}", .0.meaning())]
+    Tn3270Rejected(tn3270::Reason),
+    /// Part of a telnet stream could not be read, and was skipped.
+    #[error("telnet data discarded: {0}")]
+    Tn3270Malformed(tn3270::ParseError),
+    /// A TN3270E record of a type that the device does not take was dropped.
+    #[error("this device takes no {0}")]
+    Tn3270Unexpected(tn3270::DataType),
+    /// A TN3270E server has accepted a BIND whose sizes the display lacks. It keeps its own.
+    #[error(transparent)]
+    BindSize(BindSizeError),
 }
 
 /// Who has a display's screen and keyboard.

@@ -4,6 +4,9 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
 mod action;
 pub mod ccw;
 mod cluster;
@@ -23,6 +26,7 @@ pub use controller::Controller;
 pub use controller::remote::Refusal;
 pub use event::{Direction, Event, Fault, Owner, Status};
 pub use link::channel::{ChannelModel, ChannelSense, ChannelStatus, Completion};
+pub use link::tn3270::options::{Tn3270Options, Tn3270Protocol};
 pub use profile::{
     Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, DataspeedOptions, Ibm3708Options,
     Indicator, Management, Nonstandard, Profile,
@@ -31,5 +35,5 @@ pub use terminal::{AsciiHost, AsciiTerminal, LineTerminal, TerminalError};
 // Their types appear in this crate's API, so its users need not name their versions.
 pub use {
     bluewire_bsc as bsc, bluewire_ds3270 as ds3270, bluewire_scs as scs, bluewire_sdlc as sdlc,
-    bluewire_sna as sna, bluewire_termtables as termtables,
+    bluewire_sna as sna, bluewire_termtables as termtables, bluewire_tn3270 as tn3270,
 };

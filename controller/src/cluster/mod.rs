@@ -17,6 +17,9 @@ use self::watch::Watch;
 use crate::ds3270::{self, Buffer, Commands, Outcome, Size, WriteError};
 use crate::{AsciiHost, Config, DeviceKind, Event, Fault, Owner, Profile, Status};
 
+/// Unread events at which the controller takes no more input.
+const MAX_EVENTS: usize = 256;
+
 /// A set of ports, which iterates from the lowest.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Ports(u64);
@@ -323,8 +326,12 @@ impl Cluster {
         })
     }
 
-    pub(crate) fn queued_events(&self) -> usize {
+    fn queued_events(&self) -> usize {
         self.events.len() + self.watch.unseen()
+    }
+
+    pub(crate) fn has_too_many_events(&self) -> bool {
+        self.queued_events() >= MAX_EVENTS
     }
 
     pub(crate) fn may_have_events(&self) -> bool {

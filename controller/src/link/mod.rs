@@ -4,6 +4,7 @@ pub(crate) mod bsc;
 pub(crate) mod channel;
 pub(crate) mod sdlc;
 pub(crate) mod sna;
+pub(crate) mod tn3270;
 
 use alloc::boxed::Box;
 use core::time::Duration;
@@ -12,8 +13,9 @@ use self::bsc::Bsc;
 use self::channel::Channel;
 use self::sdlc::Sdlc;
 use self::sna::Sna;
+use self::tn3270::Tn3270;
 use crate::cluster::Cluster;
-use crate::{Attachment, Owner};
+use crate::{Attachment, Config, ConfigError, Owner};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Link {
@@ -21,13 +23,14 @@ pub(crate) enum Link {
     Sna(Box<Sna>, Option<Box<Sdlc>>),
     Bsc(Box<Bsc>),
     Channel(Box<Channel>),
+    Tn3270(Box<Tn3270>),
 }
 
 impl Link {
-    /// The attachment has been checked against the cluster's profile.
-    pub(crate) fn new(attachment: Attachment, cluster: &Cluster) -> Self {
+    /// The configuration has been checked, and the cluster made from it.
+    pub(crate) fn new(config: &Config, cluster: &Cluster) -> Result<Self, ConfigError> {
         let profile = &cluster.profile;
-        match attachment {
+        Ok(match config.attachment {
             Attachment::Sdlc { address, framing } => {
                 let line = Sdlc::new(address, framing, profile.sdlc.clone().unwrap_or_default());
                 Self::Sna(Sna::new(cluster).into(), Some(line.into()))
@@ -35,7 +38,11 @@ impl Link {
             Attachment::Sna => Self::Sna(Sna::new(cluster).into(), None),
             Attachment::Bsc { unit, form } => Self::Bsc(Bsc::new(unit, form, cluster).into()),
             Attachment::Channel(model) => Self::Channel(Channel::new(model, cluster).into()),
-        }
+            Attachment::Tn3270(_) => {
+                let (port, client) = config.tn3270_client()?;
+                Self::Tn3270(Tn3270::new(port, client).into())
+            }
+        })
     }
 
     pub(crate) fn set_time(&mut self, now: Duration) {
@@ -53,8 +60,10 @@ impl Link {
 
     /// Brings the link and the cluster into step after any change to either.
     pub(crate) fn settle(&mut self, cluster: &mut Cluster) {
-        if let Self::Sna(sna, _) = self {
-            sna.take_events(cluster);
+        match self {
+            Self::Sna(sna, _) => sna.take_events(cluster),
+            Self::Tn3270(terminal) => terminal.take_records(cluster),
+            Self::Bsc(_) | Self::Channel(_) => {}
         }
         while !cluster.changed.is_empty() {
             cluster.run_copies();
@@ -66,6 +75,10 @@ impl Link {
                     }
                     Self::Bsc(bsc) => bsc.follow(port, cluster),
                     Self::Channel(channel) => channel.follow(port, cluster),
+                    Self::Tn3270(terminal) => {
+                        terminal.follow(port, cluster);
+                        terminal.take_records(cluster);
+                    }
                 }
             }
         }

@@ -128,6 +128,7 @@ impl Config {
             attachment: Attachment::Sdlc { address: sdlc::Address(tab.address()), framing },
             profile,
             devices: [Device::display(display, (Size::MODEL_2, Size::MODEL_2)), printer].into(),
+            tn3270: crate::Tn3270Options::default(),
         })
     }
 }

@@ -176,6 +176,11 @@ impl Profile {
                 options.commands -= Commands::LOCAL_CODES | Commands::READ_MODIFIED_ALL;
             }
             Attachment::Channel(_) => options.commands -= Commands::COPY,
+            Attachment::Tn3270(_) => {
+                options.commands -= Commands::COPY;
+                // A server passes on whichever codes its host uses (RFC 2355, 13.1).
+                options.commands |= Commands::LOCAL_CODES;
+            }
         }
         options.invalid_address = self.invalid_address_outside_sna;
         options

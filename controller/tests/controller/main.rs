@@ -10,3 +10,5 @@ mod rewind;
 mod script;
 mod sdlc;
 mod terminal;
+mod tn3270;
+mod x3270;

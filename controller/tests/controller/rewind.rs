@@ -1,7 +1,8 @@
 //! An emulator rewinds by keeping clones, and may run a machine on any thread.
 
 use bluewire_controller::{
-    AsciiTerminal, Authorization, Controller, LineTerminal, bsc, ds3270, scs, sdlc, sna, termtables,
+    AsciiTerminal, Authorization, Controller, LineTerminal, bsc, ds3270, scs, sdlc, sna,
+    termtables, tn3270,
 };
 
 use crate::script::*;
@@ -32,6 +33,9 @@ const _: () = {
     can_be_rewound::<termtables::PassThrough>();
     can_be_rewound::<termtables::Port>();
     can_be_rewound::<termtables::Printer>();
+    can_be_rewound::<tn3270::AsciiServer>();
+    can_be_rewound::<tn3270::Client>();
+    can_be_rewound::<tn3270::Server>();
 };
 
 #[test]
