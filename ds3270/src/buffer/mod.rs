@@ -11,6 +11,7 @@ pub(crate) mod query;
 pub(crate) mod read;
 pub(crate) mod read_state;
 mod replay;
+mod restore;
 pub(crate) mod rows;
 mod sscp;
 pub(crate) mod stream;

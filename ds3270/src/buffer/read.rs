@@ -1,5 +1,6 @@
 //! Inbound records (Alfaskop System 41 Reference Manual, chapter 4, "Read-Type Commands").
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use bytes::BufMut;
@@ -10,7 +11,10 @@ use super::query::QuerySet;
 use crate::wire::error::{Put, check_room, measure};
 use crate::wire::order::{GE, SA, SBA, SF, SFE};
 use crate::wire::record::test_request_heading;
-use crate::{Aid, Attribute, AttributeType, CharacterSet, Command, EmitError, ReplyMode, Style};
+use crate::{
+    Aid, Attribute, AttributeType, CharacterSet, Command, EmitError, ReplyMode, Structured,
+    StructuredField, Style,
+};
 
 /// The most that one position can add to a reply: an SFE with every attribute.
 const MAX_PER_POSITION: usize = 20;
@@ -102,10 +106,26 @@ impl ReplyFormat {
         };
         Some(Self { extended_fields: true, reported })
     }
+
+    /// The Set Reply Mode that asks for this format, unless it is the one that erasing leaves.
+    pub(super) fn setting_field(self) -> Option<Vec<u8>> {
+        let kinds = character_pairs(Style::DEFAULT, 0).map(|[kind, _]| kind);
+        let reported = kinds.into_iter().zip(self.reported);
+        let types: Vec<u8> = reported.filter_map(|(kind, on)| on.then_some(kind)).collect();
+        let mode = match (self.extended_fields, types.is_empty()) {
+            (false, _) => return None,
+            (true, true) => ReplyMode::EXTENDED_FIELD,
+            (true, false) => ReplyMode::CHARACTER,
+        };
+        let mut field = Vec::new();
+        let content = Structured::SetReplyMode { partition: 0, mode, types: &types };
+        StructuredField::from(content).emit(&mut field).ok()?;
+        Some(field)
+    }
 }
 
 /// The type and value of each attribute that a character can have.
-const fn character_pairs(style: Style, transparency: u8) -> [[u8; 2]; 5] {
+pub(super) const fn character_pairs(style: Style, transparency: u8) -> [[u8; 2]; 5] {
     let [foreground, background, highlight, set] = style.pairs();
     [foreground, background, highlight, set, [AttributeType::TRANSPARENCY.get(), transparency]]
 }

@@ -134,6 +134,34 @@ proptest! {
     }
 
     #[test]
+    fn the_restoring_records_give_the_same_screen_and_reads(seed: u64, alternate: bool, code: u8) {
+        let (mut rng, size, _) = start(seed);
+        let mut options = Options::default();
+        options.transparency = true;
+        options.field_outlining = true;
+        let fresh = Buffer::new(if alternate { Size::MODEL_2 } else { size }, size, options);
+        let mut buffer = fresh.clone();
+        // An outlined field, and any code at all with a transparency.
+        let _ = buffer.apply(&[0x7E, 0xC2, 0x29, 1, 0xC2, 0x0F, 0x28, 0x46, 0xFF, 0x3C, 0, 0, code, 0xC1]);
+        buffer.apply(&[&[0xF1, 0xC2], &generate::orders(&mut rng, size, generate::ALL_KINDS)[..]].concat()).unwrap();
+        buffer.host(["F3 0005 090000", "F3 0005 090001", "F3 0008 090002 424346"][rng.usize(..3)]);
+        for _ in 0..10 {
+            let _ = buffer.press(generate::key(&mut rng, size));
+        }
+
+        let mut copy = fresh;
+        copy.host("F5 C2 C1 13 C2");
+        copy.host("F3 0006 090002 41");
+        for record in buffer.restoring_records().unwrap() {
+            copy.apply(&record).unwrap();
+        }
+        prop_assert_eq!((copy.size(), copy.cursor()), (buffer.size(), buffer.cursor()));
+        prop_assert_eq!(copy.all_cells(), buffer.all_cells());
+        prop_assert_eq!(copy.reply(Read::BUFFER), buffer.reply(Read::BUFFER));
+        prop_assert_eq!(copy.reply(Read::MODIFIED), buffer.reply(Read::MODIFIED));
+    }
+
+    #[test]
     fn replaying_the_operators_record_gives_the_same_record(seed: u64) {
         let (mut rng, size, mut typed) = start(seed);
         typed.host("F1 C3");
