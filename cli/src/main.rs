@@ -3,27 +3,25 @@
 #![forbid(unsafe_code)]
 
 mod attach;
-mod capture;
 mod cluster;
 mod completions;
 mod console;
 mod decode;
 mod demo;
-mod display;
-mod heading;
-mod input;
-mod json;
-mod options;
+mod files;
+mod flags;
 mod print;
+mod progress;
 mod report;
 mod respond;
 mod screen;
-mod table;
+mod source;
 mod words;
 
 use std::io;
 use std::process::ExitCode;
 
+use bluewire_capture::ErrorKind;
 use clap::Parser;
 
 use report::Report;
@@ -70,5 +68,7 @@ fn main() -> ExitCode {
 }
 
 fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    let own = error.downcast_ref::<io::Error>().map(|error| ErrorKind::Io(error.kind()));
+    let kind = own.or(error.downcast_ref().map(bluewire_capture::Error::kind));
+    kind == Some(ErrorKind::Io(io::ErrorKind::BrokenPipe))
 }

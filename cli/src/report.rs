@@ -4,6 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use bluewire_capture::{Error, Observer};
+
+use crate::progress;
+
 /// How many faults are spelt out. The rest are counted.
 const SHOWN: u64 = 100;
 
@@ -31,10 +35,21 @@ impl Report {
     }
 }
 
+impl Observer for Report {
+    fn fault(&mut self, fault: Error) {
+        Self::fault(self, fault);
+    }
+
+    fn note(&mut self, text: &str) {
+        note(text);
+    }
+}
+
 /// Writes one line to standard error.
 pub(crate) fn note(message: impl Display) {
     // A file's name or a library's message could hold anything.
     let line = message.to_string().replace(char::is_control, "\u{FFFD}");
+    progress::erase();
     // Nobody is left to tell if standard error is closed.
     let _ = writeln!(io::stderr(), "bluewire: {line}");
 }

@@ -1,15 +1,16 @@
-//! The command's file readers give the same units however a file arrives, say nothing that a
-//! terminal would obey, and put a TCP stream together from segments in any order.
+//! The whole pipeline, from any file to frames, screens and pages. It gives the same however a file
+//! arrives, says nothing that a terminal would obey, puts a TCP stream together from segments in
+//! any order, and never shows what was typed into a field that may be hidden.
 #![no_main]
 
-#[allow(dead_code, reason = "the command uses the rest")]
-#[path = "../../cli/src/input/mod.rs"]
-mod input;
-
 use std::io::{self, Cursor, Read};
+use std::time::Duration;
 
+use bluewire_capture::{
+    Capture, Direction, Error, Layer, ListingFormat, Observer, Options, PageFormat, Recorder,
+    ScreenFormat, Selection,
+};
 use etherparse::PacketBuilder;
-use input::{Direction, Input};
 
 /// A pipe that yields this many bytes at a time.
 struct Trickle(Cursor<Vec<u8>>, u64);
@@ -20,18 +21,62 @@ impl Read for Trickle {
     }
 }
 
-type Item = Result<(Option<Direction>, input::Position, Vec<u8>), String>;
+#[derive(Default)]
+struct Messages(String);
 
-fn read(file: &[u8], step: u64) -> Vec<Item> {
-    let mut input = Input::new(Trickle(Cursor::new(file.to_vec()), step), false).unwrap();
-    let mut items = Vec::new();
-    while let Some(unit) = input.next_unit() {
-        let item = unit.map(|unit| (unit.direction, unit.position, unit.bytes.to_vec()));
-        items.push(item.map_err(|error| error.to_string()));
-        assert!(items.len() <= 2 * file.len() + 1, "the reader does not advance");
+impl Observer for Messages {
+    fn fault(&mut self, fault: Error) {
+        self.note(&fault.to_string());
     }
-    assert!(items.iter().all(|item| !matches!(item, Err(text) if text.contains(char::is_control))));
-    items
+
+    fn note(&mut self, note: &str) {
+        assert!(!note.contains(char::is_control), "{note:?}");
+        self.0.extend([note, "\n"]);
+    }
+}
+
+fn open(file: &[u8], step: u64, options: &Options) -> Result<Capture, Error> {
+    Capture::from_reader(Trickle(Cursor::new(file.to_vec()), step), options.clone())
+}
+
+/// Every textual output of a file, with the messages.
+fn outputs(file: &[u8], step: u64, options: &Options) -> String {
+    let (mut out, mut messages) = (Vec::new(), Messages::default());
+    for output in 0..5 {
+        let (out, heard) = (&mut out, &mut messages);
+        let result = open(file, step, options).and_then(|capture| match output {
+            0 => capture.write_listing(ListingFormat::Folded, out, heard),
+            1 => capture.write_listing(ListingFormat::Json, out, heard),
+            2 => capture.write_screens(Selection::Last, ScreenFormat::Json, out, heard),
+            3 => capture.write_pages(PageFormat::Text, out, heard).map(drop),
+            _ => capture.write_pages(PageFormat::Pdf, io::sink(), heard).map(drop),
+        });
+        result.unwrap_or_else(|error| messages.fault(error));
+    }
+    let text = String::from_utf8(out).unwrap();
+    assert!(!text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\x0C')));
+    text + &messages.0
+}
+
+/// Each piece as a frame or record of `layer`. Its first byte gives its direction.
+fn recording<'a>(layer: Layer, pieces: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
+    let mut recorder = Recorder::new(Vec::new(), layer).unwrap();
+    for (side, bytes) in pieces.filter_map(<[u8]>::split_first) {
+        let direction = if side & 1 == 0 { Direction::FromHost } else { Direction::ToHost };
+        recorder.record(Duration::from_secs(1), direction, bytes).unwrap();
+    }
+    recorder.finish().unwrap()
+}
+
+/// Whatever came before, a password that is typed into the host's non-display field stays masked.
+fn keep_a_secret(data: &[u8], options: &Options) {
+    let form = [0, 0xF5, 0xC3, 0x1D, 0x4C, 0x13];
+    let entry = [1, 0x7D, 0x40, 0xC7, 0x11, 0x40, 0xC1, 0xE2, 0xC5, 0xE2, 0xC1, 0xD4, 0xC5];
+    // With no letter M, the other records cannot spell it.
+    let data: Vec<u8> = data.iter().copied().filter(|&byte| byte != 0xD4).collect();
+    let before = data.split(|&byte| byte == 0xAA);
+    let file = recording(Layer::Ds3270, before.chain([&form[..], &entry]));
+    assert!(!outputs(&file, u64::MAX, options).contains("SESAME"));
 }
 
 fn pcap(link: u32, packets: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
@@ -73,7 +118,8 @@ fn segment(flags: u8, sequence: u32, ack: u32, payload: &[u8]) -> Vec<u8> {
 
 /// Slices of one stream, chosen by `data`, then all of it: the reader must give just that stream.
 fn reassemble(data: &[u8]) {
-    let stream: Vec<u8> = [0xFF, 0xFD, 0x28].into_iter().chain(0..=255).collect();
+    let stream: Vec<u8> =
+        [0xFF, 0xFD, 0x19].into_iter().chain(0..255).chain([0xFF, 0xEF]).collect();
     let first = u32::MAX - 100;
     let slices = data.chunks_exact(2).take(200).map(|pair| {
         let start = usize::from(pair[0]);
@@ -82,8 +128,10 @@ fn reassemble(data: &[u8]) {
     let slices = slices.chain([(0, stream.len())]);
     let packets = slices.map(|(a, b)| segment(1, first.wrapping_add(a as u32), 0, &stream[a..b]));
     let file = pcap(101, [segment(11, first - 1, 0, &[])].into_iter().chain(packets));
-    let units = read(&file, u64::MAX).into_iter().map(Result::unwrap);
-    assert_eq!(units.flat_map(|(.., bytes)| bytes).collect::<Vec<_>>(), stream);
+    let mut options = Options::default();
+    options.show_secrets = true;
+    let frames: Vec<_> = open(&file, u64::MAX, &options).unwrap().frames().flatten().collect();
+    assert_eq!((frames.len(), frames[1].bytes()), (2, Some(&stream[3..stream.len() - 2])));
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -91,7 +139,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let pieces = data.split(|&byte| byte == 0xAA);
     // Numbers near zero, so that segments meet, and a few from all round the circle.
     let number = |byte: u8| if byte < 240 { u32::from(byte) } else { u32::from(byte) << 28 };
-    let file = match form % 8 {
+    let layer = Layer::ALL[usize::from(*step) % Layer::ALL.len()];
+    let mut options = Options::default();
+    let file = match form % 12 {
         0 => data.to_vec(),
         1 => [b"Trace started\n< 0x0   fffd28\n", data].concat(),
         2 => [b"00000000  c1 93 27 7a  |..'z|\n*\n000", data].concat(),
@@ -111,7 +161,22 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                 },
             ),
         ),
-        _ => return reassemble(data),
+        7 => return reassemble(data),
+        8 => return keep_a_secret(data, &options),
+        9 => {
+            options.raw = true;
+            options.layer = (*step < 200).then_some(layer);
+            data.to_vec()
+        }
+        _ => recording(layer, pieces),
     };
-    assert_eq!(read(&file, u64::from(*step) + 1), read(&file, u64::MAX));
+    options.show_secrets = form & 0x80 != 0;
+    let slow = outputs(&file, u64::from(*step) + 1, &options);
+    // On a slow pipe, other forms have their layer told from fewer frames.
+    if matches!(form % 12, 1 | 5 | 6) {
+        assert_eq!(slow, outputs(&file, u64::MAX, &options));
+    }
+    if let Ok(capture) = open(&file, u64::MAX, &options) {
+        assert!(capture.screens().count() <= 3 * file.len() + 2, "the reader does not advance");
+    }
 });

@@ -11,7 +11,7 @@ use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 
 use super::reader::{Document, Table, Value};
 use super::{Cluster, devices, machine};
-use crate::options;
+use crate::flags;
 
 const VERSION: u64 = 1;
 
@@ -24,7 +24,7 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
     let mut top = document.root(&parsed).table()?;
     check_version(&mut top)?;
     let mut named = Profile::default();
-    top.set("profile", &mut named, |v| super::profile(v.text()?).map_err(|all| v.error(all)))?;
+    top.set("profile", &mut named, |v| flags::profile(v.text()?).map_err(|all| v.error(all)))?;
     let mut cluster = Cluster::new(profile.unwrap_or(named));
     let sections: [(_, Section); 10] = [
         ("machine", machine::read),
@@ -65,7 +65,7 @@ fn code(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
 }
 
 fn code_page(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
-    let page = options::code_page(value.word()?).map_err(|all| value.error(all))?;
+    let page = flags::code_page(value.word()?).map_err(|all| value.error(all))?;
     super::set_code_page(&mut cluster.profile, page).map_err(|error| value.error(error))
 }
 

@@ -13,7 +13,7 @@ use bluewire_termtables::Abc800Tab;
 
 use super::reader::{SIZE_LIMIT, Table, Value};
 use super::{Cluster, Member};
-use crate::input;
+use crate::files;
 
 /// Reads `[machine]`, which replaces the profile, so it comes before other settings.
 pub(super) fn read(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
@@ -33,7 +33,7 @@ pub(super) fn read(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
 /// The cluster of an `SDLC3270.TAB`.
 pub(super) fn read_tab(path: &Path) -> Result<Cluster> {
     let (mut image, name) = (Vec::new(), || path.display().to_string());
-    input::open(path)?.take(SIZE_LIMIT as u64).read_to_end(&mut image).with_context(name)?;
+    files::open(path)?.take(SIZE_LIMIT as u64).read_to_end(&mut image).with_context(name)?;
     ensure!(image.len() < SIZE_LIMIT, "{}: this is far too large for a TAB file", name());
     let tab = Abc800Tab::parse(&image).with_context(name)?;
     let config = Config::from_abc800_tab(&tab, Framing::Bare).with_context(name)?;

@@ -16,7 +16,7 @@ use bluewire_ds3270::{Encoding, Size};
 use bluewire_termtables::{ASCII, CodePage};
 use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 
-use crate::options;
+use crate::flags;
 
 /// The SNA address of port 0.
 pub(crate) const FIRST_LU: u8 = 2;
@@ -26,7 +26,7 @@ pub(crate) const FIRST_LU: u8 = 2;
 #[group(id = "cluster")]
 pub(crate) struct Args {
     /// The machine to behave as [default: ibm-3274]
-    #[arg(long, value_name = "NAME", value_parser = profile)]
+    #[arg(long, value_name = "NAME", value_parser = flags::profile)]
     profile: Option<Profile>,
     /// A TOML file, or an ABC800's SDLC3270.TAB, that describes the cluster; flags override it
     #[arg(long, value_name = "FILE")]
@@ -35,7 +35,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "1..5", value_parser = clap::value_parser!(u8).range(1..=5))]
     model: Option<u8>,
     /// The host's code page, by number or name [default: the profile's]
-    #[arg(long, value_name = "PAGE", value_parser = options::code_page)]
+    #[arg(long, value_name = "PAGE", value_parser = flags::code_page)]
     codepage: Option<&'static CodePage>,
 }
 
@@ -76,15 +76,6 @@ impl Args {
     pub(crate) fn unchanged_profile(&self) -> Option<Profile> {
         self.profile.clone().filter(|_| self.config.is_none())
     }
-}
-
-/// Parses the value of `--profile`.
-pub(crate) fn profile(name: &str) -> Result<Profile, String> {
-    Profile::by_name(name).ok_or_else(|| {
-        let names: Vec<_> =
-            Profile::all().chain([Profile::pts_100_ascii()]).map(|profile| profile.name).collect();
-        format!("the profiles are {}", names.join(", "))
-    })
 }
 
 /// Choosing ASCII as the page puts the whole machine in ASCII.

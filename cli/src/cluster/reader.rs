@@ -1,14 +1,16 @@
 //! Takes typed values out of a TOML document. Every error has its file, line and key.
 
 use std::fmt::Display;
+use std::io::{Cursor, Read};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Error, Result, anyhow, bail};
+use anyhow::{Context, Error, Result, anyhow, bail};
+use bluewire_capture::text::Lines;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::input::{self, lines::Lines};
+use crate::files;
 
 /// Far more than 64 devices need, and it stops a capture that was given by mistake.
 pub(super) const SIZE_LIMIT: usize = 1 << 20;
@@ -20,13 +22,20 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub(super) fn read(path: &'a Path) -> Result<Self> {
-        let mut lines = Lines::new(input::open(path)?);
+        let mut bytes = Vec::new();
+        let read = files::open(path)?.take(SIZE_LIMIT as u64 * 4 + 1).read_to_end(&mut bytes);
+        read.with_context(|| format!("cannot read {}", path.display()))?;
+        // In UTF-32 a character takes four bytes.
+        if bytes.len() > SIZE_LIMIT * 4 {
+            return Err(too_large(path));
+        }
+        let mut lines = Lines::new(Cursor::new(bytes));
         let mut text = String::new();
         while let Some(line) = lines.next_line() {
             text += line.map_err(|error| anyhow!("{}: {error}", path.display()))?.text;
             text.push('\n');
             if text.len() > SIZE_LIMIT {
-                bail!("{}: a configuration has at most {SIZE_LIMIT} bytes", path.display());
+                return Err(too_large(path));
             }
         }
         Ok(Self { path, text })
@@ -55,6 +64,10 @@ impl<'a> Document<'a> {
     fn place(&self, span: &Range<usize>) -> String {
         format!("{}: line {}", self.path.display(), self.line_at(span.start).0)
     }
+}
+
+fn too_large(path: &Path) -> Error {
+    anyhow!("{}: a configuration has at most {SIZE_LIMIT} bytes", path.display())
 }
 
 /// The value of one key.

@@ -13,7 +13,6 @@ mod visit;
 use anyhow::Result;
 use bluewire_controller::Profile;
 
-use crate::cluster;
 use crate::console::Console;
 use line::Noise;
 use system::{Link, System};
@@ -29,7 +28,7 @@ pub(crate) struct Args {
     link: Option<Link>,
     /// The machine to behave as: ibm-3274, alfaskop-41, pts-100, pts-100-ascii, abc800, ibm-3708 or
     /// dataspeed-40
-    #[arg(long, value_name = "NAME", default_value = "ibm-3274", value_parser = cluster::profile)]
+    #[arg(long, value_name = "NAME", default_value = "ibm-3274", value_parser = crate::flags::profile)]
     profile: Profile,
     /// The share of transmissions in which a bit is flipped, from 0 to 1; try 0.2
     #[arg(long, value_name = "RATE", default_value = "0", value_parser = rate)]

@@ -12,15 +12,16 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use bluewire_bsc::Form;
+use bluewire_capture::Check;
+use bluewire_capture::text::Lines;
 use bluewire_controller::{ActionError, Attachment, Framing};
 use bluewire_ds3270::Size;
 use bluewire_termtables::CP037;
+use clap::ValueEnum;
 
-use crate::capture::{self, Check};
 use crate::cluster::{self, Cluster};
-use crate::heading::Heading;
-use crate::input::{self, lines::Lines};
 use crate::report::Report;
+use crate::{files, flags};
 use attached::Attached;
 use records::Records;
 use script::Step;
@@ -52,7 +53,7 @@ pub(crate) struct Args {
     #[arg(long, ignore_case = true)]
     layer: Layer,
     /// Whether frames end in check characters, both ways
-    #[arg(long, ignore_case = true, default_value = "none")]
+    #[arg(long, ignore_case = true, default_value = "none", value_parser = flags::check())]
     check: Check,
     /// Print the host's lines too, so that the output is the whole conversation
     #[arg(long)]
@@ -61,7 +62,7 @@ pub(crate) struct Args {
     cluster: cluster::Args,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Layer {
     /// BSC transmissions, with no SYN or PAD
     Bsc,
@@ -87,7 +88,7 @@ impl Args {
         let cluster = self.cluster.load(1)?;
         let heading = self.heading(&cluster);
         let mut responder = self.responder(cluster)?;
-        let mut lines = Lines::new(input::open(&self.file)?);
+        let mut lines = Lines::new(files::open(&self.file)?);
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut transcript, mut bytes) = (Transcript::default(), Vec::new());
         writeln!(out, "{heading}")?;
@@ -119,18 +120,21 @@ impl Args {
         Ok(out.flush()?)
     }
 
-    fn heading(&self, cluster: &Cluster) -> Heading {
-        let (layer, check) = match self.layer {
-            Layer::Bsc => (Some(capture::Layer::Bsc), Some(self.check)),
-            Layer::Sdlc => (Some(capture::Layer::Sdlc), Some(self.check)),
-            Layer::Sna => (Some(capture::Layer::Sna), None),
-            Layer::Ds3270 => (Some(capture::Layer::Ds3270), None),
-            Layer::Channel => (None, None),
-        };
+    /// The comment that begins the output. It gives `decode`, `screen` and `print` their flags.
+    fn heading(&self, cluster: &Cluster) -> String {
+        let has_check = matches!(self.layer, Layer::Bsc | Layer::Sdlc);
         let model =
             [1, 3, 4, 5].into_iter().find(|&n| Size::of_model(n) == cluster.first_display());
-        let codepage = Some(cluster.profile.code_page).filter(|&page| *page != CP037);
-        Heading { layer, check, profile: self.cluster.unchanged_profile(), model, codepage }
+        let page = Some(cluster.profile.code_page).filter(|&page| *page != CP037);
+        let flags = [
+            ("layer", self.layer.to_possible_value().map(|layer| layer.get_name().to_owned())),
+            ("check", has_check.then(|| self.check.name().to_owned())),
+            ("profile", self.cluster.unchanged_profile().map(|profile| profile.name.to_owned())),
+            ("model", model.map(|model| model.to_string())),
+            ("codepage", page.map(|page| page.to_string())),
+        ];
+        let given = flags.into_iter().filter_map(|(flag, it)| Some(format!(" --{flag} {}", it?)));
+        format!("# bluewire respond{}", given.collect::<String>())
     }
 
     fn responder(&self, cluster: Cluster) -> Result<Box<dyn Responder>> {

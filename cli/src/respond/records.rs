@@ -10,7 +10,6 @@ use super::script::Step;
 use super::transcript::Transcript;
 use super::{Responder, judge};
 use crate::cluster::Cluster;
-use crate::display::bare_options;
 
 pub(super) struct Records {
     buffer: Buffer,
@@ -26,7 +25,8 @@ impl Records {
         cluster.config(link)?;
         let sizes = cluster.first_display();
         let (default, alternate) = sizes.context("--layer 3270 needs a cluster with a display")?;
-        let mut options = bare_options(profile);
+        let mut options = profile.data_stream;
+        options.invalid_address = profile.invalid_address_outside_sna;
         options.commands -= Commands::COPY;
         Ok(Self { buffer: Buffer::new(default, alternate, options), page: profile.code_page })
     }

@@ -3,10 +3,9 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
+use bluewire_capture::text::parse_hex;
 use bluewire_controller::{Action, PrinterState};
 use bluewire_ds3270::{Key, Size};
-
-use crate::input::hex;
 
 const WORDS: &str = "type, key, cursor, show, device, power, paper, printer, card, wait, hangup \
                      or chain";
@@ -53,7 +52,7 @@ pub(super) fn parse<'a>(line: &'a str, bytes: &'a mut Vec<u8>) -> Result<Option<
     // Web pages add zero-width spaces, and DOS ends a file with Ctrl-Z.
     let text = line.trim_start_matches(|c: char| c.is_whitespace() || "\u{200B}\x1A".contains(c));
     if text.starts_with('<') {
-        hex::parse_line(line, bytes)?;
+        parse_hex(line, bytes)?;
         return Ok((!bytes.is_empty()).then_some(Step::Host(bytes)));
     }
     if text.is_empty() || text.starts_with(['>', '#']) || text.starts_with("//") {
@@ -90,7 +89,7 @@ pub(super) fn parse<'a>(line: &'a str, bytes: &'a mut Vec<u8>) -> Result<Option<
         ("hangup", []) => Step::Hangup,
         ("chain", []) => Step::Chain,
         ("show" | "hangup" | "chain", _) => return Err(usage("nothing after it")),
-        _ if hex::parse_line(line, bytes).is_ok() && !bytes.is_empty() => {
+        _ if parse_hex(line, bytes).is_ok() && !bytes.is_empty() => {
             bail!("these bytes have no direction; put < before what the host sends")
         }
         _ => bail!("a line begins with <, >, #, {WORDS}; not with {:?}", shortened(&word)),

@@ -3,11 +3,10 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
+use bluewire_capture::Position;
 use bluewire_controller::text;
 use bluewire_ds3270::Buffer;
 use bluewire_termtables::CodePage;
-
-use crate::input::Position;
 
 /// What one line of the script has led to. Writing to a `String` cannot fail.
 #[derive(Default)]

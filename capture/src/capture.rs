@@ -1,0 +1,280 @@
+//! An open file, and the things that can be made of it.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::{fmt, fs};
+
+use crate::input::{Input, Step};
+use crate::listing::{self, Lister, OwnedFrames};
+use crate::options::Machine;
+use crate::pipeline::{Pipeline, Sink};
+use crate::print::{OwnedLines, Pages, Spool};
+use crate::report::{Observed, Queue};
+use crate::screen::{Displays, Written};
+use crate::{
+    Error, Frame, ListingFormat, Observer, Options, PageFormat, PrintedLine, Screen, ScreenFormat,
+    Selection, heading,
+};
+
+/// A capture, trace or dump that is ready to be read once, from start to end.
+///
+/// [`frames`](Self::frames), [`screens`](Self::screens) and [`printed_lines`](Self::printed_lines)
+/// give owned values. A fault in the input is an item, and the rest follows it; any other error is
+/// the last item. The `write_*` methods are faster, as they keep nothing. They buffer their output,
+/// and flush it whenever they may have to wait for input.
+pub struct Capture {
+    input: Input,
+    pipeline: Pipeline,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Reading,
+    /// The input has ended, and the pipeline has yet to give out all that it holds.
+    Draining,
+    Ended,
+}
+
+impl Capture {
+    /// Opens a file, and tells its form from its first bytes.
+    pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file = match path.is_dir() {
+            true => Err(io::ErrorKind::IsADirectory.into()),
+            false => fs::File::open(path),
+        };
+        let named = |error: io::Error| {
+            io::Error::new(error.kind(), format!("cannot read {}: {error}", path.display()))
+        };
+        Self::from_reader(file.map_err(named)?, options)
+    }
+
+    /// Reads from a pipe, a socket or memory. It waits for the first bytes, to tell their form.
+    pub fn from_reader(
+        reader: impl Read + Send + 'static,
+        mut options: Options,
+    ) -> Result<Self, Error> {
+        let mut input = Input::new(reader, options.raw)?;
+        heading::apply(input.first_line(), &mut options)?;
+        input.announce_reads();
+        Ok(Self { input, pipeline: Pipeline::new(options)?, stage: Stage::Reading })
+    }
+
+    /// Every frame, taken apart by layer. Idle polls and retransmissions are among them.
+    pub fn frames(self) -> Frames {
+        let sink = Lister::new(self.machine(), OwnedFrames::default());
+        Frames { capture: self.in_small_steps(), sink }
+    }
+
+    /// Every screen of every display that differs from that display's last.
+    pub fn screens(self) -> Screens {
+        let sink = Displays::new(self.machine(), self.options(), Selection::All, Queue::default());
+        Screens { capture: self.in_small_steps(), sink }
+    }
+
+    /// The lines of every print job: SCS, 3270 writes that start a printer, and BSC Copy commands.
+    pub fn printed_lines(self) -> PrintedLines {
+        let sink = Spool::new(self.machine(), self.options(), OwnedLines::default());
+        PrintedLines { capture: self.in_small_steps(), sink }
+    }
+
+    /// Lists the frames, as `bluewire decode` does.
+    pub fn write_listing(
+        self,
+        format: ListingFormat,
+        out: impl Write,
+        observer: &mut dyn Observer,
+    ) -> Result<(), Error> {
+        let (machine, out) = (self.machine(), Observed::new(out, observer));
+        match format {
+            ListingFormat::Json => self.run(&mut Lister::new(machine, listing::Json::new(out))),
+            ListingFormat::Folded | ListingFormat::Full => {
+                let text = listing::Text::new(format == ListingFormat::Folded, out);
+                self.run(&mut Lister::new(machine, text))
+            }
+        }
+    }
+
+    /// Shows screens, as `bluewire screen` does. It is an error if the capture has none.
+    pub fn write_screens(
+        self,
+        selection: Selection,
+        format: ScreenFormat,
+        out: impl Write,
+        observer: &mut dyn Observer,
+    ) -> Result<(), Error> {
+        let written = Written::new(format, selection, Observed::new(out, observer));
+        let mut displays = Displays::new(self.machine(), self.options(), selection, written);
+        self.run(&mut displays)?;
+        displays.expect_a_screen()
+    }
+
+    /// Prints every job, as `bluewire print` does, and says whether there was a line or a page.
+    /// If there was none, nothing has been written.
+    pub fn write_pages(
+        self,
+        format: PageFormat,
+        out: impl Write,
+        observer: &mut dyn Observer,
+    ) -> Result<bool, Error> {
+        let pages = Pages::new(format, out, self.machine().text.codepage, observer);
+        let mut spool = Spool::new(self.machine(), self.options(), pages);
+        self.run(&mut spool)?;
+        Ok(spool.outlet.has_printed())
+    }
+
+    fn machine(&self) -> Machine {
+        self.pipeline.machine().clone()
+    }
+
+    fn options(&self) -> &Options {
+        self.pipeline.options()
+    }
+
+    fn in_small_steps(mut self) -> Self {
+        self.pipeline.take_small_steps();
+        self
+    }
+
+    /// Gives `sink` every frame.
+    fn run(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        while self.stage != Stage::Ended {
+            self.advance(sink)?;
+        }
+        Ok(())
+    }
+
+    /// Reads a little further. `sink` is finished at the end of the input, or before an error.
+    fn advance(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        let result = self.step(sink);
+        if result.is_err() {
+            self.stage = Stage::Ended;
+        }
+        if self.stage == Stage::Ended {
+            let finished = sink.finish();
+            return result.and(finished.map_err(Error::from));
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        if self.pipeline.work(sink)? {
+            return Ok(());
+        }
+        if self.stage == Stage::Draining {
+            self.stage = Stage::Ended;
+            return self.pipeline.finish(sink);
+        }
+        match self.input.step() {
+            Step::Unit(unit) => self.pipeline.push(unit, sink),
+            Step::Fault(fault) => self.pipeline.push_fault(fault.into(), sink),
+            Step::Note(note) => Ok(sink.outlet().note(&note)?),
+            Step::AboutToRead { may_wait } => {
+                if may_wait {
+                    self.pipeline.start_if_clear(sink)?;
+                    while self.pipeline.work(sink)? {}
+                }
+                Ok(sink.outlet().flush()?)
+            }
+            Step::End => {
+                self.stage = Stage::Draining;
+                self.pipeline.start(sink)
+            }
+        }
+    }
+
+    /// Reads until `take` finds an item in `sink`, or nothing is left.
+    fn next_item<S: Sink, T>(
+        &mut self,
+        sink: &mut S,
+        take: fn(&mut S) -> Option<Result<T, Error>>,
+    ) -> Option<Result<T, Error>> {
+        loop {
+            let item = take(sink);
+            if item.is_some() || self.stage == Stage::Ended {
+                return item;
+            }
+            if let Err(error) = self.advance(sink) {
+                // A queue takes anything.
+                let _ = sink.outlet().fault(error);
+            }
+        }
+    }
+}
+
+/// The frames of a [`Capture`].
+pub struct Frames {
+    capture: Capture,
+    sink: Lister<OwnedFrames>,
+}
+
+impl Frames {
+    /// What [`Observer::note`] would have heard so far. Look once the last item is out.
+    pub fn notes(&self) -> &[String] {
+        self.sink.outlet.notes()
+    }
+}
+
+impl Iterator for Frames {
+    type Item = Result<Frame, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.capture.next_item(&mut self.sink, |sink| sink.outlet.take())
+    }
+}
+
+/// The screens of a [`Capture`].
+pub struct Screens {
+    capture: Capture,
+    sink: Displays<Queue<Screen>>,
+}
+
+impl Screens {
+    /// What [`Observer::note`] would have heard so far. Look once the last item is out.
+    pub fn notes(&self) -> &[String] {
+        &self.sink.outlet.notes
+    }
+}
+
+impl Iterator for Screens {
+    type Item = Result<Screen, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.capture.next_item(&mut self.sink, |sink| sink.outlet.items.pop_front())
+    }
+}
+
+/// The printed lines of a [`Capture`].
+pub struct PrintedLines {
+    capture: Capture,
+    sink: Spool<OwnedLines>,
+}
+
+impl PrintedLines {
+    /// What [`Observer::note`] would have heard so far. Look once the last item is out.
+    pub fn notes(&self) -> &[String] {
+        self.sink.outlet.notes()
+    }
+}
+
+impl Iterator for PrintedLines {
+    type Item = Result<PrintedLine, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.capture.next_item(&mut self.sink, |sink| sink.outlet.take())
+    }
+}
+
+/// Their buffers hold unmasked bytes, so `Debug` gives only the name.
+macro_rules! debug_by_name {
+    ($($name:ident),*) => {$(
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+debug_by_name!(Capture, Frames, Screens, PrintedLines);

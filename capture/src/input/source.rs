@@ -1,0 +1,89 @@
+//! A buffered reader that can look ahead, and that never waits for more than it was asked for.
+
+use std::io::{self, Read};
+
+use super::error::Cause;
+
+/// Large enough to make system calls rare, small enough to stay in cache.
+const CHUNK: usize = 128 * 1024;
+
+pub(crate) struct Source {
+    /// `None` once it has ended or failed.
+    reader: Option<Box<dyn Read + Send>>,
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    offset: u64,
+    notice: Notice,
+}
+
+/// Whether the caller must be told before the next read, so that it can flush its output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Notice {
+    Unwanted,
+    Due,
+    Given,
+}
+
+impl Source {
+    pub(super) fn new(reader: impl Read + Send + 'static) -> Self {
+        let (reader, buffer) = (Some(Box::new(reader) as _), vec![0; CHUNK]);
+        Self { reader, buffer, start: 0, end: 0, offset: 0, notice: Notice::Unwanted }
+    }
+
+    pub(super) fn announce_reads(&mut self) {
+        self.notice = Notice::Due;
+    }
+
+    /// As [`fill`](Self::fill), but gives `Cause::AboutToRead` first if it has to read and reads
+    /// are being announced. The caller then comes back with the same wish.
+    #[inline]
+    pub(super) fn fill_or_announce(&mut self, wanted: usize) -> Result<&[u8], Cause> {
+        if self.end - self.start < wanted && self.reader.is_some() {
+            match self.notice {
+                Notice::Unwanted => {}
+                Notice::Due => {
+                    self.notice = Notice::Given;
+                    return Err(Cause::AboutToRead { may_wait: self.end < self.buffer.len() });
+                }
+                Notice::Given => self.notice = Notice::Due,
+            }
+        }
+        Ok(self.fill(wanted)?)
+    }
+
+    /// The file offset of the next byte.
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The bytes at hand: at least `wanted`, unless the file ends first.
+    pub(super) fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        while self.end - self.start < wanted
+            && let Some(reader) = &mut self.reader
+        {
+            if self.start > 0 {
+                self.buffer.copy_within(self.start..self.end, 0);
+                (self.start, self.end) = (0, self.end - self.start);
+            }
+            self.buffer.resize(self.buffer.len().max(wanted), 0);
+            match reader.read(&mut self.buffer[self.end..]) {
+                Ok(0) => self.reader = None,
+                Ok(count) => self.end += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => {
+                    self.reader = None;
+                    return Err(error);
+                }
+            }
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// Consumes `count` of the bytes at hand.
+    pub(super) fn take(&mut self, count: usize) -> &[u8] {
+        self.start += count;
+        self.offset += count as u64;
+        &self.buffer[self.start - count..self.start]
+    }
+}

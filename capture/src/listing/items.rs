@@ -1,0 +1,284 @@
+//! A device's data as a list of commands, orders and text, with its secrets taken out.
+//!
+//! Both the listing and the JSON are written from this list, and from no other copy of the data.
+
+use std::fmt;
+
+use bluewire_ds3270::{
+    Encoding, Inbound, Order, Orders, Outbound, ParseError, Size, Structured, StructuredFields,
+};
+use bluewire_scs::Element;
+use bluewire_termtables::{ASCII, CodePage, GRAPHIC_ESCAPE};
+
+use crate::display::{Mask, Secret, Terminal};
+use crate::options::TextOptions;
+use crate::pipeline::{Data, Stream};
+
+pub(super) enum Item<'a> {
+    Command(Outbound<'a>),
+    Aid(Inbound<'a>, Size),
+    /// RA and GE have their character, unless it is masked.
+    Order(Order<'a>, Size, Option<Character>),
+    Structured(Structured<'a>),
+    /// Graphics only.
+    Text(&'a [u8], &'static CodePage),
+    /// A run of one code that has no graphic.
+    Control(Character, usize),
+    /// The words for an SCS control, or for bytes of no known format.
+    Words(String),
+    Masked(usize, Secret),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Character(u8, &'static CodePage);
+
+pub(crate) struct Items<'a> {
+    pub(super) list: Vec<Item<'a>>,
+    options: TextOptions,
+}
+
+impl<'a> Items<'a> {
+    pub(super) fn new(options: TextOptions) -> Self {
+        Self { list: Vec::new(), options }
+    }
+
+    /// Lists what there is of a host record that has not ended, if `terminal` has one.
+    pub(super) fn unfinished(terminal: &'a Terminal, options: TextOptions) -> Option<Self> {
+        let (data, mut items) = (terminal.unfinished()?, Self::new(options));
+        // It may well stop in the middle of an order.
+        let _ = items.data(terminal, true, data);
+        Some(items)
+    }
+
+    /// Lists the record that `data` completes, which `terminal` has taken.
+    pub(super) fn data(
+        &mut self,
+        terminal: &'a Terminal,
+        from_host: bool,
+        data: Data<'a>,
+    ) -> Result<(), String> {
+        let page = if data.ascii { &ASCII } else { self.options.codepage };
+        let encoding = if data.ascii { Encoding::Ascii } else { Encoding::Ebcdic };
+        let secret = |secret| Some(secret).filter(|_| !self.options.reveal);
+        let record = match data.stream {
+            Stream::Ds3270 | Stream::Sscp => terminal.record(from_host, data),
+            _ => Some(data.bytes),
+        };
+        let Some(record) = record else { return Ok(()) };
+        let result = match (data.stream, from_host) {
+            (Stream::Ds3270, true) => self.outbound(terminal, record, encoding, page),
+            (Stream::Ds3270, false) => self.inbound(terminal, record, encoding, page),
+            (Stream::Sscp, true) if Outbound::is_3270_write(record, Encoding::Ebcdic) => {
+                self.outbound(terminal, record, encoding, page)
+            }
+            (stream, _) => {
+                match (stream, from_host, secret(Secret::Unknown)) {
+                    (Stream::Sscp, false, _) => self.text(record, page, terminal.sscp_secret()),
+                    (Stream::Opaque, _, None) => self.words(Hex(record)),
+                    (Stream::Opaque, _, secret) | (_, false, secret) => {
+                        self.text(record, page, secret);
+                    }
+                    _ => self.text(record, page, None),
+                }
+                Ok(())
+            }
+        };
+        result.map_err(|error| format!("3270 {error}"))
+    }
+
+    /// Lists a piece from the middle of a record, as far as it reads as orders.
+    pub(super) fn fragment(&mut self, terminal: &Terminal, bytes: &'a [u8]) {
+        let mut mask = Mask::fragment(terminal);
+        for order in Orders::new(bytes, terminal.encoding()).flatten() {
+            self.order(order, &mut mask, terminal.page(self.options.codepage));
+        }
+    }
+
+    /// Lists a piece of a print job.
+    pub(super) fn scs(
+        &mut self,
+        decoder: &mut bluewire_scs::Decoder,
+        bytes: &'a [u8],
+    ) -> Result<(), String> {
+        let (mut rest, mut result) = (bytes, Ok(()));
+        while let Some(element) = decoder.decode(&mut rest) {
+            match element {
+                // The decoder's loan is too short to keep, so the text is taken from the input.
+                Ok(Element::Text(text)) => {
+                    let end = bytes.len() - rest.len();
+                    self.text(
+                        &bytes[end.saturating_sub(text.len())..end],
+                        self.options.codepage,
+                        None,
+                    );
+                }
+                Ok(element) => self.words(element),
+                Err(error) => result = result.and(Err(format!("SCS {error}"))),
+            }
+        }
+        result
+    }
+
+    fn outbound(
+        &mut self,
+        terminal: &Terminal,
+        record: &'a [u8],
+        encoding: Encoding,
+        page: &'static CodePage,
+    ) -> Result<(), ParseError> {
+        let record = Outbound::parse(record, encoding)?;
+        self.list.push(Item::Command(record));
+        let mut mask = Mask::outbound(terminal, record.command());
+        for order in record.orders() {
+            self.order(order?, &mut mask, page);
+        }
+        self.structured(terminal, record.structured_fields(), page)
+    }
+
+    fn inbound(
+        &mut self,
+        terminal: &Terminal,
+        record: &'a [u8],
+        encoding: Encoding,
+        page: &'static CodePage,
+    ) -> Result<(), ParseError> {
+        let record = Inbound::parse(record, encoding)?;
+        let mut mask = Mask::inbound(terminal, &record);
+        self.list.push(Item::Aid(record, mask.size()));
+        for order in record.orders() {
+            self.order(order?, &mut mask, page);
+        }
+        self.structured(terminal, record.structured_fields(), page)
+    }
+
+    fn structured(
+        &mut self,
+        terminal: &Terminal,
+        fields: StructuredFields<'a>,
+        page: &'static CodePage,
+    ) -> Result<(), ParseError> {
+        for field in fields {
+            let content = field?.content;
+            self.list.push(Item::Structured(content));
+            match content {
+                // Structured fields do not nest.
+                Structured::Outbound3270 { record: [0xF3 | 0x11, ..], .. } => {}
+                Structured::Outbound3270 { record, .. } => {
+                    self.outbound(terminal, record, Encoding::Ebcdic, page)?;
+                }
+                Structured::Other { data, .. } if self.options.reveal => self.words(Hex(data)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn order(&mut self, order: Order<'a>, mask: &mut Mask<'_>, page: &'static CodePage) {
+        let secret = mask.judge(&order);
+        let character = match order {
+            Order::Text(text) => return self.text(text, page, secret),
+            Order::RepeatToAddress { code, escaped: false, .. } => {
+                // Nulls and blanks clear a field, and give nothing away.
+                let clears = code == 0 || page.to_char(code) == Some(' ');
+                Some(Character(code, page)).filter(|_| secret.is_none() || clears)
+            }
+            Order::RepeatToAddress { code, .. } | Order::GraphicEscape(code) => {
+                Some(Character(code, &GRAPHIC_ESCAPE)).filter(|_| secret.is_none())
+            }
+            _ => None,
+        };
+        self.list.push(Item::Order(order, mask.size(), character));
+        if let (None, Some(secret)) = (character, secret) {
+            self.list.push(Item::Masked(1, secret));
+        }
+    }
+
+    fn text(&mut self, text: &'a [u8], page: &'static CodePage, secret: Option<Secret>) {
+        if let Some(secret) = secret.filter(|_| text.iter().any(|&byte| byte != 0)) {
+            return self.list.push(Item::Masked(text.len(), secret));
+        }
+        let is_graphic = |byte| page.to_char(byte).is_some();
+        let runs = text.chunk_by(|&a, &b| a == b || is_graphic(a) && is_graphic(b));
+        self.list.extend(runs.map(|run| match run[0] {
+            byte if is_graphic(byte) => Item::Text(run, page),
+            byte => Item::Control(Character(byte, page), run.len()),
+        }));
+    }
+
+    fn words(&mut self, words: impl fmt::Display) {
+        self.list.push(Item::Words(words.to_string()));
+    }
+}
+
+impl fmt::Display for Item<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Command(record) => record.fmt(f),
+            Self::Aid(record, size) => record.display(*size).fmt(f),
+            Self::Order(order, size, None) => order.display(*size).fmt(f),
+            Self::Order(order, size, Some(code)) => write!(f, "{} {code}", order.display(*size)),
+            Self::Structured(field) => field.fmt(f),
+            Self::Text(text, page) => write!(f, "\"{}\"", page.decode(text)),
+            Self::Control(code, 1) => code.fmt(f),
+            Self::Control(code, count) => write!(f, "{code}*{count}"),
+            Self::Words(words) => f.write_str(words),
+            Self::Masked(length, secret) => {
+                let why = match secret {
+                    Secret::NonDisplay => "non-display",
+                    Secret::Unknown => "may be non-display; see --reveal",
+                };
+                write!(f, "[{} masked: {why}]", Bytes(*length))
+            }
+        }
+    }
+}
+
+impl Character {
+    /// The name of a control.
+    pub(super) fn name(self) -> Option<&'static str> {
+        Some(match (self.0, self.1.number() == ASCII.number()) {
+            (0x00, _) => "NUL",
+            (0x0C, _) => "FF",
+            (0x0D, _) => "CR",
+            (0x15, false) => "NL",
+            (0x0A, true) => "LF",
+            (0x19, _) => "EM",
+            (0x1B, true) => "ESC",
+            (0x1C, _) => "DUP",
+            (0x1E, _) => "FM",
+            (0x3F, false) => "SUB",
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Character {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(code, page) = *self;
+        match (page.to_char(code), self.name()) {
+            (Some(graphic), _) => write!(f, "\"{graphic}\""),
+            (None, Some(name)) => f.write_str(name),
+            (None, None) => Hex(&[code]).fmt(f),
+        }
+    }
+}
+
+/// A length in words.
+pub(super) struct Bytes(pub(super) usize);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} byte{}", self.0, if self.0 == 1 { "" } else { "s" })
+    }
+}
+
+/// `X'C1C2'`, or with `{:#}` the digits alone.
+pub(super) struct Hex<'a>(pub(super) &'a [u8]);
+
+impl fmt::Display for Hex<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble & 0x0F)]);
+        let digits: String = self.0.iter().flat_map(|&b| [digit(b >> 4), digit(b)]).collect();
+        if f.alternate() { f.write_str(&digits) } else { write!(f, "X'{digits}'") }
+    }
+}

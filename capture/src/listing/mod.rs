@@ -1,0 +1,199 @@
+//! The frames of a capture in words: as a listing, as JSON, or as values.
+
+mod frame;
+mod items;
+mod json;
+mod text;
+
+use std::fmt::Display;
+use std::io;
+
+use bluewire_sdlc::{Control, FrameReject, Unnumbered};
+use bluewire_sna::ru::Ru;
+use bluewire_sna::{Rh, Xid};
+
+use crate::display::Terminal;
+use crate::options::Machine;
+use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
+use crate::report::Outlet;
+use crate::table::Table;
+pub(crate) use frame::OwnedFrames;
+pub use frame::{Frame, Item, Link};
+use items::Items;
+pub(crate) use json::Json;
+pub(crate) use text::Text;
+
+/// How [`Capture::write_listing`](crate::Capture::write_listing) writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ListingFormat {
+    /// Text for people, with each run of idle polls and retransmissions folded into a line.
+    Folded,
+    /// The same with nothing folded.
+    Full,
+    /// A line of JSON for each frame.
+    Json,
+}
+
+/// Takes frames once their secrets are masked.
+pub(crate) trait FrameOutlet: Outlet {
+    fn frame(&mut self, decoded: &Decoded<'_>) -> io::Result<()>;
+
+    /// Takes host records that stop at or before the last frame, and will never end.
+    fn unfinished(&mut self, records: &[(DeviceId, Items<'_>)]) -> io::Result<()>;
+
+    fn finish(&mut self) -> io::Result<()>;
+}
+
+/// Follows every device, so as to list its data.
+#[derive(Clone)]
+pub(crate) struct Lister<O> {
+    pub(crate) outlet: O,
+    machine: Machine,
+    devices: Table<DeviceId, Reading>,
+    /// How many devices are in the middle of a host record.
+    unfinished: usize,
+}
+
+/// What is kept for each device.
+#[derive(Clone)]
+struct Reading {
+    terminal: Terminal,
+    scs: bluewire_scs::Decoder,
+}
+
+/// A frame with what it takes the device's state, or more parsing, to say about it.
+pub(crate) struct Decoded<'a> {
+    frame: &'a pipeline::Frame<'a>,
+    /// The information field of an XID or FRMR.
+    info: Option<Info<'a>>,
+    /// An RU that is not a device's data.
+    ru: Option<Ru<'a>>,
+    items: Items<'a>,
+    /// What is wrong above the link and the headers.
+    error: Option<String>,
+    /// Some device is in the middle of a host record, which may never end.
+    within_record: bool,
+    reveal: bool,
+}
+
+enum Info<'a> {
+    Xid(Xid<'a>),
+    Frmr(FrameReject),
+}
+
+impl Decoded<'_> {
+    fn errors(&self) -> impl Iterator<Item = &dyn Display> {
+        let fault = self.frame.fault.iter().map(|fault| fault as &dyn Display);
+        fault.chain(self.error.iter().map(|error| error as &dyn Display))
+    }
+}
+
+impl<O> Lister<O> {
+    pub(crate) fn new(machine: Machine, outlet: O) -> Self {
+        Self { outlet, machine, devices: Table::default(), unfinished: 0 }
+    }
+}
+
+impl<O: FrameOutlet> Sink for Lister<O> {
+    fn frame(&mut self, frame: &pipeline::Frame<'_>) -> io::Result<()> {
+        let text = self.machine.text;
+        let mut decoded = Decoded {
+            frame,
+            info: None,
+            ru: None,
+            items: Items::new(text),
+            error: None,
+            within_record: false,
+            reveal: text.reveal,
+        };
+        match info(frame.link) {
+            Ok(info) => decoded.info = info,
+            Err(error) => decoded.error = Some(error),
+        }
+        match frame.sna.and_then(ru) {
+            Some(Ok(ru)) => decoded.ru = Some(ru),
+            Some(Err(error)) => decoded.error = Some(format!("RU {error}")),
+            None => {}
+        }
+        if let (Some(device), Event::Data(_) | Event::Orphan(_) | Event::Cancel) =
+            (&frame.device, frame.event)
+        {
+            let Reading { terminal, scs } = self.devices.entry(device.id, || Reading {
+                terminal: Terminal::new(&self.machine, frame),
+                scs: Default::default(),
+            });
+            let goes_on = matches!(frame.event, Event::Data(Data { first: false, .. }));
+            if frame.is_from_host()
+                && !goes_on
+                && let Some(items) = Items::unfinished(terminal, text)
+            {
+                self.outlet.unfinished(&[(device.id, items)])?;
+            }
+            self.unfinished -= usize::from(terminal.unfinished().is_some());
+            let applied = terminal.take(&self.machine, frame).err().map(|error| error.to_string());
+            self.unfinished += usize::from(terminal.unfinished().is_some());
+            let listed = match frame.event {
+                Event::Data(data) if data.stream == Stream::Scs && frame.is_from_host() => {
+                    decoded.items.scs(scs, data.bytes)
+                }
+                Event::Data(data) => decoded.items.data(terminal, frame.is_from_host(), data),
+                Event::Orphan(bytes) => {
+                    decoded.items.fragment(terminal, bytes);
+                    Ok(())
+                }
+                _ => Ok(()),
+            };
+            decoded.error = decoded.error.or(listed.err()).or(applied);
+        }
+
+        decoded.within_record = self.unfinished > 0;
+        self.outlet.frame(&decoded)?;
+        decoded.error.map_or(Ok(()), |error| self.outlet.fault(frame.error(error)))
+    }
+
+    /// Lists what there is of the host's records that the capture leaves unfinished.
+    fn finish(&mut self) -> io::Result<()> {
+        let text = self.machine.text;
+        let records: Vec<_> = (self.devices.iter_mut())
+            .filter_map(|(id, reading)| Some((id, Items::unfinished(&reading.terminal, text)?)))
+            .collect();
+        if !records.is_empty() {
+            self.outlet.unfinished(&records)?;
+        }
+        self.outlet.finish()
+    }
+
+    fn outlet(&mut self) -> &mut dyn Outlet {
+        &mut self.outlet
+    }
+}
+
+fn info(link: pipeline::Link<'_>) -> Result<Option<Info<'_>>, String> {
+    let pipeline::Link::Sdlc { frame, .. } = link else { return Ok(None) };
+    match frame.control {
+        // Formats 2 and 3 are for other types of node, and are listed by their length.
+        Control::Unnumbered(Unnumbered::XID) if matches!(frame.info, [..0x20, ..]) => {
+            Xid::parse(frame.info).map(Info::Xid).map(Some).map_err(|e| format!("XID {e}"))
+        }
+        Control::Unnumbered(Unnumbered::FRMR) => FrameReject::parse(frame.info)
+            .map(|reject| Some(Info::Frmr(reject)))
+            .map_err(|error| format!("FRMR {error}")),
+        _ => Ok(None),
+    }
+}
+
+/// The command, response or sense data in a PIU, unless it goes on in another segment.
+fn ru(sna: Sna<'_>) -> Option<Result<Ru<'_>, bluewire_sna::ParseError>> {
+    let rh = match (sna.th, sna.rh) {
+        (None, _) => bluewire_sna::RequestCode::BIND.rh(),
+        (Some(th), rh) => rh.filter(|_| th.segment().ends())?,
+    };
+    match (sna.is_command, rh.contains(Rh::SDI)) {
+        (true, _) if sna.ru.is_empty() && rh.is_response() => None,
+        (true, _) => Some(Ru::parse(rh, sna.ru)),
+        // What follows the sense data is the start of the refused data, and not a request code.
+        (false, true) => Some(Ru::parse(rh - Rh::FI, sna.ru)),
+        (false, false) => None,
+    }
+}

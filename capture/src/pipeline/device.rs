@@ -1,0 +1,275 @@
+//! What the capture has shown of each device, and which record its data belongs to.
+
+use std::fmt;
+
+use bluewire_sna::Bind;
+
+use super::frame::{Data, Event, Stream};
+use crate::Direction;
+use crate::table::Table;
+
+/// Rows and columns.
+pub(crate) type Size = (u16, u16);
+
+/// A display or printer within a capture. `Display` gives its name, such as `C1/02`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DeviceId {
+    /// The one device of bare records, or of BSC blocks before any selection.
+    Only,
+    /// An SNA logical unit (LU).
+    #[non_exhaustive]
+    Lu {
+        /// Its controller's SDLC address, if the capture has that layer.
+        station: Option<u8>,
+        /// Its local address.
+        address: u16,
+    },
+    /// A device on a BSC line.
+    #[non_exhaustive]
+    Bsc {
+        /// Its control unit's number.
+        unit: u8,
+        /// Its number on that unit.
+        device: u8,
+    },
+    /// The device of a telnet connection, numbered from 1 in the file.
+    Connection(u32),
+}
+
+impl DeviceId {
+    /// Whether `--device NAME` means this device: its whole name, or the part after the `/`.
+    pub(crate) fn is_called(self, name: &str) -> bool {
+        let full = self.to_string();
+        let mut parts = full.rsplit('/');
+        name.rsplit('/').all(|wanted| {
+            parts.next().is_some_and(|part| {
+                part.trim_start_matches('0').eq_ignore_ascii_case(wanted.trim_start_matches('0'))
+            })
+        })
+    }
+}
+
+impl fmt::Display for DeviceId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Only => f.write_str("1"),
+            Self::Lu { station: Some(station), address } => {
+                write!(f, "{station:02X}/{address:02X}")
+            }
+            Self::Lu { station: None, address } => write!(f, "{address:02X}"),
+            Self::Bsc { unit, device } => write!(f, "{unit}/{device}"),
+            Self::Connection(number) => number.fmt(f),
+        }
+    }
+}
+
+/// A device as it stands at one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Device {
+    pub(crate) id: DeviceId,
+    /// From the BIND.
+    pub(crate) lu_type: Option<u8>,
+    /// From the BIND, where it gives one.
+    pub(crate) default_size: Option<Size>,
+    pub(crate) alternate_size: Option<Size>,
+    /// From the telnet terminal type or the trace's heading.
+    pub(crate) model: Option<u8>,
+    /// The alternate size in the trace's heading.
+    pub(crate) own_size: Option<Size>,
+    /// The telnet terminal type is a printer's.
+    pub(super) printer: bool,
+    /// Changes whenever data for the device may have been missed or refused.
+    pub(crate) losses: u32,
+}
+
+impl Device {
+    /// Whether the capture says so. Without a BIND or terminal type, a printer looks like a display.
+    pub(crate) fn is_printer(&self) -> bool {
+        self.printer || matches!(self.lu_type, Some(1 | 3))
+    }
+}
+
+/// One direction of one session.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flow {
+    /// The record in progress: its stream, and whether it is ASCII.
+    open: Option<(Stream, bool)>,
+    /// The record has begun, but only with empty pieces, so its stream is still to be told.
+    begun: bool,
+    /// Of the BIU whose segments are passing.
+    pub(super) ends_chain: bool,
+    pub(super) ends_bracket: bool,
+    /// It has begun a bracket that may yet be refused.
+    pub(super) bids: bool,
+    pub(super) snf: u16,
+}
+
+impl Flow {
+    pub(super) fn is_open(&self) -> bool {
+        self.open.is_some() || self.begun
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) device: Device,
+    /// The device before the last BIND, in case that is refused.
+    unbound: Option<Device>,
+    /// What the data looks like, where no BIND says.
+    guess: Option<Stream>,
+    flows: [Flow; 4],
+    ascii: bool,
+}
+
+/// A piece of data as its link gives it.
+pub(super) struct Piece<'a> {
+    pub(super) direction: Direction,
+    /// `None` leaves it to the BIND or to a guess.
+    pub(super) stream: Option<Stream>,
+    pub(super) sscp: bool,
+    pub(super) ascii: bool,
+    pub(super) bytes: &'a [u8],
+    pub(super) first: bool,
+    pub(super) last: bool,
+}
+
+impl State {
+    pub(super) fn flow(&mut self, direction: Direction, sscp: bool) -> &mut Flow {
+        &mut self.flows[usize::from(direction == Direction::ToHost) + 2 * usize::from(sscp)]
+    }
+
+    pub(super) fn bind(&mut self, bind: &Bind<'_>) {
+        let size = |size: bluewire_sna::ScreenSize| (size.rows.into(), size.columns.into());
+        let sizes = matches!(bind.lu_type(), 0 | 2 | 3).then(|| bind.screen_sizes());
+        self.unbound = Some(self.device);
+        self.device.lu_type = Some(bind.lu_type());
+        self.device.default_size = sizes.and_then(|sizes| sizes.default_size()).map(size);
+        self.device.alternate_size = sizes.and_then(|sizes| sizes.alternate_size()).map(size);
+        self.guess = None;
+    }
+
+    pub(super) fn refuse_bind(&mut self) {
+        if let Some(before) = self.unbound.take() {
+            self.device = Device { losses: self.device.losses, ..before };
+        }
+    }
+
+    /// The LU type stays, for a capture that misses the next BIND.
+    pub(super) fn unbind(&mut self) {
+        self.flows = Default::default();
+    }
+
+    /// Something sent in `direction` is not in the capture.
+    pub(super) fn lose(&mut self, direction: Direction) {
+        *self.flow(direction, false) = Flow::default();
+        *self.flow(direction, true) = Flow::default();
+        if direction == Direction::FromHost {
+            self.doubt();
+        }
+    }
+
+    /// The device may not have all that the host sent it.
+    pub(super) fn doubt(&mut self) {
+        self.device.losses = self.device.losses.wrapping_add(1);
+    }
+
+    /// Places `piece` in its record.
+    pub(super) fn take<'a>(&mut self, mut piece: Piece<'a>) -> Event<'a> {
+        piece.ascii |= self.ascii;
+        let Piece { direction, sscp, bytes, last, .. } = piece;
+        let flow = *self.flow(direction, sscp);
+        let first = piece.first || flow.begun;
+        let (stream, ascii) = match flow.open {
+            _ if first && bytes.is_empty() => {
+                let flow = self.flow(direction, sscp);
+                (flow.open, flow.begun) = (None, !last);
+                return Event::None;
+            }
+            _ if first => (piece.stream.unwrap_or_else(|| self.stream_of(&piece)), piece.ascii),
+            Some(open) => open,
+            // SCS can be read from anywhere.
+            None if self.device.lu_type == Some(1) && !sscp => (Stream::Scs, piece.ascii),
+            None => {
+                self.lose(direction);
+                return Event::Orphan(bytes);
+            }
+        };
+        let flow = self.flow(direction, sscp);
+        (flow.open, flow.begun) = ((!last).then_some((stream, ascii)), false);
+        Event::Data(Data { stream, bytes, first, last, ascii })
+    }
+
+    fn stream_of(&mut self, piece: &Piece<'_>) -> Stream {
+        match self.device.lu_type {
+            Some(1) => Stream::Scs,
+            Some(2 | 3) => Stream::Ds3270,
+            Some(4..) => Stream::Opaque,
+            _ if piece.ascii || self.guess == Some(Stream::Ds3270) => Stream::Ds3270,
+            _ if piece.direction == Direction::ToHost => self.guess.unwrap_or(Stream::Ds3270),
+            _ => *self.guess.insert(guess(piece.bytes, self.guess == Some(Stream::Scs))),
+        }
+    }
+}
+
+/// Tells a 3270 record from SCS. Command codes are digits and signs, with which text may start too.
+fn guess(record: &[u8], was_scs: bool) -> Stream {
+    const NL: u8 = 0x15;
+    const START_PRINTER: u8 = 0x08;
+    let has_orders = memchr::memchr2(0x11, 0x1D, record).is_some();
+    let is_3270 = match *record {
+        [0xF1 | 0xF5 | 0x7E, ..] if has_orders => true,
+        _ if was_scs => false,
+        [0xF1 | 0xF5 | 0x7E, wcc, ..] => wcc & START_PRINTER != 0 || !record.contains(&NL),
+        [0xF3, 0..0x40, ..] | [0xF1 | 0xF5 | 0x7E | 0xF2 | 0xF6 | 0x6E | 0x6F] => true,
+        _ => false,
+    };
+    if is_3270 { Stream::Ds3270 } else { Stream::Scs }
+}
+
+/// Every device that is being followed.
+#[derive(Clone, Default)]
+pub(super) struct Devices {
+    table: Table<DeviceId, State>,
+    pub(super) terminal: crate::input::Terminal,
+    /// Their data is ASCII, whatever the link says.
+    ascii: bool,
+    /// Starts each device's count of losses, so that one that was forgotten does not look unchanged.
+    made: u32,
+}
+
+impl Devices {
+    pub(super) fn new(ascii: bool) -> Self {
+        Self { ascii, ..Self::default() }
+    }
+
+    pub(super) fn get(&mut self, id: DeviceId) -> &mut State {
+        self.table.entry(id, || {
+            self.made = self.made.wrapping_add(1 << 12);
+            let device = Device {
+                id,
+                lu_type: None,
+                default_size: None,
+                alternate_size: None,
+                model: self.terminal.model,
+                own_size: self.terminal.size,
+                printer: false,
+                losses: self.made,
+            };
+            State {
+                device,
+                unbound: None,
+                guess: None,
+                flows: Default::default(),
+                ascii: self.ascii,
+            }
+        })
+    }
+
+    /// Something sent in `direction` is missing, for any of the devices that `affected` picks.
+    pub(super) fn lose(&mut self, direction: Direction, affected: impl Fn(DeviceId) -> bool) {
+        for (_, state) in self.table.iter_mut().filter(|(id, _)| affected(*id)) {
+            state.lose(direction);
+        }
+    }
+}
