@@ -48,7 +48,7 @@ fn pcapng_gives_directions_and_may_have_several_sections() {
     let (statistics, simple) = ((5, vec![9]), (3, vec![2, 0xC173_0000]));
     let file = pcapng(&[packet(2), statistics, packet(1), packet(0), simple]).repeat(2);
     assert_eq!(read(&file), ["< C193", "> C193", "? C193", "? C173"].repeat(2));
-    assert_eq!(open(file).next_unit().unwrap().unwrap().time.unwrap().as_millis(), 1500);
+    assert_eq!(list(open(file), |unit| format!("{:?}", unit.time))[0], "Some(1.5s)");
 }
 
 #[test]
