@@ -77,6 +77,17 @@ pub enum Framing {
     Ibm3705,
 }
 
+impl From<Framing> for sdlc::Framing {
+    fn from(framing: Framing) -> Self {
+        match framing {
+            Framing::Bare => Self::Bare,
+            Framing::WithFcs => Self::WithFcs,
+            Framing::Bits(coding) => Self::Bits(coding),
+            Framing::Ibm3705 => Self::Ibm3705,
+        }
+    }
+}
+
 /// A display or a printer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
