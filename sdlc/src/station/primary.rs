@@ -41,6 +41,10 @@ struct Link {
     /// An XID, TEST or UI that the user asked for.
     command: Option<Unnumbered>,
     command_info: Vec<u8>,
+    /// The information field of the XID that begins each attempt to connect, if one does.
+    contact_xid: Option<Vec<u8>>,
+    /// This attempt to connect has had its XID, and SNRM is next.
+    xid_tried: bool,
     next_poll: Duration,
     /// Polls in a row that got no answer.
     silences: u8,
@@ -94,6 +98,18 @@ impl Primary {
             State::Disconnecting { .. } => link.state = State::Disconnecting { reconnect: true },
             State::Connecting | State::Up => {}
         }
+    }
+
+    /// Makes each attempt to connect `address` begin with an XID that has this information field.
+    ///
+    /// Some stations refuse SNRM until they have had one, and others do not know the command. So it
+    /// is sent once in each attempt, and SNRM follows whether or not it is answered. An answer is
+    /// an [`Event::Unnumbered`].
+    pub fn set_contact_xid(&mut self, address: Address, info: &[u8]) -> Result<(), SendError> {
+        let link = self.link(address);
+        link.transfer.check_len(info)?;
+        link.contact_xid = Some(info.into());
+        Ok(())
     }
 
     /// Sends DISC to `address` and stops polling it. Queued data is dropped, and reported.
@@ -172,8 +188,10 @@ impl Primary {
 
     /// Gives up waiting for a final bit, if its time has come.
     pub fn handle_timeout(&mut self, now: Duration) {
-        if matches!(self.turn, Turn::Waiting { deadline, .. } if now >= deadline) {
-            self.links[self.current].time_out(now, &self.options);
+        if let Turn::Waiting { deadline, command } = self.turn
+            && now >= deadline
+        {
+            self.links[self.current].time_out(now, command, &self.options);
             self.turn = Turn::Free;
         }
     }
@@ -242,6 +260,8 @@ impl Link {
             transfer,
             command: None,
             command_info: Vec::new(),
+            contact_xid: None,
+            xid_tried: false,
             next_poll: Duration::ZERO,
             silences: 0,
             refusals: 0,
@@ -252,6 +272,7 @@ impl Link {
 
     fn enter(&mut self, state: State) {
         (self.state, self.next_poll, self.silences, self.refusals) = (state, Duration::ZERO, 0, 0);
+        self.xid_tried = false;
     }
 
     fn go_down(&mut self, reason: DownReason, next: State) {
@@ -286,6 +307,10 @@ impl Link {
             (Some(code), _) => (code, &self.command_info[..]),
             (None, State::Idle) => return None,
             (None, State::Disconnecting { .. }) => (Unnumbered::DISC, &[][..]),
+            (None, State::Connecting) if self.contact_xid.is_some() && !self.xid_tried => {
+                self.xid_tried = true;
+                (Unnumbered::XID, self.contact_xid.as_deref().unwrap_or_default())
+            }
             (None, State::Connecting) => match self.transfer.modulus {
                 Modulus::Eight => (Unnumbered::SNRM, &[][..]),
                 Modulus::Extended => (Unnumbered::SNRME, &[][..]),
@@ -379,6 +404,7 @@ impl Link {
         let pause = match (self.state, command) {
             (State::Up, None) if !got_data => options.poll_interval,
             (State::Connecting, Some(Unnumbered::SNRM | Unnumbered::SNRME)) => {
+                self.xid_tried = false;
                 options.contact_interval
             }
             (State::Disconnecting { .. }, Some(Unnumbered::DISC)) => options.contact_interval,
@@ -393,8 +419,13 @@ impl Link {
         }
     }
 
-    fn time_out(&mut self, now: Duration, options: &PrimaryOptions) {
+    fn time_out(&mut self, now: Duration, command: Option<Unnumbered>, options: &PrimaryOptions) {
         bump(&mut self.transfer.counters.timeouts);
+        // A station that does not know XID may ignore it, so only SNRM shows that it is absent.
+        if command == Some(Unnumbered::XID) && self.command.is_none() && self.xid_tried {
+            return;
+        }
+        self.xid_tried = false;
         if self.silences < options.retries {
             self.silences += 1;
             return;
