@@ -79,4 +79,14 @@ pub enum ControlEvent<'a> {
         /// The cause.
         fault: Fault,
     },
+    /// A device has answered a selection or a command with WACK, and will send device end when it is
+    /// free. For a command that starts a printer, this comes just before `Sent`. It is given only
+    /// with [`report_busy`](crate::ControlOptions::report_busy).
+    #[non_exhaustive]
+    Busy {
+        /// The unit.
+        unit: Unit,
+        /// The device.
+        device: Device,
+    },
 }

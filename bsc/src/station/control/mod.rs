@@ -13,7 +13,7 @@ use core::time::Duration;
 use self::event::{ControlEvent, MessageId, Outcome};
 use self::options::ControlOptions;
 use self::read::{Purpose, Reading};
-use self::schedule::{DeviceSet, Outbound, Schedule, Turn};
+use self::schedule::{DeviceSet, Errand, Outbound, Schedule, Turn};
 use self::write::Writing;
 use super::fault::{Fault, SendError};
 use super::message::{Message, Parts};
@@ -117,7 +117,7 @@ impl ControlStation {
         command: &[u8],
     ) -> Result<MessageId, SendError> {
         const WRITE_STRUCTURED_FIELD: u8 = 0xF3;
-        let ControlOptions { format, block_size, max_queued: limit, .. } = self.options;
+        let ControlOptions { format, block_size, .. } = self.options;
         let esc = format.code.characters().esc;
         let transparent = *command.first().ok_or(SendError::Empty)? == WRITE_STRUCTURED_FIELD
             || format.code.first_opaque(command).is_some()
@@ -126,11 +126,57 @@ impl ControlStation {
         let parts =
             Parts { heading: None, prefix: &[esc], data: command, header_len: 2, transparent };
         parts.check(self.options.max_message, self.options.transparency)?;
+        self.queue(unit, device, Some(&parts))
+    }
+
+    /// Queues a selection with no command, to learn whether a device is there and switched on. BSC
+    /// has no other way to tell that one has gone.
+    ///
+    /// It is tried once. Its [`ControlEvent::Sent`] says `Delivered` if the device could have taken
+    /// a command, and otherwise why not.
+    pub fn probe(&mut self, unit: Unit, device: Device) -> Result<MessageId, SendError> {
+        self.queue(unit, device, None)
+    }
+
+    /// Takes back a message, and returns whether it is gone with no [`ControlEvent::Sent`] to come.
+    /// One whose device is being selected becomes a [`probe`](Self::probe), and one whose text is
+    /// on the line is finished. Both still get that event.
+    pub fn cancel(&mut self, id: MessageId) -> bool {
+        let Some(index) = self.schedule.queue.iter().position(|queued| queued.id == id) else {
+            return false;
+        };
+        let exchange_has_message = match self.state {
+            State::Idle => false,
+            State::Polling(purpose) | State::Reading(Reading { purpose, .. }) => {
+                purpose != Purpose::Routine
+            }
+            State::Selecting | State::Writing(_) => true,
+        };
+        if exchange_has_message && index == self.current {
+            self.outbound().errand = Errand::Probe;
+            return false;
+        }
+        self.spare.push(self.schedule.queue.remove(index).message);
+        if index < self.current {
+            self.current -= 1;
+        }
+        true
+    }
+
+    fn queue(
+        &mut self,
+        unit: Unit,
+        device: Device,
+        parts: Option<&Parts<'_>>,
+    ) -> Result<MessageId, SendError> {
+        let limit = self.options.max_queued;
         if self.schedule.queue.len() >= limit {
             return Err(SendError::QueueFull { limit });
         }
         let mut message = self.spare.pop().unwrap_or_default();
-        message.fill(&parts);
+        if let Some(parts) = parts {
+            message.fill(parts);
+        }
         let id = MessageId(self.next_id);
         self.next_id += 1;
         self.schedule.queue.push(Outbound {
@@ -138,6 +184,7 @@ impl ControlStation {
             unit,
             device,
             message,
+            errand: if parts.is_some() { Errand::Deliver } else { Errand::Probe },
             failures: 0,
             not_before: Duration::ZERO,
             busy_since: None,

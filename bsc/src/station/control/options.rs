@@ -32,6 +32,9 @@ pub struct ControlOptions {
     pub down_interval: Duration,
     /// How long a message waits for a busy device. Default 5 minutes.
     pub max_busy_wait: Duration,
+    /// Whether WACK from a device gives [`ControlEvent::Busy`](crate::ControlEvent::Busy).
+    /// Default `false`.
+    pub report_busy: bool,
 }
 
 impl Default for ControlOptions {
@@ -48,6 +51,7 @@ impl Default for ControlOptions {
             poll_interval: Duration::from_millis(100),
             down_interval: Duration::from_secs(30),
             max_busy_wait: Duration::from_secs(300),
+            report_busy: false,
         }
     }
 }

@@ -41,7 +41,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reading {
-    purpose: Purpose,
+    pub(super) purpose: Purpose,
     /// Set while a message has more blocks to come.
     pub(super) first: Option<Kind>,
     blocks: Alternation,

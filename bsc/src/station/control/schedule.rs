@@ -21,12 +21,22 @@ impl DeviceSet {
     }
 }
 
+/// What a selection is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Errand {
+    /// To deliver the message, in as many attempts as the options allow.
+    Deliver,
+    /// Only to see, once, whether the device can be selected.
+    Probe,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Outbound {
     pub(super) id: MessageId,
     pub(super) unit: Unit,
     pub(super) device: Device,
     pub(super) message: Message,
+    pub(super) errand: Errand,
     /// The selections that have failed.
     pub(super) failures: u8,
     pub(super) not_before: Duration,

@@ -3,8 +3,9 @@
 
 use core::time::Duration;
 
-use super::event::Outcome;
+use super::event::{ControlEvent, Outcome};
 use super::read::{Purpose, Reading};
+use super::schedule::Errand;
 use super::{ControlStation, State};
 use crate::station::Alternation;
 use crate::station::fault::Fault;
@@ -26,17 +27,22 @@ impl ControlStation {
             return;
         };
         self.heard_unit();
+        let is_probe = self.outbound().errand == Errand::Probe;
         match reply {
+            Frame::Ack0 if is_probe => {
+                self.settle(Outcome::Delivered);
+                self.send_eot();
+            }
             Frame::Ack0 => self.next_block(Alternation::FIRST),
             Frame::Rvi => self.poll(Purpose::AfterRvi),
             _ => {
+                self.report_busy();
                 // Device end brings the next attempt forward, but the poll list need not fetch it.
                 let retry_at = now.saturating_add(self.options.reply_timeout);
                 let outbound = self.outbound();
                 (outbound.not_before, outbound.failures) = (retry_at, 0);
-                if now.saturating_sub(*outbound.busy_since.get_or_insert(now))
-                    >= self.options.max_busy_wait
-                {
+                let waited = now.saturating_sub(*outbound.busy_since.get_or_insert(now));
+                if is_probe || waited >= self.options.max_busy_wait {
                     self.settle(Outcome::Failed(Fault::Busy));
                 }
                 self.send_eot();
@@ -44,11 +50,17 @@ impl ControlStation {
         }
     }
 
+    fn report_busy(&mut self) {
+        if let (true, Some(device)) = (self.options.report_busy, self.device) {
+            self.events.push_back(ControlEvent::Busy { unit: self.unit, device });
+        }
+    }
+
     pub(super) fn selection_failed(&mut self, retry_at: Duration, fault: Fault) {
         let outbound = self.outbound();
         outbound.failures = outbound.failures.saturating_add(1);
         outbound.not_before = retry_at;
-        if outbound.failures >= self.options.attempts {
+        if outbound.errand == Errand::Probe || outbound.failures >= self.options.attempts {
             self.settle(Outcome::Failed(fault));
         }
     }
@@ -92,6 +104,9 @@ impl ControlStation {
         let accepted = reply == writing.blocks.ack() || reply == Frame::Rvi;
         match reply {
             _ if last && (accepted || reply == Frame::Wack) => {
+                if reply == Frame::Wack {
+                    self.report_busy();
+                }
                 self.settle(Outcome::Delivered);
                 self.send_eot();
             }
