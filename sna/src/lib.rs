@@ -10,7 +10,7 @@ mod rtm;
 mod session;
 mod wire;
 
-pub use primary::{Primary, PrimaryError, PrimaryEvent, Then};
+pub use primary::{MessageId, MessageOutcome, Primary, PrimaryError, PrimaryEvent, Then};
 pub use pu::{
     ActivationResponse, Bound, Departures, Device, Event, Input, Options, Outcome, Part, Piece,
     PowerReport, Pu, PuError, ScsPacing, SessionEnd, Status, SysReqWhileSending,

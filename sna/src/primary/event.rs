@@ -109,6 +109,36 @@ pub enum PrimaryEvent<'a> {
     },
     /// Bytes that are no FID2 PIU were dropped.
     Malformed(ParseError),
+    /// What became of a message that was sent with an id. Each gets exactly one of these, in place
+    /// of `Accepted`, `Refused` or `Dropped`.
+    #[non_exhaustive]
+    Outcome {
+        /// The LU.
+        lu: u8,
+        /// The session that it was sent on.
+        session: Session,
+        /// What [`Primary::send_tracked`](crate::Primary::send_tracked) or
+        /// [`Primary::send_sscp_tracked`](crate::Primary::send_sscp_tracked) returned.
+        id: MessageId,
+        /// What became of it.
+        outcome: MessageOutcome,
+    },
+}
+
+/// Names one message of a [`Primary`](crate::Primary). Later messages have greater ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MessageId(pub(super) u64);
+
+/// What became of a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MessageOutcome {
+    /// The LU took all of it.
+    Accepted,
+    /// The LU sent a negative response with this sense data.
+    Refused(Sense),
+    /// Its session was reset first. If it had been sent, the LU may or may not have it.
+    Dropped,
 }
 
 /// Who may send after a message.
@@ -121,6 +151,11 @@ pub enum Then {
     ChangeDirection,
     /// The transaction or print job is over, and either end may begin the next.
     EndBracket,
+    /// As `EndBracket` in a bracket that the host began, and as `Keep` in one that the LU began.
+    ///
+    /// It suits a write that leaves the keyboard as it is: an operator who has sent input goes on
+    /// waiting, and any other is free to type.
+    EndOwnBracket,
 }
 
 /// Why a [`Primary`](crate::Primary) did not queue something. Nothing has changed.

@@ -1,14 +1,16 @@
 //! The host's side of one PU: the SSCP, and an application that is the primary LU.
 
 mod event;
+mod messages;
 mod partner;
 mod receive;
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-pub use event::{PrimaryError, PrimaryEvent, Then};
-use partner::{CHASE, CLOSE, Context, DATA, MAX_CHAIN, PLU, Partner, Queued};
+pub use event::{MessageId, MessageOutcome, PrimaryError, PrimaryEvent, Then};
+use messages::Message;
+use partner::{Context, MAX_CHAIN, PLU, Partner, Queued};
 
 use crate::session::{
     Congested, MAX_EVENTS, MAX_SSCP_RU, Outbox, Queue, REQUEST_TO_SEND, SSCP, Violation, refusal,
@@ -23,7 +25,8 @@ const SEGMENT: usize = 256;
 ///
 /// Requests are queued, and go out as responses, direction, brackets and pacing allow, so a whole
 /// conversation can be asked for at once. What the LUs send is answered and handed up in whole
-/// chains. TERM-SELF gets an UNBIND.
+/// chains. TERM-SELF gets an UNBIND. To tell which message a response is for, send it with
+/// [`send_tracked`](Self::send_tracked).
 ///
 /// # Calling order
 /// 1. Give each PIU from the link to [`handle_piu`](Self::handle_piu), and call
@@ -53,6 +56,7 @@ pub struct Primary {
     round: VecDeque<u8>,
     active: bool,
     exception_responses: bool,
+    next_id: u64,
 }
 
 impl Default for Primary {
@@ -69,11 +73,18 @@ impl Primary {
     pub fn new() -> Self {
         let out = Outbox::new(SEGMENT, SEGMENT);
         Self {
-            cx: Context { out, events: VecDeque::new(), data: Queue::default(), bidding: false },
+            cx: Context {
+                out,
+                events: VecDeque::new(),
+                data: Queue::default(),
+                bidding: false,
+                lenient: false,
+            },
             partners: alloc::vec![Partner::new(SSCP)],
             round: VecDeque::new(),
             active: false,
             exception_responses: false,
+            next_id: 0,
         }
     }
 
@@ -87,6 +98,18 @@ impl Primary {
     /// sends CHASE between a bracket's first chain and its second.
     pub fn set_bidding(&mut self, bidding: bool) {
         self.cx.bidding = bidding;
+    }
+
+    /// Sets the most bytes of RU in one PIU. A longer RU goes in segments. The default is 256.
+    pub fn set_segment_size(&mut self, size: usize) {
+        self.cx.out.set_segment_size(size);
+    }
+
+    /// Takes input that breaks its BIND in ways that lose nothing, as emulated terminals send it: a
+    /// chain that does not say that it begins a bracket, asks for the wrong kind of response, or has
+    /// an RU that is too long. Set it before any BIND.
+    pub fn set_lenient(&mut self, lenient: bool) {
+        self.cx.lenient = lenient;
     }
 
     /// Takes a PIU from the link. Whatever is wrong with it becomes an event.
@@ -153,6 +176,24 @@ impl Primary {
         self.partners.get(usize::from(lu)).is_none_or(Partner::is_idle)
     }
 
+    /// Whether messages can be queued for this LU: a BIND was asked for, and nothing has since ended
+    /// the session or begun to.
+    pub fn is_bound(&self, lu: u8) -> bool {
+        self.partners.get(usize::from(lu)).is_some_and(|partner| partner.wanted)
+    }
+
+    /// Whether the LU's device is switched on, by its response to ACTLU or its last NOTIFY. It is
+    /// `None` where neither has said.
+    pub fn is_powered(&self, lu: u8) -> Option<bool> {
+        self.partners.get(usize::from(lu))?.powered
+    }
+
+    /// Whether the host has the direction in a bracket that it began, as after the reply to a read
+    /// that no operator asked for. The keyboard then waits for a message that ends the bracket.
+    pub fn holds_own_bracket(&self, lu: u8) -> bool {
+        self.partners.get(usize::from(lu)).is_some_and(Partner::holds_own_bracket)
+    }
+
     /// Queues a cold ACTPU (address 0) or ACTLU, which ends the sessions under it.
     pub fn activate(&mut self, lu: u8) -> Result<(), PrimaryError> {
         self.end_sessions(lu)?;
@@ -181,6 +222,15 @@ impl Primary {
         self.queue_from_sscp(not_pu(lu)?, Rh::OIC | Rh::DR1, text)
     }
 
+    /// As [`send_sscp`](Self::send_sscp), but the message's fate comes as one
+    /// [`PrimaryEvent::Outcome`] with the id that is returned.
+    pub fn send_sscp_tracked(&mut self, lu: u8, text: &[u8]) -> Result<MessageId, PrimaryError> {
+        self.send_sscp(lu, text)?;
+        let id = self.new_id();
+        self.partners[usize::from(lu)].track_last_command(id);
+        Ok(id)
+    }
+
     /// Queues a REQMS or NMVT of at most 256 bytes for the PU.
     pub fn send_management(&mut self, ru: &[u8]) -> Result<(), PrimaryError> {
         self.queue_from_sscp(SSCP, RequestCode::NMVT.rh(), ru)
@@ -203,23 +253,37 @@ impl Primary {
     /// Queues a message of at most 1 MiB, which goes out as one chain and begins a bracket if it
     /// has to. If the BIND forbids chains and it needs one, it is `Refused` with `400B`.
     pub fn send(&mut self, lu: u8, data: &[u8], then: Then) -> Result<(), PrimaryError> {
-        let mut flags = match then {
-            Then::Keep => Rh::empty(),
-            Then::ChangeDirection => Rh::CD,
-            Then::EndBracket => Rh::EB,
-        };
-        flags.set(Rh::EXCEPTION, self.exception_responses);
-        self.partner(lu)?.0.queue_message(DATA, flags, data)
+        let exception_response = self.exception_responses;
+        self.partner(lu)?
+            .0
+            .queue_message(Message::Data { then, exception_response, id: None }, data)
+    }
+
+    /// As [`send`](Self::send), but the message's fate comes as one [`PrimaryEvent::Outcome`] with
+    /// the id that is returned.
+    ///
+    /// It asks for a definite response. Where the BIND allows none, it counts as accepted once the
+    /// LU has answered a CHASE behind it or has sent a chain of its own.
+    pub fn send_tracked(
+        &mut self,
+        lu: u8,
+        data: &[u8],
+        then: Then,
+    ) -> Result<MessageId, PrimaryError> {
+        let id = self.new_id();
+        let message = Message::Data { then, exception_response: false, id: Some(id) };
+        self.partner(lu)?.0.queue_message(message, data)?;
+        Ok(id)
     }
 
     /// Queues CHASE behind the messages. Once it is `Accepted`, none of them can be refused.
     pub fn chase(&mut self, lu: u8) -> Result<(), PrimaryError> {
-        self.partner(lu)?.0.queue_message(CHASE, Rh::empty(), &[])
+        self.partner(lu)?.0.queue_message(Message::Chase, &[])
     }
 
     /// Queues a normal UNBIND behind the messages.
     pub fn close(&mut self, lu: u8) -> Result<(), PrimaryError> {
-        self.partner(lu)?.0.queue_message(CLOSE, Rh::empty(), &[])
+        self.partner(lu)?.0.queue_message(Message::Close, &[])
     }
 
     /// Drops the messages and queues UNBIND.
@@ -260,6 +324,11 @@ impl Primary {
     pub fn refuse_next(&mut self, lu: u8, sense: Sense) -> Result<(), PrimaryError> {
         self.partner(lu)?.0.refuse_next = Some(sense);
         Ok(())
+    }
+
+    fn new_id(&mut self) -> MessageId {
+        self.next_id += 1;
+        MessageId(self.next_id)
     }
 
     fn schedule(&mut self, address: u8) {

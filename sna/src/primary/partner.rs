@@ -3,11 +3,12 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::event::{PrimaryError, PrimaryEvent};
+use super::event::{MessageId, MessageOutcome, PrimaryError, PrimaryEvent, Then};
+use super::messages::{Message, Messages};
 use crate::session::{
     Answer, Bracket, HalfSession, Kind, Limits, Outbox, Queue, SSCP, Session, Side, refusal,
 };
-use crate::wire::ru::{Activation, UnbindType};
+use crate::wire::ru::{Activation, Response, Ru, UnbindType};
 use crate::wire::{Bind, Piu, Protocols, RequestCode, Rh, Sense, Th};
 
 /// The address of the one application.
@@ -17,11 +18,6 @@ pub(super) const MAX_CHAIN: usize = 1 << 20;
 const MAX_COMMAND_BYTES: usize = 16 << 10;
 /// The RU size where the BIND gives none.
 const USUAL_RU: usize = 1024;
-
-/// The first byte of a queued message. The RH indicators follow it, and then the data.
-pub(super) const DATA: u8 = 0;
-pub(super) const CHASE: u8 = 1;
-pub(super) const CLOSE: u8 = 2;
 
 /// An event that waits to be polled. Its data is in [`Context::data`].
 #[derive(Clone, Copy, Debug)]
@@ -37,11 +33,16 @@ pub(super) struct Context {
     pub(super) events: VecDeque<Queued>,
     pub(super) data: Queue,
     pub(super) bidding: bool,
+    pub(super) lenient: bool,
 }
 
 impl Context {
     pub(super) fn report(&mut self, event: PrimaryEvent<'static>) {
         self.events.push_back(Queued::Event(event));
+    }
+
+    fn report_outcome(&mut self, lu: u8, session: Session, id: MessageId, outcome: MessageOutcome) {
+        self.report(PrimaryEvent::Outcome { lu, session, id, outcome });
     }
 }
 
@@ -53,11 +54,20 @@ pub(super) struct Partner {
     commands: Queue,
     command_sent: bool,
     last_id: u16,
+    /// The SSCP's messages among the commands that have ids, each with its number in the TH.
+    tracked_commands: VecDeque<(u16, MessageId)>,
+    /// What the LU last said of its device's power.
+    pub(super) powered: Option<bool>,
     /// The application has asked for a session, and nothing has ended it since.
     pub(super) wanted: bool,
     pub(super) half: Option<HalfSession>,
     pub(super) started: bool,
-    messages: Queue,
+    messages: Messages,
+    /// A message with an id that could ask only for an exception response. Nothing follows it until
+    /// the LU has shown whether it was refused.
+    unconfirmed: Option<MessageId>,
+    /// The last bracket to begin was the LU's.
+    pub(super) lu_began_bracket: bool,
     /// The first message is being sent, or waits for its response.
     in_flight: bool,
     /// The first message lost contention.
@@ -72,7 +82,12 @@ impl Partner {
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        self.commands.is_empty() && self.messages.is_empty()
+        self.commands.is_empty() && self.messages.is_empty() && self.unconfirmed.is_none()
+    }
+
+    pub(super) fn holds_own_bracket(&self) -> bool {
+        let holds = |half: &HalfSession| half.turns.bracket == Bracket::In && half.may_send();
+        self.started && !self.lu_began_bracket && self.half.as_ref().is_some_and(holds)
     }
 
     pub(super) fn has_messages(&self) -> bool {
@@ -95,10 +110,14 @@ impl Partner {
         self.queue_request(origin, code.is_expedited(), code.rh(), [code.as_bytes(), parameters]);
     }
 
+    /// Gives an id to the command that was queued last.
+    pub(super) fn track_last_command(&mut self, id: MessageId) {
+        self.tracked_commands.push_back((self.last_id, id));
+    }
+
     pub(super) fn queue_message(
         &mut self,
-        tag: u8,
-        flags: Rh,
+        message: Message,
         data: &[u8],
     ) -> Result<(), PrimaryError> {
         if !self.wanted {
@@ -110,7 +129,7 @@ impl Partner {
         if self.has_messages() && self.messages.size() + data.len() > MAX_CHAIN {
             return Err(PrimaryError::QueueFull(self.address));
         }
-        self.messages.push(&[&[tag], &flags.to_bytes(), data]);
+        self.messages.push(message, data);
         Ok(())
     }
 
@@ -127,11 +146,20 @@ impl Partner {
 
     /// Stops the normal flow, and drops what was queued for it.
     pub(super) fn stop(&mut self, cx: &mut Context) {
-        let messages = self.messages.iter().filter(|message| message[0] == DATA).count();
+        self.settle_unconfirmed(MessageOutcome::Dropped, cx);
+        let mut messages = 0;
+        while let Some(message) = self.messages.pop() {
+            match message {
+                Message::Data { id: Some(id), .. } => {
+                    cx.report_outcome(self.address, Session::LuLu, id, MessageOutcome::Dropped);
+                }
+                Message::Data { id: None, .. } => messages += 1,
+                Message::Chase | Message::Close => {}
+            }
+        }
         if messages > 0 {
             cx.report(PrimaryEvent::Dropped { lu: self.address, messages });
         }
-        self.messages.clear();
         (self.started, self.in_flight, self.deferred) = (false, false, false);
     }
 
@@ -162,6 +190,10 @@ impl Partner {
 
     pub(super) fn reset(&mut self, cx: &mut Context) {
         self.commands.clear();
+        for (_, id) in self.tracked_commands.drain(..) {
+            cx.report_outcome(self.address, Session::SscpLu, id, MessageOutcome::Dropped);
+        }
+        self.powered = None;
         (self.command_sent, self.refuse_next) = (false, None);
         self.end_session(cx);
     }
@@ -183,31 +215,39 @@ impl Partner {
         }
         let Some(half) = self.half.as_mut().filter(|_| self.started) else { return };
         let message = self.messages.front().filter(|_| self.in_flight);
-        let body = message.map_or(&[][..], |message| &message[1 + Rh::LEN..]);
+        let body = message.map_or(&[][..], |(_, data)| data);
         if half.transmit(body, &mut cx.out) && !half.is_sending() {
-            self.finish_message();
+            // It asked for an exception response, so none may ever come.
+            self.unconfirmed = self.finish_message();
         }
     }
 
+    /// Starts the chain that is next on the normal flow, if the session allows one.
     fn start_message(&mut self, cx: &mut Context) {
         while self.started
             && !self.deferred
             && let Some(half) = self.half.as_mut().filter(|half| !half.is_sending())
-            && let Some(&[tag, a, b, c, ref data @ ..]) = self.messages.front()
         {
-            let mut flags = Rh::from_bytes([a, b, c]);
+            // The answer to CHASE comes after any refusal of what went before it. An LU that was
+            // given the direction settles the matter with its next chain instead.
+            if self.unconfirmed.is_some() {
+                if half.may_send() {
+                    half.start(Kind::Chase, Rh::empty());
+                }
+                return;
+            }
+            let Some((message, data)) = self.messages.front() else { return };
             let between = half.turns.bracket == Bracket::Between;
-            match tag {
-                CLOSE => self.terminate(cx),
+            match message {
+                Message::Close => self.terminate(cx),
                 _ if !half.may_send() => {}
-                CHASE => {
+                Message::Chase => {
                     half.start(Kind::Chase, Rh::empty());
                     self.in_flight = true;
                 }
                 _ if data.len() > half.max_send() => {
-                    let sense = Sense::CHAINING_NOT_SUPPORTED;
-                    cx.report(PrimaryEvent::Refused { lu: self.address, request: None, sense });
                     self.messages.pop();
+                    self.report_refusal(message.id(), None, Sense::CHAINING_NOT_SUPPORTED, cx);
                     continue;
                 }
                 // Without definite responses, BID must win the bracket and CHASE show that it stands.
@@ -215,11 +255,20 @@ impl Partner {
                 _ if between && (cx.bidding || !half.allows(Protocols::DEFINITE_RESPONSE)) => {
                     half.start(Kind::Bid, Rh::empty());
                 }
-                _ => {
-                    // A chain that can lose contention must be kept until it is answered.
-                    if half.turns.bracket != Bracket::In || half.turns.contention {
-                        flags -= Rh::EXCEPTION;
+                Message::Data { then, exception_response, .. } => {
+                    let in_bracket = half.turns.bracket == Bracket::In;
+                    if !in_bracket {
+                        self.lu_began_bracket = false;
                     }
+                    let mut flags = match then {
+                        Then::Keep => Rh::empty(),
+                        Then::EndOwnBracket if self.lu_began_bracket => Rh::empty(),
+                        Then::ChangeDirection => Rh::CD,
+                        Then::EndBracket | Then::EndOwnBracket => Rh::EB,
+                    };
+                    // A chain that can lose contention must be kept until it is answered.
+                    let may_lose = !in_bracket || half.turns.contention;
+                    flags.set(Rh::EXCEPTION, exception_response && !may_lose);
                     half.start(Kind::Data, flags);
                     self.in_flight = true;
                 }
@@ -228,9 +277,28 @@ impl Partner {
         }
     }
 
-    fn finish_message(&mut self) {
-        if core::mem::take(&mut self.in_flight) {
-            self.messages.pop();
+    /// Takes the message in flight off the queue, and returns its id if it has one.
+    fn finish_message(&mut self) -> Option<MessageId> {
+        if core::mem::take(&mut self.in_flight) { self.messages.pop()?.id() } else { None }
+    }
+
+    pub(super) fn settle_unconfirmed(&mut self, outcome: MessageOutcome, cx: &mut Context) {
+        if let Some(id) = self.unconfirmed.take() {
+            cx.report_outcome(self.address, Session::LuLu, id, outcome);
+        }
+    }
+
+    fn report_refusal(
+        &self,
+        id: Option<MessageId>,
+        request: Option<RequestCode>,
+        sense: Sense,
+        cx: &mut Context,
+    ) {
+        let lu = self.address;
+        match id {
+            Some(id) => cx.report_outcome(lu, Session::LuLu, id, MessageOutcome::Refused(sense)),
+            None => cx.report(PrimaryEvent::Refused { lu, request, sense }),
         }
     }
 
@@ -240,11 +308,14 @@ impl Partner {
         let (lu, request) = (self.address, piu.request_code());
         match half.answer(piu.th.snf, rh, refusal(piu)) {
             Answer::Paced | Answer::Accepted(Kind::Bid | Kind::Cancel) => {}
-            Answer::Accepted(Kind::Chase) if !self.in_flight => {}
-            Answer::Accepted(_) => {
-                self.finish_message();
-                cx.report(PrimaryEvent::Accepted { lu, request });
+            // It is a CHASE of our own, and not the application's.
+            Answer::Accepted(Kind::Chase) if !self.in_flight => {
+                self.settle_unconfirmed(MessageOutcome::Accepted, cx);
             }
+            Answer::Accepted(_) => match self.finish_message() {
+                Some(id) => cx.report_outcome(lu, Session::LuLu, id, MessageOutcome::Accepted),
+                None => cx.report(PrimaryEvent::Accepted { lu, request }),
+            },
             Answer::Outbid { kind, sense, crossed } if self.in_flight || kind == Kind::Bid => {
                 self.in_flight = false;
                 self.deferred = !crossed || sense.base() == Sense::BRACKET_BID_REJECT_RTR;
@@ -253,13 +324,14 @@ impl Partner {
             Answer::Refused(kind, sense) | Answer::Outbid { kind, sense, .. } => {
                 // The message shares the fate of its BID.
                 self.in_flight |= kind == Kind::Bid;
-                self.finish_message();
-                let request = request.filter(|_| kind != Kind::Bid);
-                cx.report(PrimaryEvent::Refused { lu, request, sense });
+                let id = self.finish_message().or_else(|| self.unconfirmed.take());
+                self.report_refusal(id, request.filter(|_| kind != Kind::Bid), sense, cx);
             }
+            // It refuses an exception chain that another has followed.
             Answer::Unmatched => {
                 let Some(sense) = refusal(piu) else { return false };
-                cx.report(PrimaryEvent::Refused { lu, request, sense });
+                let id = self.unconfirmed.take();
+                self.report_refusal(id, request, sense, cx);
             }
         }
         true
@@ -277,10 +349,19 @@ impl Partner {
         }
         let (lu, request, sense) = (self.address, sent.request_code(), refusal(response));
         if request == Some(RequestCode::BIND) && sense.is_none() {
-            self.half = Bind::parse(sent.ru).ok().map(|bind| session(&bind, lu));
+            self.half = Bind::parse(sent.ru).ok().map(|bind| session(&bind, lu, cx.lenient));
         }
+        let number = sent.th.snf;
         self.commands.pop();
         self.command_sent = false;
+        if let Some(&(tracked, id)) = self.tracked_commands.front()
+            && tracked == number
+        {
+            self.tracked_commands.pop_front();
+            let outcome = sense.map_or(MessageOutcome::Accepted, MessageOutcome::Refused);
+            cx.report_outcome(lu, Session::SscpLu, id, outcome);
+            return Some(request);
+        }
         match (request, sense) {
             // An UNBIND that crossed the LU's own is refused, and has done its work all the same.
             (Some(RequestCode::UNBIND), _) => self.end_session(cx),
@@ -294,6 +375,7 @@ impl Partner {
                 if !granted_erp(response) {
                     self.end_session(cx);
                 }
+                self.powered = reported_power(response);
                 cx.report(PrimaryEvent::Activated { lu });
             }
             (Some(RequestCode::DACTPU | RequestCode::DACTLU), _) => {
@@ -321,12 +403,20 @@ pub(super) fn granted_erp(response: &Piu<'_>) -> bool {
     response.ru.get(1).is_some_and(|&byte| Activation::new(byte).kind() == Activation::ERP)
 }
 
-fn session(bind: &Bind<'_>, lu: u8) -> HalfSession {
+/// Whether the device is on, if a response to ACTLU says.
+fn reported_power(response: &Piu<'_>) -> Option<bool> {
+    match response.parse_ru() {
+        Ok(Ru::Response(Response::Actlu { vectors, .. })) => vectors.power(),
+        _ => None,
+    }
+}
+
+fn session(bind: &Bind<'_>, lu: u8, lenient: bool) -> HalfSession {
     let limits = Limits {
         send_ru: bind.primary_ru_size().bytes().unwrap_or(USUAL_RU),
         // There is no boundary node between the ends, so pacing has one stage.
         send_window: bind.secondary_receive_window(),
-        bound_ru: bind.secondary_ru_size().bytes(),
+        bound_ru: bind.secondary_ru_size().bytes().filter(|_| !lenient),
         max_ru: MAX_CHAIN,
         max_chain: MAX_CHAIN,
         isolated_pacing: true,

@@ -1,11 +1,18 @@
 //! The requests that a PU and its LUs send to the host.
 
-use super::event::PrimaryEvent;
+use super::event::{MessageOutcome, PrimaryEvent};
 use super::partner::{Context, PLU, Partner, Queued};
 use crate::session::{Bracket, Intake, Kind, Request, Rules, SSCP, Session, Violation};
 use crate::wire::{Category, Piu, RequestCode, Rh, Segment, Sense};
 
 const RULES: Rules = Rules(&[]);
+/// See [`Primary::set_lenient`](crate::Primary::set_lenient).
+const LENIENT_RULES: Rules = Rules(&[
+    (Violation::OutsideBracket, None),
+    (Violation::NoResponse, None),
+    (Violation::DefiniteResponse, None),
+    (Violation::ExceptionResponse, None),
+]);
 
 /// Refuses a PIU, or discards it if it cannot be answered.
 pub(super) fn reject(piu: &Piu<'_>, cause: Violation, cx: &mut Context) {
@@ -66,7 +73,9 @@ impl Partner {
                 let &[_, _, _, 0x0C, _, capability, ..] = ru else {
                     return Err(Violation::UnsupportedService);
                 };
-                cx.report(PrimaryEvent::Power { lu, on: capability & 0x0F == 0x03 });
+                let on = capability & 0x0F == 0x03;
+                self.powered = Some(on);
+                cx.report(PrimaryEvent::Power { lu, on });
             }
             Some(RequestCode::TERM_SELF | RequestCode::TERM_SELF_1) => self.terminate(cx),
             Some(RequestCode::LUSTAT) => {
@@ -124,7 +133,13 @@ impl Partner {
             Some(request) => {
                 // Whatever the LU was busy with when it won contention has moved on.
                 self.deferred = false;
-                half.receive(request, RULES)?
+                let was_in_bracket = half.turns.bracket == Bracket::In;
+                let intake =
+                    half.receive(request, if cx.lenient { LENIENT_RULES } else { RULES })?;
+                if intake == Intake::Take(Kind::Data) {
+                    self.lu_began_bracket |= !was_in_bracket || request.rh.contains(Rh::BB);
+                }
+                intake
             }
             None if half.is_purging() => Intake::Purge,
             None => Intake::Take(Kind::Data),
@@ -154,6 +169,8 @@ impl Partner {
                 if let Some(sense) = self.refuse_next.take() {
                     half.refuse(sense, &mut cx.out);
                 } else if piu.th.segment.ends() && current.rh.contains(Rh::EC) {
+                    // The LU would have refused our last message before it sent this.
+                    self.settle_unconfirmed(MessageOutcome::Accepted, cx);
                     cx.data.push(&[&self.chain]);
                     cx.events.push_back(Queued::Data(lu, Session::LuLu));
                 }

@@ -55,6 +55,12 @@ impl Outbox {
         }
     }
 
+    /// Changes the bytes of RU in every segment from the next on.
+    pub(crate) fn set_segment_size(&mut self, size: usize) {
+        self.first_segment = size.max(1);
+        self.later_segments = size.max(1);
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.queue.is_empty()
     }
