@@ -41,6 +41,7 @@ pub use wire::builder::Builder;
 pub use wire::command::{Ccc, Command, Wcc};
 pub use wire::encoding::Encoding;
 pub use wire::error::{EmitError, ParseError};
+pub use wire::fields::{InboundField, InboundFields};
 pub use wire::order::{Order, Orders};
 pub use wire::query::{QueryCode, QueryReply};
 pub use wire::record::{Inbound, Outbound};

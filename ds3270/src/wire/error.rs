@@ -50,6 +50,12 @@ pub enum ParseError {
         /// Where the structured field starts.
         offset: usize,
     },
+    /// A field from the terminal starts at an address that the screen does not have.
+    #[error("byte {offset}: the field's address is not on the screen")]
+    OffScreen {
+        /// Where the field's Set Buffer Address order is.
+        offset: usize,
+    },
 }
 
 /// Why a value could not be emitted. Nothing has been written.

@@ -50,6 +50,7 @@ pub(crate) mod builder;
 pub(crate) mod command;
 pub(crate) mod encoding;
 pub(crate) mod error;
+pub(crate) mod fields;
 pub(crate) mod order;
 pub(crate) mod query;
 pub(crate) mod record;
