@@ -2,7 +2,11 @@
 
 mod support;
 
+use std::time::Duration;
+
 use allocation_counter::measure;
+use bluewire_controller::ds3270::{Aid, Key, Size};
+use bluewire_controller::{Config, Controller, Device};
 use support::host::Link;
 use support::recording::{Recording, form, replay};
 
@@ -16,6 +20,25 @@ fn a_steady_state_allocates_nothing() {
         let used = measure(|| steady.iter().for_each(|round| replay(&mut controller, round)));
         assert_eq!(used.count_total, 0, "{link:?}");
     }
+}
+
+#[test]
+fn a_tn3270_terminal_allocates_nothing_either() {
+    let display = Device::display(0, (Size::MODEL_2, Size::MODEL_2));
+    let mut terminal = Controller::new(Config::tn3270(display)).unwrap();
+    let mut transact = |mut input: &[u8]| {
+        while !input.is_empty() {
+            terminal.handle_input(Duration::ZERO, &mut input);
+        }
+        terminal.type_text(0, "HI").unwrap();
+        terminal.press(0, Key::Aid(Aid::ENTER)).unwrap();
+        while terminal.poll_event().is_some() {}
+        assert!(terminal.poll_transmit(Duration::ZERO).is_some());
+    };
+    let screen = b"\xF5\xC3\x1D\x40\x13\xFF\xEF";
+    transact(&[b"\xFF\xFD\x19\xFF\xFB\x19\xFF\xFD\x00\xFF\xFB\x00", &screen[..]].concat());
+    (0..3).for_each(|_| transact(screen));
+    assert_eq!(measure(|| (0..10).for_each(|_| transact(screen))).count_total, 0);
 }
 
 #[test]
