@@ -4,6 +4,8 @@
 
 extern crate alloc;
 
+pub mod dongle;
+pub mod serial_bridge;
 mod station;
 mod wire;
 

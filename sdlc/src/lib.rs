@@ -20,4 +20,4 @@ pub use wire::error::{EmitError, LineFault, ParseError};
 pub use wire::fcs::fcs;
 pub use wire::frame::{Address, Frame, Sender};
 pub use wire::frmr::{FrameReject, RejectReason};
-pub use wire::ibm3705;
+pub use wire::{ibm3705, serial_bridge};

@@ -1,6 +1,7 @@
 //! Frames and their bytes, in both directions.
 
 mod corpus;
+mod dongle;
 mod faults;
 mod frames;
 mod peers;

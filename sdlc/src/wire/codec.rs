@@ -7,8 +7,8 @@ use super::bits::decoder::BitDecoder;
 use super::bits::encoder::BitEncoder;
 use super::control::Modulus;
 use super::error::{EmitError, LineFault};
-use super::frame::Frame;
-use super::ibm3705;
+use super::frame::{Frame, Sender};
+use super::{ibm3705, serial_bridge};
 
 /// What surrounds a frame on its way between two stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,9 @@ pub enum Framing {
     Bits(Coding),
     /// The IBM3705 emulator's stream. Input may be split anywhere, and a transmission is a whole turn.
     Ibm3705,
+    /// The stream of the [SDLC bridge](crate::serial_bridge), which only a primary station can use.
+    /// Input may be split anywhere, and a transmission is a whole turn.
+    SerialBridge,
 }
 
 /// What a framing remembers between calls.
@@ -31,6 +34,7 @@ enum State {
     WithFcs,
     Bits(BitDecoder, BitEncoder),
     Ibm3705(ibm3705::Decoder),
+    SerialBridge(serial_bridge::Decoder),
 }
 
 /// Finds the frames in a line's bytes, and writes frames as that line carries them.
@@ -64,6 +68,9 @@ impl Codec {
                 State::Bits(BitDecoder::new(coding, limit), BitEncoder::new(coding))
             }
             Framing::Ibm3705 => State::Ibm3705(ibm3705::Decoder::new(limit)),
+            Framing::SerialBridge => {
+                State::SerialBridge(serial_bridge::Decoder::new(Sender::Secondary, limit))
+            }
         };
         Self { framing, limit, state }
     }
@@ -97,6 +104,7 @@ impl Codec {
             State::WithFcs => checked(core::mem::take(input)),
             State::Bits(decoder, _) => decoder.decode_frame(input)?.and_then(checked),
             State::Ibm3705(decoder) => decoder.decode(input)?.and_then(unchecked),
+            State::SerialBridge(decoder) => decoder.decode(input)?.and_then(checked),
         })
     }
 
@@ -110,6 +118,10 @@ impl Codec {
             State::Bare => return frame.emit(out).map(|()| true),
             State::WithFcs => return frame.emit_with_fcs(out).map(|()| true),
             State::Ibm3705(_) => ibm3705::emit(frame, out)?,
+            State::SerialBridge(decoder) => {
+                decoder.discard_partial_frame();
+                serial_bridge::emit(frame, out)?;
+            }
             State::Bits(_, encoder) => {
                 // Whatever the line last carried, these leave an NRZI receiver in step.
                 if out.is_empty() {

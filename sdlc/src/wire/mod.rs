@@ -8,3 +8,4 @@ pub(crate) mod fcs;
 pub(crate) mod frame;
 pub(crate) mod frmr;
 pub mod ibm3705;
+pub mod serial_bridge;
