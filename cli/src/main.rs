@@ -16,6 +16,7 @@ mod report;
 mod respond;
 mod screen;
 mod source;
+mod tls;
 mod words;
 
 use std::io;
