@@ -22,7 +22,7 @@ pub use buffer::read_state::{Environment, ReadState};
 pub use buffer::rows::Rows;
 pub use buffer::stream::Outcome;
 pub use buffer::undefined::{CodeSet, UndefinedCodes};
-pub use buffer::view::{Cell, Field};
+pub use buffer::view::{Cell, Field, Half};
 pub use keyboard::key::{Inhibit, Key, KeyError};
 pub use options::{
     CardReader, Commands, Emphasis, InsertKey, InvalidAddress, Keys, NumericLock, Options,

@@ -49,7 +49,8 @@ pub struct Options {
     pub emphasis: Emphasis,
     /// The character set and code page numbers that a query reports for the base set.
     pub code_page: (u16, u16),
-    /// The same numbers for the double-byte set, if the device has one.
+    /// The same numbers for the double-byte set, if the device has one. Its keyboard and its reads
+    /// then follow chapter 12 of the reference. This needs the `double-byte` feature.
     pub double_byte: Option<(u16, u16)>,
     /// The longest file transfer record, if the caller does file transfer. A query reports it.
     pub file_transfer: Option<u16>,

@@ -177,6 +177,29 @@ pub enum WriteError {
         /// Where the later structured field starts.
         offset: usize,
     },
+    /// Double-byte text or its shifts are invalid, under [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: at position {position}, {problem}")]
+    #[non_exhaustive]
+    BadDoubleByte {
+        /// Where in the record it was found, which may be the end.
+        offset: usize,
+        /// The position, from 0.
+        position: u16,
+        /// What is wrong.
+        problem: &'static str,
+    },
+    /// A write would change only half of a double-byte character, under
+    /// [`Options::strict`](crate::Options::strict).
+    #[error("byte {offset}: at position {position}, {problem}")]
+    #[non_exhaustive]
+    HalfCharacter {
+        /// Where the order starts, or the end of the record.
+        offset: usize,
+        /// The position, from 0.
+        position: u16,
+        /// What is wrong.
+        problem: &'static str,
+    },
 }
 
 impl WriteError {
@@ -199,6 +222,7 @@ impl WriteError {
             Self::Parse(ParseError::TooLong { .. })
             | Self::ReservedValue { .. }
             | Self::InvalidOrder { .. }
+            | Self::BadDoubleByte { .. }
             | Self::InvalidCharacter { .. }
             | Self::UnsupportedOrder { .. }
             | Self::UnsupportedField { .. }

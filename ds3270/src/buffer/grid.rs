@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::double_byte::{self, SHIFT_OUT};
 use super::extras::Extras;
 use super::rows::Rows;
 use crate::{Attribute, CharacterSet, Size, Style};
@@ -64,6 +65,8 @@ pub(crate) struct Grid {
     styles: Vec<Style>,
     /// As long as `styles`, or empty while no position has any.
     extras: Vec<Extras>,
+    /// Whether Shift Out or the double-byte set has been stored since the screen was erased.
+    double_byte: bool,
     /// `None` means every row, and spares a full repaint the cost of tracking.
     changes: Option<Changes>,
 }
@@ -78,7 +81,8 @@ fn refill<T: Clone + Default>(plane: &mut Vec<T>, len: usize) {
 impl Grid {
     pub(crate) fn new(size: Size) -> Self {
         let (codes, marks, styles, extras) = Default::default();
-        let mut grid = Self { size, len: 0, codes, marks, styles, extras, changes: None };
+        let mut grid =
+            Self { size, len: 0, codes, marks, styles, extras, double_byte: false, changes: None };
         grid.erase(size);
         grid
     }
@@ -89,11 +93,13 @@ impl Grid {
         refill(&mut self.marks, self.len.div_ceil(WORD));
         self.styles.clear();
         self.extras.clear();
+        self.double_byte = false;
     }
 
     /// Takes the contents of a screen that is no larger than `size`.
     pub(crate) fn copy_from(&mut self, source: &Self, size: Size) {
         self.erase(size);
+        self.double_byte = source.double_byte;
         self.codes[..source.codes.len()].copy_from_slice(&source.codes);
         self.marks[..source.marks.len()].copy_from_slice(&source.marks);
         if !source.styles.is_empty() {
@@ -128,6 +134,34 @@ impl Grid {
     #[inline]
     pub(crate) fn span(&self, start: usize, count: usize) -> [Range<usize>; 2] {
         [start..(start + count).min(self.len), 0..(start + count).saturating_sub(self.len)]
+    }
+
+    /// How many positions lie from `start` up to `stop`: the whole screen if they are the same.
+    #[inline]
+    pub(crate) const fn distance(&self, start: usize, stop: usize) -> usize {
+        if stop > start { stop - start } else { stop + self.len - start }
+    }
+
+    /// If this is false, nobody need look for double-byte text.
+    #[inline]
+    pub(crate) const fn may_have_double_byte(&self) -> bool {
+        double_byte::ENABLED && self.double_byte
+    }
+
+    /// Notes a code that is being stored. [`put`](Self::put) does not search its text, so its
+    /// callers do this for any Shift Out.
+    #[inline]
+    pub(crate) const fn note_code(&mut self, code: u8) {
+        if double_byte::ENABLED && code == SHIFT_OUT {
+            self.double_byte = true;
+        }
+    }
+
+    /// Changes the code of a character that has just been stored.
+    pub(crate) fn recode(&mut self, position: usize, code: u8) {
+        self.note_code(code);
+        self.codes[position] = code;
+        self.touch(position..position + 1, false);
     }
 
     pub(crate) fn codes(&self) -> &[u8] {
@@ -299,6 +333,7 @@ impl Grid {
     }
 
     pub(crate) fn fill(&mut self, range: Range<usize>, code: u8, style: Style) {
+        self.note_code(code);
         self.codes[range.clone()].fill(code);
         self.cover(range, style);
     }
@@ -347,6 +382,9 @@ impl Grid {
         }
         if !self.extras.is_empty() {
             self.reset_extras(range.clone());
+        }
+        if double_byte::ENABLED && style.character_set == CharacterSet::DOUBLE_BYTE {
+            self.double_byte = true;
         }
         self.styles[range].fill(style);
     }

@@ -1,6 +1,7 @@
 //! The buffer of one display or printer.
 
 mod copy;
+pub(crate) mod double_byte;
 pub(crate) mod error;
 mod extension;
 pub(crate) mod extras;
@@ -80,6 +81,9 @@ impl Buffer {
     /// A display's buffer, empty and in its default size. See [`Size::of_model`].
     pub fn new(default: Size, alternate: Size, mut options: Options) -> Self {
         options.strict_attributes |= options.strict;
+        if !double_byte::ENABLED {
+            options.double_byte = None;
+        }
         Self { extension: Some(&EXTENSION), options, ..Self::basic(default, alternate, options) }
     }
 
@@ -90,6 +94,7 @@ impl Buffer {
         options.extended = false;
         options.strict = false;
         options.field_validation = false;
+        options.double_byte = None;
         Self {
             options,
             grid: Grid::new(default),
@@ -158,9 +163,10 @@ impl Buffer {
     /// operator's. The first call gives every row.
     pub fn take_changed_rows(&mut self) -> Rows {
         let rows = self.grid.take_changed();
-        // Under these options a change in one row can show in any other.
-        let spreads =
-            self.options.underline_order || self.options.emphasis == Emphasis::ByAttribute;
+        // Under these options, or amid double-byte text, a change in one row can show in any other.
+        let spreads = self.options.underline_order
+            || self.options.emphasis == Emphasis::ByAttribute
+            || self.grid.may_have_double_byte();
         if spreads && !rows.is_empty() { self.grid.all_rows() } else { rows }
     }
 

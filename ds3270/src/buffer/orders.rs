@@ -1,6 +1,7 @@
 //! Doing the orders of a write (IBM 3708 Description, "Orders and Attributes").
 
 use super::Buffer;
+use super::double_byte;
 use super::error::WriteError;
 use super::grid::ESCAPED;
 use crate::wire::order::starts_extended;
@@ -75,7 +76,11 @@ impl Buffer {
             if !self.options.extended && starts_extended(code, self.options.encoding) {
                 return Err(unsupported);
             }
-            let (order, rest) = match Order::parse(input, self.options.encoding, offset) {
+            let (order, rest) = match Order::parse_with::<{ double_byte::ENABLED }>(
+                input,
+                self.options.encoding,
+                offset,
+            ) {
                 Ok(parsed) => parsed,
                 Err(ParseError::Truncated { .. }) => break,
                 Err(error) => return Err(error.into()),
@@ -91,7 +96,11 @@ impl Buffer {
                 }
                 return Err(unsupported);
             }
-            if CAREFUL {
+            // A Shift Out always starts a run of text, so no run need be searched for one.
+            self.grid.note_code(code);
+            if CAREFUL && self.is_double_byte_device() {
+                self.do_double_byte_order(order, offset)?;
+            } else if CAREFUL {
                 self.do_order_carefully(order, offset)?;
             } else {
                 self.do_order(order, offset)?;
@@ -101,7 +110,11 @@ impl Buffer {
         Ok(input)
     }
 
-    fn do_order_carefully(&mut self, order: Order<'_>, offset: usize) -> Result<(), WriteError> {
+    pub(super) fn do_order_carefully(
+        &mut self,
+        order: Order<'_>,
+        offset: usize,
+    ) -> Result<(), WriteError> {
         if self.options.strict {
             self.check_order(order, offset)?;
             self.has_extended_orders |= order.is_extended();
@@ -265,7 +278,7 @@ impl Buffer {
     #[inline]
     fn advance_to(&mut self, stop: usize) -> (usize, usize) {
         let start = core::mem::replace(&mut self.address, stop);
-        (start, if stop > start { stop - start } else { stop + self.grid.len() - start })
+        (start, self.grid.distance(start, stop))
     }
 
     fn program_tab(&mut self, previous: Previous) {

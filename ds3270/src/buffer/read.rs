@@ -6,6 +6,7 @@ use core::ops::Range;
 use bytes::BufMut;
 
 use super::Buffer;
+use super::double_byte::{self, BLANK, Mode, Role};
 use super::grid::ESCAPED;
 use super::query::QuerySet;
 use crate::wire::error::{Put, check_room, measure};
@@ -136,6 +137,12 @@ impl Buffer {
         self.keyboard.aid.unwrap_or(self.no_aid)
     }
 
+    /// Whether the reply mode is the character mode, and reports each character's set.
+    pub(crate) const fn reports_character_sets(&self) -> bool {
+        let [.., reports_set, _] = self.format.reported;
+        reports_set
+    }
+
     /// The number of bytes that [`read`](Self::read) would write now.
     pub fn read_len(&self, read: Read) -> usize {
         measure(|put| {
@@ -216,7 +223,7 @@ impl Reply<'_> {
     fn everything(&mut self, mut start: usize) {
         let grid = &self.buffer.grid;
         for field in grid.fields_from(start) {
-            self.characters(start..field);
+            self.with_nulls(start..field);
             let attribute = Attribute::from_bits_retain(grid.code(field));
             if self.buffer.format.extended_fields {
                 // Attributes that have their default value are left out.
@@ -231,7 +238,51 @@ impl Reply<'_> {
             }
             start = field + 1;
         }
-        self.characters(start..grid.len());
+        self.with_nulls(start..grid.len());
+    }
+
+    fn with_nulls(&mut self, range: Range<usize>) {
+        if !self.has_double_byte() {
+            self.characters(range);
+        } else if !range.is_empty() {
+            self.double_byte_text(range.start, range.len(), true);
+        }
+    }
+
+    fn has_double_byte(&self) -> bool {
+        self.buffer.is_double_byte_device() && self.buffer.grid.may_have_double_byte()
+    }
+
+    /// Sends only whole, valid characters (3270 Data Stream Programmer's Reference, chapter 12,
+    /// "Display Buffer Manipulation").
+    fn double_byte_text(&mut self, start: usize, count: usize, with_nulls: bool) {
+        let grid = &self.buffer.grid;
+        let mut lacks_shift_in = grid.lacks_shift_in(start);
+        for (position, mode, role) in grid.roles(start, count) {
+            if role == Role::ShiftOut && mode == Mode::SingleByte {
+                lacks_shift_in = grid.lacks_shift_in(position);
+            }
+            let code = grid.code(position);
+            let (sent, is_null) = match grid.pair(position, role) {
+                // The reference forbids an SO with no SI. x3270 sends the nulls after one as blanks.
+                Some([0, 0]) if mode == Mode::Subfield && lacks_shift_in => (BLANK, false),
+                // The first byte of a double-byte control is not a null.
+                Some(pair) if double_byte::is_valid(pair) => (code, pair == [0, 0]),
+                Some(_) => (BLANK, false),
+                None if role == Role::Dead => (0, true),
+                None => (code, code == 0),
+            };
+            match role {
+                _ if is_null && !with_nulls => {}
+                // No order may come between the halves.
+                Role::SecondHalf => (self.put)(&[sent]),
+                Role::Single => self.characters(position..position + 1),
+                _ => {
+                    self.restyle(grid.style(position), grid.extras(position).transparency);
+                    (self.put)(&[sent]);
+                }
+            }
+        }
     }
 
     /// Returns the address of the attribute that ends a modified field which wraps, or else 0.
@@ -259,6 +310,9 @@ impl Reply<'_> {
     }
 
     fn without_nulls(&mut self, start: usize, count: usize) {
+        if self.has_double_byte() {
+            return self.double_byte_text(start, count, false);
+        }
         let grid = &self.buffer.grid;
         // Null/blank processing sends the nulls between two characters as blanks.
         let mut gap = None;

@@ -3,18 +3,36 @@
 use super::Buffer;
 use super::error::WriteError;
 use super::grid::ESCAPED;
-use crate::{Aid, Order, Orders, Style};
+use crate::{Aid, AttributeType, CharacterSet, Order, Orders, Pair, Style};
 
-/// The characters up to the next SBA, each with whether it came by GE.
-fn characters(orders: Orders<'_>) -> impl Iterator<Item = (u8, bool)> + Clone {
+/// The character set of the text after `order`, if it was `set` before.
+fn set_after(order: Order<'_>, set: CharacterSet) -> CharacterSet {
+    match order {
+        Order::SetAttribute(Pair { kind: AttributeType::CHARACTER_SET, value: value @ 0x40.. }) => {
+            CharacterSet::new(value)
+        }
+        Order::SetAttribute(Pair {
+            kind: AttributeType::CHARACTER_SET | AttributeType::ALL,
+            ..
+        }) => CharacterSet::BASE,
+        _ => set,
+    }
+}
+
+/// The characters up to the next SBA, each with its character set, which starts as `set`.
+fn characters(
+    orders: Orders<'_>,
+    mut set: CharacterSet,
+) -> impl Iterator<Item = (u8, CharacterSet)> + Clone {
     let field = orders.flatten().take_while(|order| !matches!(order, Order::SetBufferAddress(_)));
-    field.flat_map(|order| {
+    field.flat_map(move |order| {
+        set = set_after(order, set);
         let (text, escaped) = match order {
             Order::Text(text) => (text, None),
-            Order::GraphicEscape(code) => (&[][..], Some((code, true))),
+            Order::GraphicEscape(code) => (&[][..], Some((code, ESCAPED))),
             _ => (&[][..], None),
         };
-        text.iter().map(|&code| (code, false)).chain(escaped)
+        text.iter().map(move |&code| (code, set)).chain(escaped)
     })
 }
 
@@ -48,16 +66,19 @@ impl Buffer {
         }
         let cursor = record.cursor().map(|cursor| self.locate(cursor, "cursor", 1)).transpose()?;
         let mut orders = record.orders();
-        if !self.grid.is_formatted() && characters(orders.clone()).next().is_some() {
-            self.replay_text(0, orders.clone(), cursor);
+        let mut set = CharacterSet::BASE;
+        if !self.grid.is_formatted() && characters(orders.clone(), set).next().is_some() {
+            self.replay_text(0, characters(orders.clone(), set), cursor);
         }
         let mut offset = orders.offset();
         while let Some(order) = orders.next() {
-            if let Ok(Order::SetBufferAddress(address)) = order {
+            let order = order?;
+            set = set_after(order, set);
+            if let Order::SetBufferAddress(address) = order {
                 let start = self.locate(address, "SBA", offset)?;
                 self.grid.set_modified(self.grid.before(start), true);
                 if aid != Aid::SELECTOR_PEN {
-                    self.replay_text(start, orders.clone(), cursor);
+                    self.replay_text(start, characters(orders.clone(), set), cursor);
                 }
             }
             offset = orders.offset();
@@ -66,10 +87,15 @@ impl Buffer {
         Ok(aid)
     }
 
-    /// Makes the field from `start` hold the text of `orders`, moving as little as it can.
-    fn replay_text(&mut self, start: usize, orders: Orders<'_>, cursor: Option<usize>) {
+    /// Makes the field from `start` hold `text`, moving as little as it can.
+    fn replay_text(
+        &mut self,
+        start: usize,
+        text: impl Iterator<Item = (u8, CharacterSet)> + Clone,
+        cursor: Option<usize>,
+    ) {
         let width = self.grid.rest_of_field(start);
-        let mut typed = characters(orders.clone());
+        let mut typed = text.clone();
         // Where the text only adds to what is there, what is there keeps its layout.
         let (mut from, mut extends) = (0, true);
         for index in 0..width {
@@ -84,15 +110,14 @@ impl Buffer {
         }
         if !extends {
             self.grid.fill_nulls(start, width);
-            (from, typed) = (0, characters(orders));
+            (from, typed) = (0, text);
         } else if let Some(cursor) = cursor.filter(|_| !self.grid.is_formatted()) {
             // With no field to go by, the new text most likely ends at the cursor.
             from = from.max(cursor.saturating_sub(start + typed.clone().count()));
         }
-        for (index, (code, escaped)) in (from..width).zip(typed) {
-            let style =
-                if escaped { Style::DEFAULT.with_character_set(ESCAPED) } else { Style::DEFAULT };
-            self.grid.put(self.grid.wrap(start + index), &[code], style);
+        for (index, (code, set)) in (from..width).zip(typed) {
+            let style = Style::DEFAULT.with_character_set(set);
+            self.grid.fill_span(self.grid.wrap(start + index), 1, code, style);
         }
     }
 
@@ -101,6 +126,9 @@ impl Buffer {
         let start = self.sscp_input_start();
         let room = self.grid.rest_of_field(start).min(self.grid.len() - start);
         let text = &text[..text.len().min(room)];
+        for &code in text {
+            self.grid.note_code(code);
+        }
         self.grid.put(start, text, Style::DEFAULT);
         self.cursor = self.grid.wrap(start + text.len());
     }

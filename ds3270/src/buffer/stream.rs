@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Buffer;
+use super::double_byte::write::Unfinished;
 use super::error::WriteError;
 use super::orders::Previous;
 use super::read::{Read, ReplyFormat};
@@ -87,6 +88,7 @@ pub(super) struct Record {
     /// Whether the write that is under way has erased the screen.
     erasing: bool,
     pub(super) previous: Previous,
+    pub(super) unfinished: Unfinished,
     pub(super) outcome: Outcome,
     chained: bool,
     error: Option<WriteError>,
@@ -253,6 +255,9 @@ impl Buffer {
         match core::mem::take(&mut self.record.stage) {
             Stage::Orders(wcc) => {
                 self.end_orders()?;
+                if self.is_double_byte_device() {
+                    self.end_double_byte_write()?;
+                }
                 self.end_write(wcc);
             }
             Stage::Wcc(command) => {

@@ -2,6 +2,7 @@
 //! Reference, chapter 4 and table A-1).
 
 use super::Buffer;
+use super::double_byte::{SHIFT_IN, SHIFT_OUT};
 use super::error::WriteError;
 use super::orders::UNSOLICITED_MESSAGE;
 use crate::{
@@ -15,8 +16,6 @@ const FORMAT_CONTROLS: [u8; 6] = [0x00, 0x0C, 0x0D, 0x19, 0x1C, 0x1E];
 const NEW_LINE: u8 = 0x15;
 const ASCII_NEW_LINE: u8 = 0x0A;
 const SUBSTITUTE: u8 = 0x3F;
-const SHIFT_OUT: u8 = 0x0E;
-const SHIFT_IN: u8 = 0x0F;
 const VERTICAL_TAB: u8 = 0x0B;
 const LINE_FEED: u8 = 0x25;
 

@@ -3,8 +3,9 @@
 use core::ops::Range;
 
 use super::Buffer;
+use super::double_byte::{self, BLANK, Role, Walk};
 use super::extras::Extras;
-use super::grid::ESCAPED;
+use super::grid::{ESCAPED, Grid};
 use crate::{
     Attribute, CharacterSet, Color, Emphasis, Encoding, Highlight, Options, Outlining, Style,
     Transparency, UndefinedCodes, Validation,
@@ -19,13 +20,27 @@ const UNDERLINE: u8 = 0x6D;
 /// Synchronous DATASPEED 40/4 Stations, figure 17, option 403c.
 const BLINKED: Attribute = Attribute::from_bits_retain(0x02);
 
+bitflags::bitflags! {
+    /// What a cell is. They share a byte, so that a cell fits a register.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    struct Shape: u8 {
+        const ATTRIBUTE = 1;
+        const GRAPHIC = 1 << 1;
+        const INTENSIFIED = 1 << 2;
+        const FIRST_HALF = 1 << 3;
+        const SECOND_HALF = 1 << 4;
+        /// A small ASCII letter, or a sign beside those, on a screen that has only capitals.
+        const FOLDED = 1 << 5;
+    }
+}
+
+/// One of the two cells of a double-byte character, with the whole character's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Shape {
-    Attribute,
-    Control,
-    Graphic,
-    /// A small ASCII letter, or a sign beside those, on a screen that has only capitals.
-    Folded,
+pub enum Half {
+    /// The cell with the first byte. In a row's last column, its character goes on in the next row.
+    First([u8; 2]),
+    /// The cell with the second byte.
+    Second([u8; 2]),
 }
 
 /// One position, with all that it takes from its field.
@@ -33,9 +48,10 @@ enum Shape {
 pub struct Cell {
     style: Style,
     code: u8,
+    /// The code of the other half of a double-byte character.
+    other_half: u8,
     field: Attribute,
     shape: Shape,
-    intensified: bool,
 }
 
 impl Cell {
@@ -57,12 +73,24 @@ impl Cell {
 
     /// Whether this position holds a field attribute.
     pub const fn is_attribute(self) -> bool {
-        matches!(self.shape, Shape::Attribute)
+        self.shape.contains(Shape::ATTRIBUTE)
+    }
+
+    /// Its place in a double-byte character, even in a non-display field. A double-byte blank, null
+    /// or control has none: it is given as two single-byte cells, which look the same.
+    pub const fn half(self) -> Option<Half> {
+        if self.shape.contains(Shape::FIRST_HALF) {
+            Some(Half::First([self.code, self.other_half]))
+        } else if self.shape.contains(Shape::SECOND_HALF) {
+            Some(Half::Second([self.other_half, self.code]))
+        } else {
+            None
+        }
     }
 
     /// Whether the character is shown bright, by its field or by its highlighting.
     pub const fn is_intensified(self) -> bool {
-        self.intensified
+        self.shape.contains(Shape::INTENSIFIED)
     }
 
     /// Whether the character is in a non-display field.
@@ -96,16 +124,18 @@ impl Cell {
 
     /// Whether the cell shows its code point, and not a blank or a stand-in.
     pub(crate) const fn is_graphic(self) -> bool {
-        matches!(self.shape, Shape::Graphic | Shape::Folded) && !self.is_hidden()
+        self.shape.contains(Shape::GRAPHIC) && !self.is_hidden()
     }
 
     /// What the operator sees. Attributes, controls and hidden text are blanks, DUP is `*`,
-    /// Field Mark is `;` and Substitute is `●`. `translate` is asked for the rest.
+    /// Field Mark is `;` and Substitute is `●`. `translate` is asked for the rest, and for
+    /// each byte of a double-byte character with [`CharacterSet::DOUBLE_BYTE`]: see
+    /// [`half`](Self::half).
     #[inline]
     pub fn to_char(self, translate: impl FnOnce(u8, CharacterSet) -> char) -> char {
         match self.code {
             code if self.is_graphic() => {
-                let shown = if self.shape == Shape::Folded { code - 0x20 } else { code };
+                let shown = if self.shape.contains(Shape::FOLDED) { code - 0x20 } else { code };
                 translate(shown, self.style.character_set)
             }
             DUP if !self.is_hidden() => '*',
@@ -188,6 +218,8 @@ struct Cells<'a> {
     underlining: bool,
     /// Some graphic codes do not show as themselves.
     lacks_characters: bool,
+    /// There is none on a screen with no double-byte text.
+    walk: Option<Walk>,
 }
 
 impl Iterator for Cells<'_> {
@@ -195,30 +227,50 @@ impl Iterator for Cells<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Cell> {
-        let Buffer { grid, options, .. } = self.buffer;
+        let grid = &self.buffer.grid;
         let position = grid.wrap(self.positions.next()?);
+        let mut cell = self.single_byte_cell(position);
+        if double_byte::ENABLED
+            && let Some(walk) = self.walk
+        {
+            let next;
+            (cell, next) = pair_up(cell, walk, grid, position);
+            self.walk = Some(next);
+        }
+        Some(cell)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.positions.size_hint()
+    }
+}
+
+impl Cells<'_> {
+    #[inline]
+    fn single_byte_cell(&mut self, position: usize) -> Cell {
+        let Buffer { grid, options, .. } = self.buffer;
         let own = grid.style(position);
         if let Some(field) = grid.attribute(position) {
             (self.field, self.field_style, self.underlining) = (field, own, false);
-            return Some(Cell {
+            return Cell {
                 style: Style::DEFAULT,
                 code: 0,
+                other_half: 0,
                 field,
-                shape: Shape::Attribute,
-                intensified: false,
-            });
+                shape: Shape::ATTRIBUTE,
+            };
         }
         let (code, space) = (grid.code(position), options.encoding.space());
         let mut style = inherit(own, self.field_style);
-        let mut shape = if code < space || code == 0xFF { Shape::Control } else { Shape::Graphic };
-        if self.lacks_characters && shape == Shape::Graphic {
+        let mut shape = if code < space || code == 0xFF { Shape::empty() } else { Shape::GRAPHIC };
+        if self.lacks_characters && shape == Shape::GRAPHIC {
             shape = shape_on_limited_screen(code, options);
         }
         if options.underline_order {
             self.underlining =
                 code == UNDERLINE || (self.underlining && code != 0 && code != space);
             if code == UNDERLINE {
-                shape = Shape::Control;
+                shape = Shape::empty();
             } else if self.underlining {
                 style.highlight = Highlight::UNDERLINE;
             }
@@ -229,12 +281,30 @@ impl Iterator for Cells<'_> {
         }
         let intensified =
             emphasis == Emphasis::Intensify || style.highlight == Highlight::INTENSIFY;
-        Some(Cell { style, code, field: self.field, shape, intensified })
+        shape.set(Shape::INTENSIFIED, intensified);
+        Cell { style, code, other_half: 0, field: self.field, shape }
     }
+}
 
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.positions.size_hint()
-    }
+/// Gives a cell its place in double-byte text. The walk goes by value, so that the loop over a
+/// single-byte screen can keep its state in registers.
+#[cold]
+fn pair_up(mut cell: Cell, mut walk: Walk, grid: &Grid, position: usize) -> (Cell, Walk) {
+    let (_, role) = walk.step(grid, position);
+    cell.style.character_set = match (grid.pair(position, role), role) {
+        (Some([BLANK, BLANK] | [0, 0..BLANK]), _) => CharacterSet::BASE,
+        (Some([first, second]), _) => {
+            let is_first = role == Role::FirstHalf;
+            cell.other_half = if is_first { second } else { first };
+            cell.shape |= if is_first { Shape::FIRST_HALF } else { Shape::SECOND_HALF };
+            cell.shape |= Shape::GRAPHIC;
+            CharacterSet::DOUBLE_BYTE
+        }
+        (None, Role::Dead) if cell.code > BLANK => CharacterSet::DOUBLE_BYTE,
+        (None, Role::Dead) => CharacterSet::BASE,
+        (None, _) => cell.style.character_set,
+    };
+    (cell, walk)
 }
 
 impl ExactSizeIterator for Cells<'_> {}
@@ -244,10 +314,10 @@ fn shape_on_limited_screen(code: u8, options: &Options) -> Shape {
     match options.encoding {
         // Synchronous DATASPEED 40/4 Stations, "Display Vocabulary".
         Encoding::Ascii if options.upper_case_screen && matches!(code, 0x60..=0x7E) => {
-            Shape::Folded
+            Shape::GRAPHIC | Shape::FOLDED
         }
-        _ if options.is_undefined(code) => Shape::Control,
-        _ => Shape::Graphic,
+        _ if options.is_undefined(code) => Shape::empty(),
+        _ => Shape::GRAPHIC,
     }
 }
 
@@ -290,6 +360,7 @@ impl Buffer {
                 emphasis => emphasis,
             },
             underlining: self.options.underline_order && self.follows_underline(start),
+            walk: grid.may_have_double_byte().then(|| Walk::to(grid, start)),
             lacks_characters: self.options.upper_case_screen
                 || self.options.undefined_codes == UndefinedCodes::Blank,
         }

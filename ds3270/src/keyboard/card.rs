@@ -3,6 +3,7 @@
 
 use super::key::KeyError;
 use super::symbol;
+use crate::buffer::double_byte::Mode;
 use crate::wire::record::MAX_IDENTITY;
 use crate::{Aid, Attribute, Buffer, CardReader, Style};
 
@@ -57,6 +58,9 @@ impl Buffer {
 
     fn card_as_field(&mut self, data: &[u8]) -> Result<Option<Aid>, KeyError> {
         self.check_input()?;
+        if self.is_double_byte_device() && self.grid.role(self.cursor).0 != Mode::SingleByte {
+            return Err(KeyError::WrongWidth);
+        }
         let graphics = self.options.encoding.space()..=self.last_graphic();
         self.check_card(data, self.grid.rest_of_field(self.cursor) - 1, |code| {
             graphics.contains(&code)

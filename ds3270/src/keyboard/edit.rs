@@ -38,6 +38,9 @@ impl Buffer {
 
     /// Shifts text right into the first null, leaving one at the cursor.
     pub(super) fn open_gap(&mut self) -> Result<(), KeyError> {
+        if self.is_double_byte_device() {
+            return self.insert_null();
+        }
         let count = self.editable(self.options.insert_reach)?;
         let ends_blank =
             self.grid.code(self.past_cursor(count - 1)) == self.options.encoding.space();
@@ -50,6 +53,9 @@ impl Buffer {
     }
 
     pub(super) fn delete(&mut self) -> Result<(), KeyError> {
+        if self.is_double_byte_device() {
+            return self.delete_character();
+        }
         let count = self.editable(self.options.delete_reach)?;
         let count =
             self.first_null(count).filter(|_| self.options.delete_stops_at_null).unwrap_or(count);
@@ -61,6 +67,9 @@ impl Buffer {
     }
 
     pub(super) fn erase_eof(&mut self) -> Result<(), KeyError> {
+        if self.is_double_byte_device() {
+            return self.erase_rest_of_field();
+        }
         self.grid.fill_nulls(self.cursor, self.editable(self.options.erase_eof_reach)?);
         self.grid.set_modified(self.cursor, true);
         Ok(())
@@ -120,7 +129,7 @@ impl Buffer {
     }
 
     /// Moves past a character that was typed, and past any attributes after it.
-    fn advance_after_typing(&mut self) {
+    pub(super) fn advance_after_typing(&mut self) {
         let grid = &self.grid;
         let mut at = grid.wrap(self.cursor + 1);
         // The field that was typed into ends the search at the latest.
@@ -144,11 +153,15 @@ impl Buffer {
         {
             return Err(KeyError::Numeric);
         }
+        let set = if alternate { ESCAPED } else { CharacterSet::BASE };
+        let style = Style::DEFAULT.with_character_set(set);
+        if self.is_double_byte_device() {
+            return self.type_single(code, style);
+        }
         if self.keyboard.insert {
             self.open_gap()?;
         }
-        let set = if alternate { ESCAPED } else { CharacterSet::BASE };
-        self.grid.put(self.cursor, &[code], Style::DEFAULT.with_character_set(set));
+        self.grid.put(self.cursor, &[code], style);
         self.grid.set_modified(self.cursor, true);
         self.advance_after_typing();
         Ok(())

@@ -64,6 +64,8 @@ pub enum Key {
     /// Enters the Substitute character, which tells the host that a field could not be filled in.
     /// It needs [`Options::field_validation`](crate::Options::field_validation).
     ErrorOverride,
+    /// A double-byte graphic's code. It needs [`Options::double_byte`](crate::Options::double_byte).
+    DoubleByte([u8; 2]),
 }
 
 impl Key {
@@ -216,4 +218,8 @@ pub enum KeyError {
     /// A mandatory-entry field has not been modified. The cursor has moved to it.
     #[error("the field at the cursor needs an entry")]
     MandatoryEntry,
+    /// The place takes only single-byte or only double-byte characters, or the key would leave a
+    /// Shift Out or a Shift In without the other.
+    #[error("single-byte and double-byte text cannot be mixed in that way here")]
+    WrongWidth,
 }

@@ -2,6 +2,7 @@
 //! (PTS-100 3274 Remote Emulator, 3.2).
 
 mod card;
+mod double_byte;
 mod edit;
 pub(crate) mod key;
 mod validation;
@@ -149,6 +150,7 @@ impl Buffer {
             Key::ErrorOverride => {
                 return self.options.field_validation && self.options.encoding == Encoding::Ebcdic;
             }
+            Key::DoubleByte(_) => return self.is_double_byte_device(),
             Key::Dup | Key::FieldMark => Keys::DUP_FIELD_MARK,
             Key::CursorSelect => Keys::CURSOR_SELECT,
             Key::EraseEof => Keys::ERASE_EOF,
@@ -186,7 +188,7 @@ impl Buffer {
         self.keyboard.inhibit |= match result {
             Ok(Some(_)) => Inhibit::SYSTEM,
             _ if !self.options.errors_inhibit => Inhibit::empty(),
-            Err(KeyError::Protected) => Inhibit::PROTECTED,
+            Err(KeyError::Protected | KeyError::WrongWidth) => Inhibit::PROTECTED,
             Err(KeyError::Numeric) => Inhibit::NUMERIC,
             Err(KeyError::Overflow) => Inhibit::OVERFLOW,
             Err(KeyError::NoFunction) => Inhibit::NO_FUNCTION,
@@ -198,6 +200,10 @@ impl Buffer {
     }
 
     fn do_key(&mut self, key: Key) -> Result<Option<Aid>, KeyError> {
+        if self.is_double_byte_device() {
+            // Only a replayed record can have left the cursor there.
+            self.leave_second_half(Key::Left);
+        }
         match key {
             Key::Aid(aid) => return self.attention(aid),
             Key::CursorSelect => return self.cursor_select(),
@@ -212,6 +218,10 @@ impl Buffer {
             _ if self.is_line_mode() => self.edit_sscp_line(key)?,
             Key::Character(code) => self.type_character(code, false)?,
             Key::Alternate(code) => self.type_character(code, true)?,
+            Key::DoubleByte(code) if self.is_double_byte_device() => match code {
+                [0x40..=0xFE, 0x40..=0xFE] => self.type_pair(code)?,
+                [0x40..=0xFE, bad] | [bad, _] => return Err(KeyError::BadCharacter(bad)),
+            },
             Key::FieldMark => self.type_character(FIELD_MARK, false)?,
             Key::ErrorOverride if self.is_sscp_mode() => return Err(KeyError::NoFunction),
             Key::ErrorOverride => self.type_character(SUBSTITUTE, false)?,
@@ -232,6 +242,9 @@ impl Buffer {
             Key::InsertLine => self.edit_lines(true)?,
             Key::DeleteLine => self.edit_lines(false)?,
             _ => self.cursor = self.destination(key),
+        }
+        if self.is_double_byte_device() {
+            self.leave_second_half(key);
         }
         Ok(None)
     }
@@ -315,7 +328,10 @@ impl Buffer {
         }
         let usable = |field: &Field| field.attribute().is_detectable() && field.width() > 0;
         let field = self.field_at(self.cursor()).filter(usable).ok_or(KeyError::NotSelectable)?;
-        let at = usize::from(field.start());
+        let mut at = usize::from(field.start());
+        if self.is_double_byte_device() {
+            at = self.designator_position(at).ok_or(KeyError::NotSelectable)?;
+        }
         let [unselected, selected, enter, space] =
             b"?>& ".map(|ascii| symbol(ascii, self.options.encoding));
         let (designator, aid) = match self.grid.code(at) {

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::buffer::double_byte::{BLANK, SHIFT_IN, SHIFT_OUT};
 use crate::{CharacterSet, Style};
 
 // Print orders have the codes of the SCS controls that do the same.
@@ -11,11 +12,12 @@ pub(super) const CR: u8 = 0x0D;
 pub(super) const NL: u8 = 0x15;
 pub(super) const LF: u8 = 0x25;
 
+pub(super) const ESC: u8 = 0x27;
+
 const GE: u8 = 0x08;
 const SA: u8 = 0x28;
 const HIGHLIGHT: u8 = 0x41;
 const COLOR: u8 = 0x42;
-const BLANK: u8 = 0x40;
 
 /// The print head. Blanks for nulls are written only once a character follows them.
 pub(super) struct Head<'a> {
@@ -26,27 +28,66 @@ pub(super) struct Head<'a> {
     written: usize,
     /// Whether the line has a character, if only a space.
     pub(super) marked: bool,
+    /// Whether the line has an escape sequence, whose bytes take no room on the paper.
+    pub(super) has_escape: bool,
+    shifted_out: bool,
     highlight: u8,
     color: u8,
 }
 
 impl<'a> Head<'a> {
     pub(super) fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { out, column: 0, written: 0, marked: false, highlight: 0, color: 0 }
+        Self {
+            out,
+            column: 0,
+            written: 0,
+            marked: false,
+            has_escape: false,
+            shifted_out: false,
+            highlight: 0,
+            color: 0,
+        }
     }
 
     pub(super) fn strike(&mut self, code: u8, style: Style) {
-        if self.written < self.column {
-            self.restyle(Style::DEFAULT);
-            self.out.resize(self.out.len() + self.column - self.written, BLANK);
-        }
-        self.restyle(style);
+        self.catch_up(style);
         if style.character_set == CharacterSet::ALTERNATE {
             self.out.push(GE);
         }
         self.out.push(code);
+        self.has_escape |= code == ESC;
         self.column += 1;
-        (self.written, self.marked) = (self.column, true);
+        self.written = self.column;
+        // Half a double-byte character must not pair with the next.
+        self.shift_out(false);
+    }
+
+    /// Writes a whole double-byte character, but passes only its first column.
+    pub(super) fn strike_pair(&mut self, code: [u8; 2], style: Style) {
+        self.catch_up(style);
+        self.out.extend(code);
+        self.column += 1;
+        self.written = self.column + 1;
+    }
+
+    /// Makes ready for a character in this column.
+    fn catch_up(&mut self, style: Style) {
+        if self.written < self.column {
+            self.shift_out(false);
+            self.restyle(Style::DEFAULT);
+            self.out.resize(self.out.len() + self.column - self.written, BLANK);
+        }
+        self.restyle(style);
+        self.shift_out(style.character_set == CharacterSet::DOUBLE_BYTE);
+        self.marked = true;
+    }
+
+    /// In SCS the shifts take no column.
+    fn shift_out(&mut self, double_byte: bool) {
+        if self.shifted_out != double_byte {
+            self.out.push(if double_byte { SHIFT_OUT } else { SHIFT_IN });
+            self.shifted_out = double_byte;
+        }
     }
 
     pub(super) fn restyle(&mut self, style: Style) {
@@ -62,6 +103,8 @@ impl<'a> Head<'a> {
 
     /// Does NL, CR, FF, LF or VT.
     pub(super) fn control(&mut self, code: u8) {
+        self.shift_out(false);
+        self.has_escape = false;
         self.out.push(code);
         self.marked &= code == CR;
         if matches!(code, NL | CR | FF) {

@@ -8,12 +8,13 @@ pub(crate) mod scs_fields;
 use alloc::vec::Vec;
 
 use crate::buffer::view::{DUP, FIELD_MARK};
-use crate::{Buffer, Cell, CharacterSet, Encoding, Style, Wcc};
-use head::{CR, FF, Head, LF, NL, VT};
+use crate::{Buffer, Cell, CharacterSet, Encoding, Half, Style, Wcc};
+use head::{CR, ESC, FF, Head, LF, NL, VT};
 use options::{PrintOptions, PrintOrders};
 
 const EM: u8 = 0x19;
 const ASCII_NL: u8 = 0x0A;
+const ASCII_ESC: u8 = 0x1B;
 const ASTERISK: u8 = 0x5C;
 const SEMICOLON: u8 = 0x5E;
 
@@ -35,7 +36,7 @@ impl Buffer {
     /// length. With none it is *unformatted*: NL, CR and FF lay it out, and EM ends it.
     ///
     /// Text keeps its code points, except that ASCII becomes code page 037. The controls are NL, CR,
-    /// FF, VT, LF, GE and SA. The printout starts and ends in column 1 with default attributes.
+    /// FF, VT, LF, GE, SA, SO and SI. The printout starts and ends in column 1 with default attributes.
     ///
     /// ```
     /// use bluewire_ds3270::{Buffer, PrintOptions};
@@ -151,6 +152,7 @@ impl<'a> Printout<'a> {
         };
         match code {
             FF if self.formatted && !self.options.form_feed_when_formatted => None,
+            _ if cell.half().is_some() => None,
             FF if position == 0 || !self.options.form_feed_only_first => Some(FF),
             VT if has(PrintOrders::VT) => Some(VT),
             _ if !self.free || cell.is_hidden() => None,
@@ -163,6 +165,10 @@ impl<'a> Printout<'a> {
     }
 
     fn wrap(&mut self) {
+        // Only the printer knows how wide such a line is, and no line may end inside a sequence.
+        if self.head.has_escape && !self.formatted {
+            return;
+        }
         if self.passed + self.head.column >= self.width {
             self.passed = 0;
             self.head.end_line(self.null_lines);
@@ -175,13 +181,23 @@ impl<'a> Printout<'a> {
         if !self.options.attributes {
             style = Style::DEFAULT.with_character_set(style.character_set);
         }
-        let code = match cell.code() {
-            _ if cell.is_graphic() => self.graphic(cell),
-            DUP if !cell.is_hidden() => Some(ASTERISK),
-            FIELD_MARK if !cell.is_hidden() && self.options.field_mark_as_asterisk => {
-                Some(ASTERISK)
+        let escape =
+            if self.buffer.options().encoding == Encoding::Ascii { ASCII_ESC } else { ESC };
+        let code = match (cell.half(), cell.code()) {
+            _ if cell.is_hidden() => None,
+            (Some(Half::First(code)), _) => {
+                // A formatted line is cut at a fixed place, so there the character overhangs it.
+                if !self.formatted && self.head.column + 1 == self.width && self.width > 1 {
+                    self.head.end_line(self.null_lines);
+                }
+                return self.head.strike_pair(code, style);
             }
-            FIELD_MARK if !cell.is_hidden() => Some(SEMICOLON),
+            (Some(Half::Second(_)), _) => None,
+            (None, _) if cell.is_graphic() => self.graphic(cell),
+            (None, code) if code == escape && self.options.pass_through => Some(ESC),
+            (None, DUP) => Some(ASTERISK),
+            (None, FIELD_MARK) if self.options.field_mark_as_asterisk => Some(ASTERISK),
+            (None, FIELD_MARK) => Some(SEMICOLON),
             _ => None,
         };
         match code {

@@ -34,6 +34,8 @@ pub struct PrintOptions {
     pub attributes: bool,
     /// Whether non-display fields are printed, as no real printer does.
     pub reveal: bool,
+    /// Whether ESC is passed on, for a printer with a language of its own. Otherwise it is a blank.
+    pub pass_through: bool,
 }
 
 impl Default for PrintOptions {
@@ -53,6 +55,7 @@ impl Default for PrintOptions {
             upper_case: false,
             attributes: true,
             reveal: false,
+            pass_through: false,
         }
     }
 }

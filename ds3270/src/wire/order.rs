@@ -20,6 +20,7 @@ pub(crate) const SA: u8 = 0x28;
 pub(crate) const SFE: u8 = 0x29;
 const MF: u8 = 0x2C;
 const RA: u8 = 0x3C;
+const SO: u8 = 0x0E;
 const ASCII_PT: u8 = 0x09;
 const ASCII_RA: u8 = 0x14;
 
@@ -77,9 +78,15 @@ pub(crate) const fn starts_extended(byte: u8, encoding: Encoding) -> bool {
 /// The number of bytes before the first order.
 #[inline]
 pub(crate) fn text_len(input: &[u8], encoding: Encoding) -> usize {
+    run_len::<false>(input, encoding)
+}
+
+/// The number of bytes before the first order or, if `SHIFTS`, the first Shift Out.
+#[inline]
+fn run_len<const SHIFTS: bool>(input: &[u8], encoding: Encoding) -> usize {
     const ONES: usize = usize::MAX / 0xFF;
     const WORD: usize = size_of::<usize>();
-    let is_order = |&byte: &u8| order_code(byte, encoding).is_some();
+    let is_order = |&byte: &u8| order_code(byte, encoding).is_some() || (SHIFTS && byte == SO);
     let (words, tail) = input.as_chunks::<WORD>();
     for (index, bytes) in words.iter().enumerate() {
         // Every order is in 01 to 3F, where EBCDIC text seldom is: test a word of bytes at once.
@@ -105,8 +112,20 @@ impl<'a> Order<'a> {
         encoding: Encoding,
         offset: usize,
     ) -> Result<(Self, &'a [u8]), ParseError> {
+        Self::parse_with::<false>(input, encoding, offset)
+    }
+
+    /// As `parse`. If `SHIFTS`, Shift Out is only ever the first byte of a run of text.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(crate) fn parse_with<const SHIFTS: bool>(
+        input: &'a [u8],
+        encoding: Encoding,
+        offset: usize,
+    ) -> Result<(Self, &'a [u8]), ParseError> {
         let Some(code) = input.first().and_then(|&byte| order_code(byte, encoding)) else {
-            let (text, rest) = input.split_at(text_len(input, encoding));
+            let skipped = usize::from(SHIFTS && input.first() == Some(&SO));
+            let (text, rest) =
+                input.split_at(skipped + run_len::<SHIFTS>(&input[skipped..], encoding));
             return Ok((Self::Text(text), rest));
         };
         let address = |high, low| Address::parse([high, low], encoding, offset + 1);

@@ -2,6 +2,7 @@
 
 mod adapter;
 mod corpus;
+mod double_byte;
 mod generate;
 mod keyboard;
 mod machines;
