@@ -147,10 +147,11 @@ impl Circuit {
 
     /// Checks a message against our limit, and applies its flow control byte.
     fn account_for(&mut self, message: &Message<'_>, context: &Context) -> Result<(), Fault> {
-        // On a circuit that is ending, what was on its way no longer matters.
-        if !(self.state.is_established() || matches!(self.state, CircuitStart | CircuitPending))
-            || !message.kind.carries_flow_control()
-        {
+        // Flow control runs from ICANREACH until the circuit begins to end.
+        let is_paced = message.kind == MessageType::ICANREACH
+            || self.state == CircuitPending
+            || self.state.is_established();
+        if !is_paced || !message.kind.carries_flow_control() {
             return Ok(());
         }
         let (len, limit) = (message.data.len(), usize::from(context.options.max_data));

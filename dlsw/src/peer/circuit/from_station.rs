@@ -108,7 +108,9 @@ impl Circuit {
         }
         let mut header = self.header(MessageType::ICANREACH);
         header.largest_frame = ours.min(asked).get();
-        context.send(Message::control(header, &[]));
+        let mut answer = Message::control(header, &[]);
+        answer.flow = self.grants.grant(answer.flow);
+        context.send(answer);
         self.enter(CircuitPending, context);
     }
 }
