@@ -3,7 +3,9 @@
 
 extern crate bluewire_bsc;
 extern crate bluewire_controller;
+extern crate bluewire_dlsw;
 extern crate bluewire_ds3270;
+extern crate bluewire_host;
 extern crate bluewire_scs;
 extern crate bluewire_sdlc;
 extern crate bluewire_sna;
