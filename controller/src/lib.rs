@@ -31,7 +31,10 @@ pub use profile::{
     Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, DataspeedOptions, Ibm3708Options,
     Indicator, Management, Nonstandard, Profile,
 };
-pub use terminal::{AsciiHost, AsciiTerminal, LineTerminal, TerminalError};
+pub use terminal::{
+    AsciiHost, AsciiPrinter, AsciiTerminal, Disconnect, LineTerminal, PortOutput, PortSetup,
+    Switchboard, SwitchboardError, SwitchboardSetup, TerminalError,
+};
 // Their types appear in this crate's API, so its users need not name their versions.
 pub use {
     bluewire_bsc as bsc, bluewire_ds3270 as ds3270, bluewire_scs as scs, bluewire_sdlc as sdlc,

@@ -2,7 +2,7 @@
 
 use super::status::indicators;
 use super::{SIZE_CODES, bind_sizes, sense, station};
-use crate::ds3270::{CardReader, Inhibit, Keys, NumericLock, Reach, Size};
+use crate::ds3270::{CardReader, CodeSet, Inhibit, Keys, NumericLock, Reach, Size, UndefinedCodes};
 use crate::scs::Handling;
 use crate::sna::management::Product;
 use crate::sna::{Name, ScreenSize, ScsPacing, Sense, SessionEnd, Violation};
@@ -11,6 +11,10 @@ use crate::{Condition as When, Owner, Profile};
 
 const SIZES: [Size; 4] = [Size::MODEL_2, Size::MODEL_3, Size::MODEL_4, Size::MODEL_5];
 const BIND_SIZES: [ScreenSize; 4] = bind_sizes(SIZES);
+
+/// Appendix F, figure F-1, which has the CR print order.
+const DEFINED_CODES: CodeSet = CodeSet::BASE.with(&[0x0D]);
+const COLON: u8 = 0x7A;
 
 /// Chapter 4, "Status Line Format".
 const STATUS_LINE: &[(u8, When, &str)] = &[
@@ -30,6 +34,8 @@ const STATUS_LINE: &[(u8, When, &str)] = &[
     (38, When::Insert, "^"),
     (60, When::Printing, "PRNT"),
     (60, When::PrinterAssigned, "P {}"),
+    // "Printer IDs in the Status Line": the ID of a display that may use no printer.
+    (60, When::Always, "P 00"),
 ];
 
 /// Chapter 3, "SNA Sense Codes".
@@ -45,6 +51,7 @@ const SENSES: &[(Violation, Option<Sense>)] = &[
     sense(Violation::RepeatedClear, 0x2009),
     sense(Violation::IdleCancel, 0x2002),
     sense(Violation::IdleDactlu, 0x0816),
+    sense(Violation::SessionControlFlow, 0x1003),
     sense(Violation::ActivationType, 0x0821),
     (Violation::NoResponse, None),
 ];
@@ -149,6 +156,29 @@ impl Profile {
         Self::ibm_3708_with(Ibm3708Options::default())
     }
 
+    /// Sets the table that turns the host's codes into ASCII, for every kind of ASCII terminal and
+    /// printer. A code to which it gives a character of its own is no longer undefined.
+    pub fn set_table_to_terminal(&mut self, table: &TranslateTable) {
+        let has_character = |&code: &u8| code >= 0x40 && table.printable(code) != ':';
+        let codes: alloc::vec::Vec<u8> = (0..=u8::MAX).filter(has_character).collect();
+        self.data_stream.defined_codes = self.data_stream.defined_codes.with(&codes);
+        self.conversion.translate_to_terminal = Some(table.clone());
+        if let Some(transparent) = &mut self.conversion.printer.translate_transparent {
+            transparent.clone_from(table);
+        }
+        if let Some(enveloping) = &mut self.enveloping {
+            enveloping.translate_to_terminal = Some(table.clone());
+        }
+    }
+
+    /// Sets the table that turns what an ASCII terminal types into the host's codes.
+    pub fn set_table_to_host(&mut self, table: &TranslateTable) {
+        self.conversion.translate_to_host = Some(table.clone());
+        if let Some(enveloping) = &mut self.enveloping {
+            enveloping.translate_to_host = Some(table.clone());
+        }
+    }
+
     /// An IBM 3708 Network Conversion Unit.
     pub fn ibm_3708_with(options: Ibm3708Options) -> Self {
         let mut profile = Self::basic("ibm-3708", &SIZES, indicators(STATUS_LINE));
@@ -196,6 +226,11 @@ impl Profile {
         stream.clear_keeps_size = options.has(Nonstandard::CLEAR_KEEPS_SIZE);
         stream.card_reader = CardReader::None;
         stream.sscp_alternate_size = false;
+
+        // Appendix F, figure F-1.
+        stream.defined_codes = DEFINED_CODES;
+        stream.undefined_codes = UndefinedCodes::Replaced(COLON);
+        stream.graphic_escape_is_undefined = true;
 
         // Chapter 4, "3270 Data Stream (LU type 3)" and "(LU type 1)".
         let print = &mut profile.print;

@@ -2,6 +2,7 @@
 
 use alloc::format;
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::TerminalError;
@@ -115,6 +116,13 @@ impl AsciiTerminal {
     /// The queue of the printer on the terminal's auxiliary port.
     pub(super) fn printer(&mut self) -> &mut Printer {
         self.line.printer()
+    }
+
+    /// Appends what is left of the last painting, so that no control sequence is cut short.
+    pub(super) fn flush(&mut self, out: &mut Vec<u8>) {
+        while let Some(bytes) = self.line.poll_transmit(usize::MAX) {
+            out.extend_from_slice(bytes);
+        }
     }
 
     /// Whether the terminal has sent XOFF, which stops its printer too.

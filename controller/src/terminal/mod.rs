@@ -4,11 +4,17 @@ mod ascii_host;
 mod display;
 mod inbound;
 mod line;
+mod printer;
 mod spool;
+mod switchboard;
 
 pub use self::ascii_host::AsciiHost;
 pub use self::display::AsciiTerminal;
 pub use self::line::LineTerminal;
+pub use self::printer::AsciiPrinter;
+pub use self::switchboard::{
+    Disconnect, PortOutput, PortSetup, Switchboard, SwitchboardError, SwitchboardSetup,
+};
 use crate::ActionError;
 use crate::termtables::SizeError;
 

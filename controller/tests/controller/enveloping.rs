@@ -136,3 +136,146 @@ fn only_a_machine_that_envelopes_takes_a_line_terminal() {
     config.devices = vec![Device::line_terminal(0)];
     assert!(matches!(Controller::new(config), Err(ConfigError::NoLineTerminals { port: 0, .. })));
 }
+
+/// "Flow of Data from the SNA Host".
+#[test]
+fn host_data_waits_for_the_end_of_the_line_and_comes_once() {
+    let mut t = Teletype::new(|_| ());
+    t.s.bind(0, BIND);
+    t.types("A");
+    t.s.data(0, "0290C0", "D6D5C5").data(0, "018000", "E3E6D6");
+    assert_eq!(t.paper(), "");
+    t.types("\r");
+    assert_eq!(t.paper(), "ONETWO");
+    t.s.accepted().request(0, "C1 0D").silence();
+}
+
+/// Chapter 3, "SNA Sense Codes", X'0811'; "Full Duplex Control Unit", note 3.
+#[test]
+fn break_in_a_chain_refuses_it_in_half_duplex_only() {
+    for (full_duplex, paper, sense) in [(false, "", "0811"), (true, "B", "")] {
+        let mut t = Teletype::new(|options| options.full_duplex = full_duplex);
+        t.s.bind(0, BIND).data(0, "029080", "C1");
+        assert_eq!(t.paper(), "A");
+        assert!(t.terminal.handle_line_error(t.s.now, LineError::Break));
+        t.paper();
+        t.s.request(0, "C9 00010000").data(0, "018000", "C2");
+        assert_eq!(t.paper(), paper);
+        if full_duplex { t.s.accepted() } else { t.s.refused(sense) }.silence();
+    }
+}
+
+/// Chapter 3, "Pacing".
+#[test]
+fn the_pacing_response_waits_until_the_terminal_has_the_data() {
+    let mut t = Teletype::new(|_| ());
+    t.s.bind(0, BIND).data(0, "029180", "C1C2");
+    assert_eq!(t.terminal.poll_transmit(1, &mut t.s.controller), Some(&b"A"[..]));
+    t.s.drain().silence();
+    assert_eq!(t.paper(), "B");
+    t.s.expect("2C00 0102 0001 830100");
+}
+
+/// Chapter 3, "Clear".
+#[test]
+fn clear_drops_the_rest_of_a_message_and_of_a_line() {
+    let mut t = Teletype::new(|_| ());
+    t.s.bind(0, BIND).data(0, BB_EB, "C1C2");
+    assert_eq!(t.terminal.poll_transmit(1, &mut t.s.controller), Some(&b"A"[..]));
+    t.s.command(0, "A1").accepted().command(0, "A0").accepted();
+    t.s.host("2C00 0201 0001 0380C0 C3");
+    assert_eq!(t.paper(), "C");
+    t.s.expect("2C00 0102 0001 838000");
+
+    t.types(&"A".repeat(300));
+    t.s.request(0, &"C1".repeat(256)).command(0, "A1").accepted().command(0, "A0").accepted();
+    t.types("\rB\r");
+    t.s.request(0, "C2 0D").silence();
+    assert_eq!(t.s.faults, [(Some(0), Fault::InputUnacknowledged)]);
+}
+
+/// "Flow of Data from the Terminal" and "Transparency".
+#[test]
+fn a_full_ru_leaves_at_once_and_a_pause_ends_its_chain() {
+    let mut t = Teletype::new(|options| options.text_timeout = Some(Duration::from_secs(1)));
+    t.s.bind(0, BIND);
+    t.types(&"A".repeat(256));
+    t.s.expect(&format!("2C00 0102 0001 029080 {}", "C1".repeat(256))).silence();
+    t.terminal.handle_timeout(Duration::from_secs(1));
+    t.paper();
+    t.s.expect("2C00 0102 0002 019000").silence();
+}
+
+/// Chapter 3, "Messages from the Terminal", and "BIND for Protocol Enveloping", byte 5.
+#[test]
+fn where_a_chain_is_one_ru_a_long_line_goes_as_several() {
+    let (line, full) = (format!("{}\r", "A".repeat(256)), "C1".repeat(256));
+    let mut t = Teletype::new(|_| ());
+    t.types(&line);
+    t.s.expect(&format!("2C00 0002 0001 038000 {full}")).silence().host("2C00 0200 0001 838000");
+    t.paper();
+    t.s.expect("2C00 0002 0002 038000 0D").host("2C00 0200 0002 838000");
+
+    t.s.bind(0, &BIND.replace("B1B0", "B110"));
+    t.types(&line);
+    t.paper();
+    t.s.expect(&format!("2C00 0102 0001 039080 {full}")).expect("2C00 0102 0002 039000 0D");
+}
+
+#[test]
+fn a_line_that_waits_when_its_session_ends_does_not_go_to_the_sscp() {
+    let mut t = Teletype::new(|_| ());
+    t.s.bind(0, &BIND.replace("3040", "3080")).data(0, BB, "");
+    t.paper();
+    t.types("secret\r");
+    t.s.accepted().command(0, "3201").accepted();
+    t.paper();
+    assert!(matches!(t.s.silence().faults[..], [(Some(0), Fault::LineRefused(_))]));
+}
+
+/// "Send Read Prompt".
+#[test]
+fn actlu_brings_the_read_prompt() {
+    let mut t = Teletype::new(|options| options.read_prompt = vec![0x6F]);
+    t.s.host("2D00 0200 0002 6B8000 0D0101");
+    assert_eq!(t.paper(), "?");
+}
+
+/// Chapter 3, "SNA Sense Codes", X'080B'.
+#[test]
+fn a_second_begin_bracket_is_a_race_in_flip_flop_too() {
+    let mut t = Teletype::new(|_| ());
+    t.s.bind(0, &BIND.replace("3040", "3080")).data(0, BB, "");
+    t.paper();
+    t.s.accepted().data(0, BB, "").refused("080B");
+}
+
+/// Chapter 3, "Change Direction", the last paragraph.
+#[test]
+fn a_refused_chain_changes_the_direction_in_contention_only() {
+    for (mode, is_sent) in [("3040", true), ("3080", false)] {
+        let mut t = Teletype::new(|_| ());
+        t.s.bind(0, &BIND.replace("3040", mode)).data(0, BB, "");
+        t.paper();
+        t.s.accepted().data(0, "0B8020", "C1").refused("400F");
+        t.types("A\r");
+        assert_eq!(t.s.sent.len(), usize::from(is_sent));
+    }
+}
+
+/// Chapter 8, "Receive Error Threshold".
+#[test]
+fn parity_errors_are_counted() {
+    let mut config = Config::new(Attachment::Sna);
+    (config.profile, config.devices) = (Profile::ibm_3708(), vec![Device::line_terminal(0)]);
+    config.profile.management.thresholds.receive_errors = Some(2);
+    let mut s = Script::activated(config);
+    let terminal = LineTerminal::new(s.now, &mut s.controller, 0).unwrap();
+    let mut t = Teletype { s, terminal };
+    for reports in [0, 1] {
+        assert!(t.terminal.handle_line_error(t.s.now, LineError::Parity(b'A')));
+        t.paper();
+        assert_eq!(t.s.sent.len(), reports);
+    }
+    assert!(t.s.sent[0].ends_with("9A01B8000000000000000000000002"), "{:?}", t.s.sent);
+}

@@ -225,3 +225,15 @@ fn every_real_screen_is_reproduced_after_each_write_and_key() {
     }
     assert!(writes > 30, "{writes}");
 }
+
+/// IBM 3708 Description, "Changing the Print ID", `X OP#?` and `X STATLN`.
+#[test]
+fn ident_needs_the_status_line_and_ends_at_a_wrong_key_or_a_write() {
+    let mut desk = Desk::new("xterm", Size::MODEL_2);
+    assert!(desk.keys("\x1B;99").row(24).contains("X OP#?"));
+    assert!(desk.keys("\x12\x1B;\t").row(24).contains("X ?+"));
+    assert_eq!(desk.keys("\x12").keys("\x1B;").write(0, &hex("F1C2")).keys("0").row(0), "0");
+
+    desk.terminal.painter().set_window(24, 80);
+    assert!(desk.keys("\x1B;").keys("\x17").row(23).contains("X STATLN"));
+}

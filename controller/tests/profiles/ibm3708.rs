@@ -2,7 +2,9 @@
 
 use bluewire_controller::ds3270::Size;
 use bluewire_controller::termtables::{StatusLine, TranslateTable};
-use bluewire_controller::{Attachment, Ibm3708Options, Nonstandard, Profile};
+use bluewire_controller::{
+    Attachment, Authorization, Ibm3708Options, Nonstandard, PrinterMode, Profile,
+};
 
 use crate::support::*;
 
@@ -50,6 +52,59 @@ fn sense_codes() {
     assert_eq!(unit.send(&bytes("2C00 0201 0001 0300C0 F5 C3 `a`")).len(), 0);
     assert_eq!(unit.row(0), "a");
     assert_eq!(unit.send(&bytes("2400 0201 0002 `b`"))[0][9..11], [0x80, 0x07]);
+}
+
+/// Chapter 3, "Transmission Header".
+#[test]
+fn session_control_is_refused_on_the_normal_flow() {
+    for request in ["0201 0001 6B8000 A1", "0201 0001 6B8000 3201", "0200 0001 6B8000 0E"] {
+        let mut unit = in_session();
+        assert_eq!(unit.send(&bytes(&format!("2C00 {request}")))[0][9..11], [0x10, 0x03]);
+        assert_eq!(unit.request(2, 1, COMMAND, "A0"), Err(0x2009), "data traffic is still active");
+    }
+}
+
+/// Chapter 3, "Activate Logical Unit" and "NOTIFY".
+#[test]
+fn every_device_is_first_said_to_be_off() {
+    let mut unit = Rig::sna(Profile::ibm_3708());
+    let response = unit.response(2, 0, COMMAND, "0D 01 01").unwrap();
+    assert_eq!(response[8..11], *bytes("0C 06 01"));
+    unit.expect_rus(&["810620 0C06 01 0001 0000 00", "810620 0C06 03 0001 0000 00"]);
+}
+
+/// Chapter 3, "SNA Printer Control".
+#[test]
+fn a_local_printer_refuses_actlu() {
+    let mut unit = Rig::sna(Profile::ibm_3708());
+    let local = Authorization { mode: PrinterMode::Local, ..Authorization::SHARED };
+    unit.unit.authorize(1, local).unwrap();
+    assert_eq!(unit.bind(3, LU3), Err(0x0801));
+    assert_eq!(unit.request(3, 0, COMMAND, "0D 01 01"), Err(0x0801));
+}
+
+/// Appendix F, "Converting Between ASCII and EBCDIC" and figure F-1.
+#[test]
+fn undefined_codes_and_graphic_escapes_are_colons() {
+    let mut unit = Rig::showing(Profile::ibm_3708(), "F5 C3 C1 41 08AD AD 3C40C6 FE C2");
+    assert_eq!(unit.row(0), "A:::::B");
+    unit.keys("Enter");
+    unit.expect_rus(&["7D 4040 C1 7A7A7A7A7A C2"]);
+    assert_eq!(printed(Profile::ibm_3708(), "F5 C8 C1 CA 08AD 19").trim(), "A::");
+
+    // "Alternate Translate Table" gives AD and BD characters of their own.
+    let mut profile = Profile::ibm_3708();
+    profile.set_table_to_terminal(&TranslateTable::ALTERNATE);
+    let unit = Rig::showing(profile, "F5 C3 AD BD BE");
+    assert_eq!([0, 1, 2].map(|position| unit.cell(position).code()), [0xAD, 0xBD, 0x7A]);
+}
+
+/// Chapter 4, "Printer IDs in the Status Line".
+#[test]
+fn a_display_that_may_use_no_printer_has_print_id_00() {
+    let mut unit = Rig::showing(Profile::ibm_3708(), "F5 C3");
+    unit.unit.authorize(1, Authorization::SYSTEM).unwrap();
+    assert_eq!(unit.status_words(), "4BMYJOB P 00");
 }
 
 /// Chapter 3, "Pacing".

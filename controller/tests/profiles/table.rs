@@ -144,7 +144,7 @@ fn code() {
 
 #[test]
 fn commands_and_orders() {
-    row(["EWA RMA WSF SFE GE", "EWA RMA", "EWA RMA", "GE", "EWA RMA", ""], |profile| {
+    row(["EWA RMA WSF SFE GE", "EWA RMA", "EWA RMA", "GE", "EWA RMA GE", ""], |profile| {
         those(&["EWA", "RMA", "WSF", "SFE", "GE"], |name| {
             let record = match name {
                 "EWA" => "7E `C`",
