@@ -20,5 +20,5 @@ pub use session::{BindError, Congested, Session, Violation};
 pub use wire::{
     AnyTh, Bind, Category, CommonProtocols, EmitError, Name, NodeId, ParseError, Piu, Protocols,
     RequestCode, Rh, RuSize, ScreenSize, ScreenSizes, Segment, SendReceiveMode, Sense, Th, Xid,
-    XidLink, management, ru,
+    XidLink, fmh, management, ru,
 };

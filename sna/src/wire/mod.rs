@@ -4,6 +4,7 @@ mod bind;
 mod code;
 mod codec;
 mod error;
+pub mod fmh;
 mod macros;
 pub mod management;
 mod piu;

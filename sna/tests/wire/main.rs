@@ -2,6 +2,7 @@
 
 mod bind;
 mod corpus;
+mod fmh;
 mod headers;
 mod management;
 mod properties;

@@ -13,12 +13,14 @@
 mod control_vector;
 mod request;
 mod response;
+mod stsn;
 
 use core::fmt;
 
 pub use control_vector::{ControlVector, ControlVectors};
 pub use request::{Activation, Request, Termination, UnbindType};
 pub use response::Response;
+pub use stsn::{Stsn, StsnAction, StsnResult};
 
 use super::codec::{Layout, Reader, Writer};
 use super::macros::emitters;

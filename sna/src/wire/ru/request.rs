@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{ControlVectors, length};
+use super::{ControlVectors, Stsn, StsnAction, length, stsn};
 use crate::wire::codec::{Layout, Reader, Writer};
 use crate::wire::macros::{codes, emitters};
 use crate::wire::management::{Nmvt, Recfms, Reqms};
@@ -180,6 +180,8 @@ pub enum Request<'a> {
         /// What follows the code.
         body: &'a [u8],
     },
+    /// Set and test sequence numbers.
+    Stsn(Stsn<StsnAction>),
 }
 
 /// The type of name that TERM-SELF gives: a logical unit's.
@@ -231,6 +233,7 @@ impl<'a> Request<'a> {
                 let partner = Name(input.counted("LU name")?);
                 Self::TermSelf { kind: Termination::from_bits_retain(kind), partner }
             }
+            RequestCode::STSN if stsn::is_whole(input.rest) => Self::Stsn(stsn::read(&mut input)?),
             _ => Self::Other { code, body: input.remainder() },
         };
         match input.rest {
@@ -265,6 +268,7 @@ impl<'a> Request<'a> {
             Self::Reqms(_) => RequestCode::REQMS,
             Self::Recfms(_) => RequestCode::RECFMS,
             Self::Nmvt(_) => RequestCode::NMVT,
+            Self::Stsn(_) => RequestCode::STSN,
             Self::Other { code, .. } => code,
         }
     }
@@ -297,6 +301,7 @@ impl Layout for Request<'_> {
             Self::Signal(code) => out.put(&code.to_be_bytes()),
             Self::Lustat(status) => out.put(&status.to_bytes()),
             Self::Notify(vectors) => vectors.write(out),
+            Self::Stsn(numbers) => numbers.write(out),
             Self::TermSelf { kind, partner } => {
                 out.put(&[kind.bits(), LU_NAME]);
                 out.counted("LU name", partner.0);
@@ -338,6 +343,7 @@ impl fmt::Display for Request<'_> {
             Self::Signal(code) => write!(f, " {code:08X}"),
             Self::Lustat(status) => write!(f, " {status}"),
             Self::Notify(vectors) => vectors.fmt(f),
+            Self::Stsn(numbers) => stsn::describe(f, numbers),
             Self::TermSelf { kind, partner } => {
                 write!(f, " type={:02X} ({})", kind.bits(), FlagNames(kind))?;
                 if partner.0.is_empty() { Ok(()) } else { write!(f, " LU={partner}") }

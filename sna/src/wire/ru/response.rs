@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::request::write_activation;
-use super::{Activation, ControlVectors, length};
+use super::{Activation, ControlVectors, Stsn, StsnResult, length, stsn};
 use crate::wire::codec::{Layout, Reader, Writer};
 use crate::wire::macros::emitters;
 use crate::wire::{Bind, Name, ParseError, RequestCode};
@@ -41,6 +41,8 @@ pub enum Response<'a> {
         /// What follows the code.
         body: &'a [u8],
     },
+    /// To STSN: what the secondary makes of the two sequence numbers.
+    Stsn(Stsn<StsnResult>),
 }
 
 impl<'a> Response<'a> {
@@ -66,6 +68,9 @@ impl<'a> Response<'a> {
                 vectors: ControlVectors::read(&mut input, ())?,
             },
             (RequestCode::BIND, _) => Self::Bind(Bind::parse(whole)?),
+            (RequestCode::STSN, body) if stsn::is_whole(body) => {
+                Self::Stsn(stsn::read(&mut input)?)
+            }
             (_, body) => Self::Other { code, body },
         })
     }
@@ -79,6 +84,7 @@ impl<'a> Response<'a> {
             Self::Actpu { .. } => RequestCode::ACTPU,
             Self::Actlu { .. } => RequestCode::ACTLU,
             Self::Bind(_) => RequestCode::BIND,
+            Self::Stsn(_) => RequestCode::STSN,
         }
     }
 }
@@ -103,6 +109,7 @@ impl Layout for Response<'_> {
                 vectors.write(out);
             }
             Self::Other { body, .. } => out.put(body),
+            Self::Stsn(numbers) => numbers.write(out),
             Self::Plain(_) | Self::Bind(_) => {}
         }
     }
@@ -125,6 +132,10 @@ impl fmt::Display for Response<'_> {
                 vectors.fmt(f)
             }
             Self::Bind(bind) => bind.fmt(f),
+            Self::Stsn(numbers) => {
+                f.write_str("STSN")?;
+                stsn::describe(f, numbers)
+            }
             Self::Other { code, body } => {
                 code.fmt(f)?;
                 length(f, body)

@@ -1,0 +1,99 @@
+//! Set and Test Sequence Numbers (STSN), by which two LUs find out what was lost when a session
+//! failed (Systems Network Architecture Formats, GA27-3136).
+
+use core::fmt;
+
+use crate::wire::ParseError;
+use crate::wire::codec::{Layout, Reader, Writer};
+
+/// What an STSN request asks about one of the session's two sequence numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StsnAction {
+    /// Leave it alone.
+    Ignore,
+    /// Set it to the value given.
+    Set,
+    /// Report it.
+    Sense,
+    /// Set it, and report whether the value is the one that was expected.
+    SetAndTest,
+}
+
+/// What the response to STSN says about one of the two sequence numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StsnResult {
+    /// The secondary has started afresh, and has no number.
+    Reset,
+    /// The value agrees with the secondary's.
+    Positive,
+    /// The secondary cannot give or accept a number.
+    Invalid,
+    /// The value does not agree, or was asked for: the response has the secondary's.
+    Negative,
+}
+
+/// The body of STSN or of its response. `Code` is [`StsnAction`] or [`StsnResult`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stsn<Code> {
+    /// The code and the number for the flow from the secondary to the primary.
+    pub inbound: (Code, u16),
+    /// The same for the flow from the primary to the secondary.
+    pub outbound: (Code, u16),
+}
+
+/// One of the two kinds of two-bit code.
+pub(super) trait TwoBits: Copy + PartialEq + 'static {
+    /// The values in the order of their bits, with their names.
+    const ALL: [(Self, &'static str); 4];
+
+    fn bits(self) -> usize {
+        Self::ALL.iter().position(|&(code, _)| code == self).unwrap_or(0)
+    }
+}
+
+impl TwoBits for StsnAction {
+    const ALL: [(Self, &'static str); 4] = [
+        (Self::Ignore, "ignore"),
+        (Self::Set, "set"),
+        (Self::Sense, "sense"),
+        (Self::SetAndTest, "set and test"),
+    ];
+}
+
+impl TwoBits for StsnResult {
+    const ALL: [(Self, &'static str); 4] = [
+        (Self::Reset, "reset"),
+        (Self::Positive, "positive"),
+        (Self::Invalid, "invalid"),
+        (Self::Negative, "negative"),
+    ];
+}
+
+/// Whether a body has both numbers, and no reserved bit set. Any other stays untyped.
+pub(super) const fn is_whole(body: &[u8]) -> bool {
+    matches!(body, [codes, _, _, _, _] if *codes & 0x0F == 0)
+}
+
+pub(super) fn read<Code: TwoBits>(input: &mut Reader<'_>) -> Result<Stsn<Code>, ParseError> {
+    let codes = usize::from(input.u8("action code")?);
+    let [inbound, outbound] = input.words("sequence number")?;
+    Ok(Stsn {
+        inbound: (Code::ALL[codes >> 6].0, inbound),
+        outbound: (Code::ALL[codes >> 4 & 3].0, outbound),
+    })
+}
+
+impl<Code: TwoBits> Layout for Stsn<Code> {
+    fn write(&self, out: &mut Writer<'_>) {
+        out.put(&[(self.inbound.0.bits() << 6 | self.outbound.0.bits() << 4) as u8]);
+        out.words(&[self.inbound.1, self.outbound.1]);
+    }
+}
+
+/// Writes both numbers, each behind a blank.
+pub(super) fn describe<Code: TwoBits>(f: &mut fmt::Formatter<'_>, stsn: Stsn<Code>) -> fmt::Result {
+    for (flow, (code, number)) in [("inbound", stsn.inbound), ("outbound", stsn.outbound)] {
+        write!(f, " {flow}={number} ({})", Code::ALL[code.bits()].1)?;
+    }
+    Ok(())
+}
