@@ -41,8 +41,15 @@ pub use wire::builder::Builder;
 pub use wire::command::{Ccc, Command, Wcc};
 pub use wire::encoding::Encoding;
 pub use wire::error::{EmitError, ParseError};
+pub use wire::field_id::FieldId;
 pub use wire::fields::{InboundField, InboundFields};
 pub use wire::order::{Order, Orders};
-pub use wire::query::{QueryCode, QueryReply};
+pub use wire::parameter::{Parameter, Parameters};
+pub use wire::partition::Partition;
+pub use wire::query::QueryReply;
+pub use wire::query_code::QueryCode;
 pub use wire::record::{Inbound, Outbound};
-pub use wire::structured::{QueryScope, ReplyMode, Structured, StructuredField, StructuredFields};
+pub use wire::structured::{
+    DeviceInput, QueryScope, ReplyMode, Structured, StructuredField, StructuredFields,
+};
+pub use wire::symbols::LoadSymbols;

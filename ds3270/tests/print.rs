@@ -66,6 +66,10 @@ fn the_wcc_gives_a_formatted_printouts_line_length() {
 fn a_formatted_printout_has_blanks_for_orders() {
     assert_eq!(print(&[LINE_40, &hex!("C1 15 19 0D 1C 1E")]), hex!("C1 40 40 40 5C 5E 15"));
     assert_eq!(print(&[LINE_40, &hex!("0C C1")]), hex!("0C 40 C1 15"));
+    // In mid-line it prints one space on the new page, and the line still ends where it would have
+    // (3270 Data Stream Programmer's Reference, chapter 8, "Introduction").
+    let record = [LINE_40, &hex!("11 40E4 C1 0C C2 C3 C4")];
+    assert_eq!(print(&record)[36..], hex!("C1 0C 40 C2 C3 15 C4 15"));
 }
 
 #[test]

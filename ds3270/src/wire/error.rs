@@ -90,6 +90,12 @@ pub enum EmitError {
     /// A [`Builder`](crate::Builder) was given a character that its code page lacks.
     #[error("the code page has no {0:?}")]
     Unmapped(char),
+    /// A [`Partition`](crate::Partition) has a parameter, but lacks one that is sent before it.
+    #[error("a partition's parameter cannot be sent without all those before it")]
+    MissingParameter,
+    /// A value does not fit its place in a structured field.
+    #[error("the {0} is too large for its field")]
+    TooLarge(&'static str),
 }
 
 /// Takes output a piece at a time, so that one routine can both measure and emit.

@@ -50,11 +50,16 @@ pub(crate) mod builder;
 pub(crate) mod command;
 pub(crate) mod encoding;
 pub(crate) mod error;
+pub(crate) mod field_id;
 pub(crate) mod fields;
 pub(crate) mod order;
+pub(crate) mod parameter;
+pub(crate) mod partition;
 pub(crate) mod query;
+pub(crate) mod query_code;
 pub(crate) mod record;
 pub(crate) mod structured;
+pub(crate) mod symbols;
 pub(crate) mod transfer;
 
 use core::fmt;

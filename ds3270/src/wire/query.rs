@@ -2,69 +2,31 @@
 
 use core::fmt;
 
+use nom::branch::alt;
 use nom::bytes::complete::{tag, take};
-use nom::combinator::{all_consuming, map_opt, rest};
+use nom::combinator::{all_consuming, map_opt, opt, rest};
 use nom::number::complete::{be_u8, be_u16, be_u32};
+use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
-use super::attribute::{Color, Highlight, Pairs};
+use super::attribute::{Color, Highlight, Pairs, Transparency, Validation};
 use super::error::Put;
+use super::parameter::Parameters;
+use super::query_code::QueryCode;
 use super::structured::ReplyMode;
-use super::write_list;
+use super::{write_list, write_words};
 
 /// Two reserved bytes, then the header of the one parameter that a display sends.
 const DISPLAY_SIZES: &[u8] = &[0, 0, 0x0B, 0x01, 0];
-
-codes! {
-    /// The kind of a query reply.
-    QueryCode {
-        SUMMARY = 0x80 "Summary",
-        USABLE_AREA = 0x81 "Usable Area",
-        IMAGE = 0x82 "Image",
-        TEXT_PARTITIONS = 0x83 "Text Partitions",
-        ALPHANUMERIC_PARTITIONS = 0x84 "Alphanumeric Partitions",
-        CHARACTER_SETS = 0x85 "Character Sets",
-        COLOR = 0x86 "Color",
-        HIGHLIGHTING = 0x87 "Highlighting",
-        REPLY_MODES = 0x88 "Reply Modes",
-        FIELD_VALIDATION = 0x8A "Field Validation",
-        MSR_CONTROL = 0x8B "MSR Control",
-        FIELD_OUTLINING = 0x8C "Field Outlining",
-        PARTITION_CHARACTERISTICS = 0x8E "Partition Characteristics",
-        OEM_AUXILIARY_DEVICE = 0x8F "OEM Auxiliary Device",
-        FORMAT_PRESENTATION = 0x90 "Format Presentation",
-        DBCS_ASIA = 0x91 "DBCS-Asia",
-        SAVE_RESTORE_FORMAT = 0x92 "Save/Restore Format",
-        FORMAT_STORAGE_AUXILIARY_DEVICE = 0x94 "Format Storage Auxiliary Device",
-        DISTRIBUTED_DATA_MANAGEMENT = 0x95 "Distributed Data Management",
-        STORAGE_POOLS = 0x96 "Storage Pools",
-        DOCUMENT_INTERCHANGE_ARCHITECTURE = 0x97 "Document Interchange Architecture",
-        DATA_CHAINING = 0x98 "Data Chaining",
-        AUXILIARY_DEVICE = 0x99 "Auxiliary Device",
-        IPDS = 0x9A "3270 IPDS",
-        PRODUCT_DEFINED_DATA_STREAM = 0x9C "Product Defined Data Stream",
-        ANOMALY_IMPLEMENTATION = 0x9D "Anomaly Implementation",
-        IBM_AUXILIARY_DEVICE = 0x9E "IBM Auxiliary Device",
-        BEGIN_END_OF_FILE = 0x9F "Begin/End of File",
-        DEVICE_CHARACTERISTICS = 0xA0 "Device Characteristics",
-        RPQ_NAMES = 0xA1 "RPQ Names",
-        DATA_STREAMS = 0xA2 "Data Streams",
-        IMPLICIT_PARTITION = 0xA6 "Implicit Partition",
-        PAPER_FEED_TECHNIQUES = 0xA7 "Paper Feed Techniques",
-        TRANSPARENCY = 0xA8 "Transparency",
-        SETTABLE_PRINTER_CHARACTERISTICS = 0xA9 "Settable Printer Characteristics",
-        IOCA_AUXILIARY_DEVICE = 0xAA "IOCA Auxiliary Device",
-        COOPERATIVE_PROCESSING_REQUESTOR = 0xAB "Cooperative Processing Requestor",
-        SEGMENT = 0xB0 "Segment",
-        PROCEDURE = 0xB1 "Procedure",
-        LINE_TYPE = 0xB2 "Line Type",
-        PORT = 0xB3 "Port",
-        GRAPHIC_COLOR = 0xB4 "Graphic Color",
-        EXTENDED_DRAWING_ROUTINE = 0xB5 "Extended Drawing Routine",
-        GRAPHIC_SYMBOL_SETS = 0xB6 "Graphic Symbol Sets",
-        NULL = 0xFF "Null",
-    }
-}
+/// The same from a printer.
+const PRINTER_SIZES: &[u8] = &[0, 0, 0x0B, 0x03, 0];
+/// The headers of the two parameters of DBCS-Asia.
+const SHIFT_OUT_SET: &[u8] = &[3, 0x01];
+const INPUT_CONTROL: &[u8] = &[3, 0x02];
+/// The flag of Usable Area that a printer sets.
+const HARD_COPY: u16 = 0x1000;
+/// The flag of Character Sets for descriptors that end in a CCSID, after the code page.
+const HAS_CCSID: u16 = 0x0010;
 
 /// One thing that a device says of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +36,7 @@ pub enum QueryReply<'a> {
     Summary(&'a [u8]),
     /// The largest screen.
     UsableArea {
-        /// Addressing modes and other flags.
+        /// Addressing modes and other flags. `0x1000` means that the device is a printer.
         flags: u16,
         /// The width in cells.
         columns: u16,
@@ -128,7 +90,7 @@ pub enum QueryReply<'a> {
         inbound_limit: u16,
         /// The longest outbound transmission.
         outbound_limit: u16,
-        /// The count and IDs of the subsets, and optional parameters.
+        /// The count and IDs of the subsets, and then the [`parameters`](Self::parameters).
         subsets: &'a [u8],
     },
     /// The product's name.
@@ -149,13 +111,62 @@ pub enum QueryReply<'a> {
     },
     /// The device has none of the replies that were asked for.
     Null,
-    /// Any other reply, or one of the above whose contents do not fit its format.
+    /// Any other reply, or a typed one whose contents do not fit its format.
     Other {
         /// The kind of reply.
         code: QueryCode,
         /// The bytes after the code.
         data: &'a [u8],
     },
+    /// The Implicit Partition reply of a printer, which has buffer sizes and no rows.
+    PrinterBuffer {
+        /// The positions in the default size.
+        default: u32,
+        /// The positions in the alternate size.
+        alternate: u32,
+    },
+    /// What a printer of the SNA character string can do. Descriptors `FF01` and `FF02` hold a byte
+    /// of flags, and then pairs of a density and the longest line or page at that density.
+    DeviceCharacteristics(Parameters<'a>),
+    /// A printer's data streams, the default first: 0 is SCS, 1 is DCA level 2, and 2 is IPDS.
+    DataStreams(&'a [u8]),
+    /// How a printer takes paper, and where on it nothing can be printed.
+    PaperFeed {
+        /// `20` is cut sheets by hand, `40` continuous forms, `60` cut sheets from a tray, and `80`
+        /// forms on demand.
+        flags: u8,
+        /// The margin at the top, in 1/1440 inch.
+        top_margin: u16,
+        /// The margin at the bottom, in 1/1440 inch.
+        bottom_margin: u16,
+    },
+    /// Double-byte text.
+    DbcsAsia {
+        /// Reserved flags.
+        flags: u8,
+        /// The device's ID for the set that Shift Out chooses, if it takes Shift Out.
+        shift_out_set: Option<u8>,
+        /// Present if it has the Input Control attribute. `01` says that the operator can create
+        /// Shift Out and Shift In.
+        input_control: Option<u8>,
+    },
+    /// Where the lines of field outlining are drawn, in points from a cell's top left corner.
+    FieldOutlining {
+        /// `0x0080` means that a printer can keep an underline apart from the next overline.
+        flags: u16,
+        /// A vertical line.
+        vertical: u8,
+        /// A horizontal line.
+        horizontal: u8,
+        /// An overline that is kept apart.
+        overline: u8,
+        /// An underline that is kept apart.
+        underline: u8,
+    },
+    /// The kinds of field validation that the keyboard enforces.
+    FieldValidation(Validation),
+    /// Each [`Transparency`] accepted, and the one used for it.
+    Transparency(Pairs<'a>),
 }
 
 fn pairs(input: &[u8]) -> IResult<&[u8], Pairs<'_>, ()> {
@@ -221,9 +232,45 @@ impl<'a> QueryReply<'a> {
             QueryCode::RPQ_NAMES => (be_u32, be_u32, rest)
                 .map(|(device, model, name)| Self::RpqNames { device, model, name })
                 .parse(input),
-            QueryCode::IMPLICIT_PARTITION => (tag(DISPLAY_SIZES), size, size)
-                .map(|(_, default, alternate)| Self::ImplicitPartition { default, alternate })
+            QueryCode::IMPLICIT_PARTITION => alt((
+                (tag(DISPLAY_SIZES), size, size)
+                    .map(|(_, default, alternate)| Self::ImplicitPartition { default, alternate }),
+                (tag(PRINTER_SIZES), be_u32, be_u32)
+                    .map(|(_, default, alternate)| Self::PrinterBuffer { default, alternate }),
+            ))
+            .parse(input),
+            QueryCode::DEVICE_CHARACTERISTICS => {
+                map_opt(rest, Parameters::descriptors).map(Self::DeviceCharacteristics).parse(input)
+            }
+            QueryCode::DATA_STREAMS => rest.map(Self::DataStreams).parse(input),
+            QueryCode::PAPER_FEED_TECHNIQUES => (be_u8, be_u16, be_u16)
+                .map(|(flags, top_margin, bottom_margin)| Self::PaperFeed {
+                    flags,
+                    top_margin,
+                    bottom_margin,
+                })
                 .parse(input),
+            QueryCode::DBCS_ASIA => {
+                let parameter = |header| opt(preceded(tag(header), be_u8));
+                (be_u8, parameter(SHIFT_OUT_SET), parameter(INPUT_CONTROL))
+                    .map(|(flags, shift_out_set, input_control)| Self::DbcsAsia {
+                        flags,
+                        shift_out_set,
+                        input_control,
+                    })
+                    .parse(input)
+            }
+            QueryCode::FIELD_OUTLINING => {
+                (be_u16, be_u8, be_u8, be_u8, be_u8)
+                    .map(|(flags, vertical, horizontal, overline, underline)| {
+                        Self::FieldOutlining { flags, vertical, horizontal, overline, underline }
+                    })
+                    .parse(input)
+            }
+            QueryCode::FIELD_VALIDATION => {
+                be_u8.map(Validation::from_bits_retain).map(Self::FieldValidation).parse(input)
+            }
+            QueryCode::TRANSPARENCY => pairs.map(Self::Transparency).parse(input),
             QueryCode::NULL => Ok((input, Self::Null)),
             _ => Err(nom::Err::Error(())),
         }
@@ -241,21 +288,46 @@ impl<'a> QueryReply<'a> {
             Self::ReplyModes(_) => QueryCode::REPLY_MODES,
             Self::DistributedDataManagement { .. } => QueryCode::DISTRIBUTED_DATA_MANAGEMENT,
             Self::RpqNames { .. } => QueryCode::RPQ_NAMES,
-            Self::ImplicitPartition { .. } => QueryCode::IMPLICIT_PARTITION,
+            Self::ImplicitPartition { .. } | Self::PrinterBuffer { .. } => {
+                QueryCode::IMPLICIT_PARTITION
+            }
+            Self::DeviceCharacteristics(_) => QueryCode::DEVICE_CHARACTERISTICS,
+            Self::DataStreams(_) => QueryCode::DATA_STREAMS,
+            Self::PaperFeed { .. } => QueryCode::PAPER_FEED_TECHNIQUES,
+            Self::DbcsAsia { .. } => QueryCode::DBCS_ASIA,
+            Self::FieldOutlining { .. } => QueryCode::FIELD_OUTLINING,
+            Self::FieldValidation(_) => QueryCode::FIELD_VALIDATION,
+            Self::Transparency(_) => QueryCode::TRANSPARENCY,
             Self::Null => QueryCode::NULL,
             Self::Other { code, .. } => code,
         }
     }
 
+    /// The optional parameters that end a Color, Alphanumeric Partitions or Distributed Data
+    /// Management reply, if they are whole. In the last, 1 is the device's ID for Destination/Origin
+    /// and 2 is the name of its application.
+    pub fn parameters(&self) -> Option<Parameters<'a>> {
+        Parameters::new(match *self {
+            Self::Color { options, .. } => options,
+            // A byte of flags comes first.
+            Self::AlphanumericPartitions { options, .. } => options.get(1..)?,
+            Self::DistributedDataManagement { subsets, .. } => {
+                subsets.get(1 + usize::from(*subsets.first()?)..)?
+            }
+            _ => return None,
+        })
+    }
+
     /// Writes the code and what follows it.
     pub(crate) fn write(&self, put: Put<'_>) {
-        put(&[self.code().0]);
+        put(&[self.code().get()]);
         let mut parts = |parts: &[&[u8]]| parts.iter().for_each(|part| put(part));
         let be = u16::to_be_bytes;
         match *self {
-            Self::Summary(data) | Self::ReplyModes(data) | Self::Other { data, .. } => {
-                parts(&[data])
-            }
+            Self::Summary(data)
+            | Self::ReplyModes(data)
+            | Self::DataStreams(data)
+            | Self::Other { data, .. } => parts(&[data]),
             Self::UsableArea { flags, columns, rows, geometry } => {
                 parts(&[&be(flags), &be(columns), &be(rows), geometry]);
             }
@@ -276,7 +348,9 @@ impl<'a> QueryReply<'a> {
             Self::Color { flags, pairs, options } => {
                 parts(&[&[flags, pairs.count()], pairs.0.as_flattened(), options]);
             }
-            Self::Highlighting(pairs) => parts(&[&[pairs.count()], pairs.0.as_flattened()]),
+            Self::Highlighting(pairs) | Self::Transparency(pairs) => {
+                parts(&[&[pairs.count()], pairs.0.as_flattened()])
+            }
             Self::DistributedDataManagement { flags, inbound_limit, outbound_limit, subsets } => {
                 parts(&[&be(flags), &be(inbound_limit), &be(outbound_limit), subsets]);
             }
@@ -293,6 +367,27 @@ impl<'a> QueryReply<'a> {
                 ]);
             }
             Self::Null => {}
+            Self::PrinterBuffer { default, alternate } => {
+                parts(&[PRINTER_SIZES, &default.to_be_bytes(), &alternate.to_be_bytes()]);
+            }
+            Self::DeviceCharacteristics(descriptors) => parts(&[descriptors.as_bytes()]),
+            Self::PaperFeed { flags, top_margin, bottom_margin } => {
+                parts(&[&[flags], &be(top_margin), &be(bottom_margin)]);
+            }
+            Self::DbcsAsia { flags, shift_out_set, input_control } => {
+                parts(&[&[flags]]);
+                for (header, value) in
+                    [(SHIFT_OUT_SET, shift_out_set), (INPUT_CONTROL, input_control)]
+                {
+                    if let Some(value) = value {
+                        parts(&[header, &[value]]);
+                    }
+                }
+            }
+            Self::FieldOutlining { flags, vertical, horizontal, overline, underline } => {
+                parts(&[&be(flags), &[vertical, horizontal, overline, underline]]);
+            }
+            Self::FieldValidation(kinds) => parts(&[&[kinds.bits()]]),
         }
     }
 }
@@ -301,7 +396,13 @@ impl fmt::Display for QueryReply<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.code())?;
         match *self {
-            Self::Summary(codes) => write_list(f, codes.iter().copied().map(QueryCode)),
+            Self::Summary(codes) => write_list(f, codes.iter().copied().map(QueryCode::new)),
+            Self::UsableArea { flags, columns: 0, rows: 0, .. } if flags & HARD_COPY != 0 => {
+                f.write_str("printer")
+            }
+            Self::UsableArea { flags, columns, rows, .. } if flags & HARD_COPY != 0 => {
+                write!(f, "printer, {rows}x{columns}")
+            }
             Self::UsableArea { columns, rows, .. } => write!(f, "{rows}x{columns}"),
             Self::AlphanumericPartitions { partitions, storage, .. } => {
                 write!(f, "{partitions} in {storage} bytes")
@@ -310,7 +411,8 @@ impl fmt::Display for QueryReply<'_> {
                 let sets = descriptors.chunks_exact(usize::from(descriptor_len.max(1)));
                 write!(f, "{} sets", sets.len())?;
                 for set in sets.filter(|_| flags & 0x0200 != 0) {
-                    if let [_, _, _, .., high, low] = *set {
+                    let ccsid_len = if flags & HAS_CCSID != 0 { 2 } else { 0 };
+                    if let [_, _, _, .., high, low] = set[..set.len().saturating_sub(ccsid_len)] {
                         write!(f, ", code page {}", u16::from_be_bytes([high, low]))?;
                     }
                 }
@@ -342,6 +444,43 @@ impl fmt::Display for QueryReply<'_> {
             }
             Self::Null => f.write_str("none of those asked for"),
             Self::Other { data, .. } => write!(f, "{} bytes", data.len()),
+            Self::PrinterBuffer { default, alternate } => {
+                write!(f, "default {default} positions, alternate {alternate}")
+            }
+            Self::DeviceCharacteristics(descriptors) => write_list(
+                f,
+                descriptors.iter().map(|descriptor| match descriptor.id {
+                    0x1104 => "print density",
+                    0xFF01 => "horizontal dimensions",
+                    0xFF02 => "vertical dimensions",
+                    0xFF03 => "page media",
+                    0xFF04 => "text orientation",
+                    _ => "unknown descriptor",
+                }),
+            ),
+            Self::DataStreams(streams) => {
+                let names = ["SCS", "DCA level 2", "IPDS"];
+                write_list(
+                    f,
+                    streams.iter().map(|&id| *names.get(usize::from(id)).unwrap_or(&"unknown")),
+                )
+            }
+            Self::PaperFeed { flags, top_margin, bottom_margin } => {
+                let names = ["unknown", "manual sheets", "continuous", "sheet feeder", "on demand"];
+                let name = names.get(usize::from(flags >> 5)).unwrap_or(&names[0]);
+                write!(f, "{name}, margins {top_margin} and {bottom_margin}")
+            }
+            Self::DbcsAsia { shift_out_set, input_control, .. } => write_words(
+                f,
+                &[(shift_out_set.is_some(), "SO/SI"), (input_control.is_some(), "input control")],
+            ),
+            Self::FieldOutlining { vertical, horizontal, .. } => {
+                write!(f, "lines {vertical} points across and {horizontal} down")
+            }
+            Self::FieldValidation(kinds) => kinds.fmt(f),
+            Self::Transparency(pairs) => {
+                write_list(f, pairs.0.iter().map(|pair| Transparency::new(pair[0])))
+            }
         }
     }
 }
