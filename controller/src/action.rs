@@ -4,7 +4,7 @@ use crate::ds3270::{Aid, Key, KeyError, Size, TypeError, WriteError};
 use crate::sna::PuError;
 use crate::{MatrixError, termtables, tn3270};
 
-/// A key of the display, or one that the controller itself serves.
+/// A key of a display or a printer, or one that the controller itself serves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Action {
@@ -22,6 +22,10 @@ pub enum Action {
     Ident(u8),
     /// Loads the printer authorization matrix that is on the screen. Only port 0 may.
     LoadMatrix,
+    /// On a printer, gives up the SCS chain that it is printing. The host gets sense `0811`.
+    CancelPrint,
+    /// On a printer, prints its last buffer again.
+    Reprint,
 }
 
 impl From<Key> for Action {
@@ -33,12 +37,14 @@ impl From<Key> for Action {
 impl Action {
     /// The action with a name such as `Enter`, `PF3`, `SysReq` or `Ident71`, in either case.
     pub fn from_name(name: &str) -> Option<Self> {
-        const NAMES: [(&str, Action); 5] = [
+        const NAMES: [(&str, Action); 7] = [
             ("SysReq", Action::SysReq),
             ("Attn", Action::Attn),
             ("Print", Action::Print),
             ("DeviceCancel", Action::DeviceCancel),
             ("LoadMatrix", Action::LoadMatrix),
+            ("CancelPrint", Action::CancelPrint),
+            ("Reprint", Action::Reprint),
         ];
         if let Some((ident, id)) = name.split_at_checked(5)
             && ident.eq_ignore_ascii_case("Ident")
@@ -149,6 +155,15 @@ pub enum ActionError {
     /// The state of the TN3270 connection does not allow it.
     #[error(transparent)]
     Tn3270(#[from] tn3270::SendError),
+    /// The host has forbidden copies of this screen.
+    #[error("the screen begins with a protected field, which forbids copying it")]
+    CopyLocked,
+    /// The printer has a job, or the host has it for one.
+    #[error("the printer is in use")]
+    PrinterInUse,
+    /// The printer's last job was not a printout of a buffer.
+    #[error("the printer holds no buffer to print again")]
+    NothingToReprint,
 }
 
 impl From<TypeError> for ActionError {

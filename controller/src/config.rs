@@ -146,37 +146,47 @@ pub struct Device {
     pub kind: DeviceKind,
     /// Whether it starts switched on.
     pub powered: bool,
+    /// A printer's default and alternate buffer sizes, if they are not the
+    /// [profile's](crate::PrinterRules::buffer_sizes). They bound the size in a BIND of LU type 3.
+    pub buffer_sizes: Option<(Size, Size)>,
+    /// Its [device controller](crate::DeviceControllers), counted from 0. With none, devices fill
+    /// the controllers in the order of their ports.
+    pub device_controller: Option<u8>,
 }
 
 impl Device {
+    const fn new(port: u8, kind: DeviceKind) -> Self {
+        Self { port, kind, powered: true, buffer_sizes: None, device_controller: None }
+    }
+
     /// A display that is on, with its default and alternate sizes.
     pub const fn display(port: u8, (default, alternate): (Size, Size)) -> Self {
-        Self { port, kind: DeviceKind::Display { default, alternate }, powered: true }
+        Self::new(port, DeviceKind::Display { default, alternate })
     }
 
     /// A display that is on and has its screen elsewhere, with its default and alternate sizes.
     pub const fn remote_display(port: u8, (default, alternate): (Size, Size)) -> Self {
-        Self { port, kind: DeviceKind::RemoteDisplay { default, alternate }, powered: true }
+        Self::new(port, DeviceKind::RemoteDisplay { default, alternate })
     }
 
     /// A line terminal's port that is on.
     pub const fn line_terminal(port: u8) -> Self {
-        Self { port, kind: DeviceKind::LineTerminal, powered: true }
+        Self::new(port, DeviceKind::LineTerminal)
     }
 
     /// A port that is on, and is a display of these sizes or a line terminal as each BIND says.
     pub const fn display_or_line_terminal(port: u8, (default, alternate): (Size, Size)) -> Self {
-        Self { port, kind: DeviceKind::DisplayOrLineTerminal { default, alternate }, powered: true }
+        Self::new(port, DeviceKind::DisplayOrLineTerminal { default, alternate })
     }
 
     /// A port for ASCII pass-through.
     pub const fn ascii_host(port: u8, host: AsciiHost) -> Self {
-        Self { port, kind: DeviceKind::AsciiHost(host), powered: true }
+        Self::new(port, DeviceKind::AsciiHost(host))
     }
 
     /// A printer that is on.
     pub const fn printer(port: u8, authorization: Authorization) -> Self {
-        Self { port, kind: DeviceKind::Printer(authorization), powered: true }
+        Self::new(port, DeviceKind::Printer(authorization))
     }
 }
 
@@ -269,6 +279,32 @@ pub enum ConfigError {
     /// Telnet cannot carry a name in [`Tn3270Options`], or `associate` has none.
     #[error("a terminal type or LU name must be 1 to 40 printable ASCII characters")]
     BadTn3270Name,
+    /// A device names a device controller that the machine lacks.
+    #[error("port {port}: the {profile} has {count} device controllers, counted from 0")]
+    NoSuchDeviceController {
+        /// The profile's name.
+        profile: &'static str,
+        /// The device.
+        port: u8,
+        /// How many it has.
+        count: u8,
+    },
+    /// A device controller has no position left for a device.
+    #[error("port {port}: device controller {controller} has no room for this kind of device")]
+    DeviceControllerFull {
+        /// The device.
+        port: u8,
+        /// The controller that it names.
+        controller: u8,
+    },
+    /// A device controller has only printers.
+    #[error("port {port}: device controller {controller} needs a display")]
+    DeviceControllerWithoutDisplay {
+        /// A printer on it.
+        port: u8,
+        /// The controller.
+        controller: u8,
+    },
 }
 
 impl Config {
@@ -326,7 +362,7 @@ impl Config {
                 return Err(ConfigError::TooManyDevices { profile, port, limit });
             }
         }
-        Ok(())
+        crate::cluster::wiring::positions(self).map(drop)
     }
 
     fn check_link(&self) -> Result<(), ConfigError> {

@@ -1,5 +1,6 @@
 //! The controller's interface: the line, the operators and the events.
 
+mod keys;
 mod ports;
 
 pub(crate) mod remote;
@@ -9,7 +10,7 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use crate::cluster::{Cluster, Device};
-use crate::ds3270::{Aid, Buffer, Inbound, Inhibit, Key, KeyError, Read, TypeError};
+use crate::ds3270::{Aid, Buffer, Inbound, Key, KeyError, Read, TypeError};
 use crate::link::{self, Link};
 use crate::{
     Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Direction,
@@ -210,6 +211,18 @@ impl Controller {
         Ok(())
     }
 
+    /// A selective reset of one device on the channel, which forgets its status, its sense and its
+    /// chain. Its screen stays as it is, and input that has not been read raises attention again.
+    pub fn reset_channel_device(&mut self, port: u8) -> Result<(), ActionError> {
+        let Link::Channel(channel) = &mut self.link else { return Err(ActionError::NotChannel) };
+        if !channel.has_port(port) {
+            return Err(ActionError::NoDevice(port));
+        }
+        channel.reset_selectively(port, &mut self.cluster);
+        self.settle();
+        Ok(())
+    }
+
     /// The next asynchronous status for a channel, and its port. Until it is taken, commands get busy.
     pub fn poll_status(&mut self) -> Option<(u8, ChannelStatus)> {
         if let Link::Channel(channel) = &mut self.link { channel.poll_status() } else { None }
@@ -251,10 +264,19 @@ impl Controller {
         if let Link::Sna(_, Some(line)) = &self.link { Some(line.station.counters()) } else { None }
     }
 
-    /// Presses a key of a display. A refused key also sounds the alarm.
+    /// Presses a key of a display, where a refused key also sounds the alarm, or one of a printer's
+    /// [keys](crate::PrinterKeys).
     pub fn press(&mut self, port: u8, action: impl Into<Action>) -> Result<(), ActionError> {
         let action = action.into();
-        self.operate(port, |controller| controller.act(port, action))
+        let is_printer = self.cluster.get(port).is_some_and(|device| device.printer.is_some());
+        if is_printer && let Some(key) = keys::printer_key(action) {
+            return self.press_printer_key(port, action, key);
+        }
+        self.operate(port, |controller| {
+            controller
+                .act(port, action)
+                .inspect_err(|&refusal| controller.lock_after(port, action, refusal))
+        })
     }
 
     /// Types text in the profile's code page, and stops at the first character that is refused.
@@ -300,15 +322,13 @@ impl Controller {
     }
 
     /// Puts a card in a display's magnetic stripe reader or, with `None`, takes it out. The stripe
-    /// is in the buffer's code.
+    /// is in the buffer's code. A host that is told of removals hears as soon as the display may send.
     pub fn set_card(&mut self, port: u8, stripe: Option<&[u8]>) -> Result<(), ActionError> {
-        self.operate(port, |controller| {
-            controller.on_buffer(port, false, |buffer| {
-                Ok(match stripe {
-                    Some(stripe) => buffer.insert_card(stripe)?,
-                    None => buffer.remove_card()?,
-                })
-            })
+        self.operate(port, |controller| match stripe {
+            Some(stripe) => {
+                controller.on_buffer(port, false, |buffer| Ok(buffer.insert_card(stripe)?))
+            }
+            None => controller.remove_card(port),
         })
     }
 
@@ -367,6 +387,9 @@ impl Controller {
 
     fn settle(&mut self) {
         self.link.settle(&mut self.cluster);
+        if !self.cluster.deferring.is_empty() {
+            self.send_deferred_input();
+        }
     }
 
     /// Does something at a display that is on.
@@ -378,6 +401,7 @@ impl Controller {
         if !self.display(port)?.powered {
             return Err(ActionError::PoweredOff);
         }
+        self.dismiss_notice(port);
         let result = action(self).inspect_err(|_| self.cluster.alarm(port));
         self.settle();
         result
@@ -391,13 +415,11 @@ impl Controller {
                 .cluster
                 .get_mut(port)
                 .is_some_and(|device| is_empty_sscp_line(&mut device.buffer));
+        if action == Action::SysReq {
+            self.check_sys_req(port)?;
+        }
         match (if switches { Action::SysReq } else { action }, &mut self.link) {
-            (Action::Key(key), _) => self.on_buffer(port, key.edits(), |buffer| {
-                if key == Key::Reset {
-                    buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
-                }
-                Ok(buffer.press(key)?)
-            })?,
+            (Action::Key(key), _) => self.press_key(port, key)?,
             (Action::SysReq, Link::Sna(sna, _)) => sna.sys_req(port, &mut self.cluster)?,
             (Action::SysReq, Link::Tn3270(terminal)) if terminal.has_sys_req() => {
                 terminal.sys_req(&mut self.cluster)?;
@@ -411,6 +433,9 @@ impl Controller {
             (Action::Ident(id), _) => self.cluster.ident(port, id)?,
             (Action::LoadMatrix, _) if port == 0 => self.cluster.load_matrix(port)?,
             (Action::LoadMatrix, _) => return Err(ActionError::Unauthorized),
+            (Action::CancelPrint | Action::Reprint, _) => {
+                return Err(ActionError::NotPrinter(port));
+            }
         }
         Ok(())
     }

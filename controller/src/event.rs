@@ -240,6 +240,18 @@ pub struct Status {
     pub print_id: Option<u8>,
     /// Whether a printer has a job, or a display's screen is being printed.
     pub printing: bool,
+    /// Whether the host has activated the physical unit. It is never so outside SNA.
+    pub pu_active: bool,
+    /// What the controller has to tell the operator.
+    pub notice: Option<crate::Notice>,
+    /// The printer that the notice is about or, with no notice, the one that is printing this screen.
+    pub subject: Option<u8>,
+    /// The last program check, from 401 to 498, or communication check, from 505 to 528, under
+    /// [`Profile::numbers_checks`](crate::Profile::numbers_checks). The numbers are the IBM 3274's.
+    /// Reset clears it, and so does the host's recovery.
+    pub check: Option<u16>,
+    /// Whether a [continuous alarm](crate::KeyboardRules::continuous_alarm) is sounding.
+    pub alarm: bool,
     /// Whether [`Inhibit::WAIT`] refuses only the keys that send, so that it has no indicator.
     pub type_ahead: bool,
 }

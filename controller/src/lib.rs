@@ -20,6 +20,7 @@ pub mod text;
 
 pub use action::{Action, ActionError};
 pub use cluster::matrix::{Authorization, MatrixError, PrinterMode};
+pub use cluster::notices::Notice;
 pub use cluster::printer::PrinterState;
 pub use config::{Attachment, Config, ConfigError, Device, DeviceKind, Framing};
 pub use controller::Controller;
@@ -28,8 +29,9 @@ pub use event::{Direction, Event, Fault, Owner, Status};
 pub use link::channel::{ChannelModel, ChannelSense, ChannelStatus, Completion};
 pub use link::tn3270::options::{Tn3270Options, Tn3270Protocol};
 pub use profile::{
-    Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, DataspeedOptions, Ibm3708Options,
-    Indicator, Management, Nonstandard, Profile,
+    Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, CopyRules, DataspeedOptions,
+    DeviceControllers, Ibm3708Options, Indicator, KeyboardRules, Management, Nonstandard, PaperOut,
+    PrinterKeys, PrinterRules, PrinterSharing, Profile, ResetDuringCopy, WithoutWorkingPrinter,
 };
 pub use terminal::{
     AsciiHost, AsciiPrinter, AsciiTerminal, Disconnect, LineTerminal, PortOutput, PortSetup,

@@ -1,10 +1,12 @@
 //! The printer authorization matrix (PTS-100 3274 Remote Emulator, 4.1 to 4.4).
 
 use super::{Cluster, Ports};
-use crate::ds3270::Buffer;
+use crate::ds3270::{Buffer, Inhibit, KeyError};
 use crate::termtables::CodePage;
+use crate::{ActionError, Notice};
 
 const FIRST_CLASS: u8 = 70;
+const CLASSES: core::ops::Range<u8> = FIRST_CLASS..FIRST_CLASS + 16;
 /// The attributes that open and close a matrix on the screen, and that open each row of it.
 const HEADER: [u8; 4] = [0x60, 0xC1, 0xD4, 0x60];
 const TRAILER: [u8; 4] = [0x60, 0xC5, 0xD5, 0xC4];
@@ -67,12 +69,55 @@ impl Cluster {
         Some(self.get(port)?.printer.as_ref()?.authorization)
     }
 
+    /// A printer's row of the matrix, if `display` may copy to it.
+    fn authorization_for(&self, port: u8, display: u8) -> Option<Authorization> {
+        let row = match self.authorization(port)? {
+            Authorization::SYSTEM if !self.profile.copy.needs_authorization => {
+                Authorization::SHARED
+            }
+            row => row,
+        };
+        let (printer, source) = (self.get(port)?.position, self.get(display)?.position);
+        let is_in_reach = printer.controller == source.controller && !printer.is_misplaced_printer;
+        (is_in_reach && row.admits(display)).then_some(row)
+    }
+
+    /// The Ident key and its two digits.
+    pub(crate) fn ident(&mut self, display: u8, id: u8) -> Result<(), ActionError> {
+        let is_allowed = !self.printers_for(display, Some(id)).is_empty();
+        let device = self.touch(display).ok_or(ActionError::NoDevice(display))?;
+        if !device.buffer.inhibit().is_empty() {
+            return Err(KeyError::Inhibited(device.buffer.inhibit()).into());
+        }
+        if is_allowed {
+            device.copier.print_id = Some(id);
+            return Ok(());
+        }
+        device.buffer.set_inhibit(Inhibit::UNAUTHORIZED, true);
+        if id < self.profile.ports {
+            self.explain_lack_of_printer(display, id);
+        } else if !CLASSES.contains(&id) {
+            self.give_notice(display, Notice::BadPrintId, Some(id));
+        }
+        Err(ActionError::Unauthorized)
+    }
+
+    /// Tells the operator what a port has, if that is not a printer.
+    fn explain_lack_of_printer(&mut self, display: u8, port: u8) {
+        match self.get(port) {
+            None => self.give_notice(display, Notice::NoSuchPrinter, Some(port)),
+            Some(device) if device.printer.is_none() => {
+                self.give_notice(display, Notice::NotAPrinter, Some(port))
+            }
+            Some(_) => {}
+        }
+    }
+
     /// The printers that `id`, a port or a class, names and that `display` may use.
     pub(super) fn printers_for(&self, display: u8, id: Option<u8>) -> Ports {
         let mut found = Ports::default();
         for port in self.ports {
-            if let (Some(row), Some(id)) = (self.authorization(port), id)
-                && row.admits(display)
+            if let (Some(row), Some(id)) = (self.authorization_for(port, display), id)
                 && (id == port || row.is_in_class(id))
             {
                 found.insert(port);
@@ -90,7 +135,7 @@ impl Cluster {
                 continue;
             }
             let id = { self.ports }.find_map(|port| {
-                let row = self.authorization(port).filter(|row| row.admits(display))?;
+                let row = self.authorization_for(port, display)?;
                 Some(if row.classes == 0 {
                     port
                 } else {
@@ -112,20 +157,36 @@ impl Cluster {
 
     /// Loads the matrix on a screen. A printer that it leaves out keeps its row.
     pub(crate) fn load_matrix(&mut self, display: u8) -> Result<(), MatrixError> {
+        let mut last_loaded = None;
+        let result = self.load_rows(display, &mut last_loaded);
+        if let Err(MatrixError::NoHeader | MatrixError::Format(_)) = result {
+            self.give_notice(display, Notice::BadMatrix, last_loaded);
+        }
+        result
+    }
+
+    fn load_rows(&mut self, display: u8, last_loaded: &mut Option<u8>) -> Result<(), MatrixError> {
+        // The two rows above the header are for the operator to read.
+        const HEADER_ROW: u8 = 2;
         let page = self.profile.code_page;
-        let mut row = 2;
+        let mut row = HEADER_ROW;
         loop {
             let screen = &self.get(display).ok_or(MatrixError::NoHeader)?.buffer;
-            let number = u8::saturating_add(row, 1);
-            if row == 2 {
+            let number = row.saturating_add(1);
+            if row == HEADER_ROW {
                 begins_with(screen, row, &HEADER).then_some(()).ok_or(MatrixError::NoHeader)?;
             } else if begins_with(screen, row, &TRAILER) {
                 return Ok(());
             } else {
-                let (port, entry) =
-                    descriptor(screen, row, page).ok_or(MatrixError::Format(number))?;
-                self.authorization(port).ok_or(MatrixError::NoPrinter(number))?;
+                let (port, entry) = descriptor(screen, row, page)
+                    .filter(|_| row < u8::MAX)
+                    .ok_or(MatrixError::Format(number))?;
+                if self.authorization(port).is_none() {
+                    self.explain_lack_of_printer(display, port);
+                    return Err(MatrixError::NoPrinter(number));
+                }
                 self.authorize(port, entry);
+                *last_loaded = Some(port);
             }
             row = number;
         }

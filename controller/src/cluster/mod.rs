@@ -1,19 +1,23 @@
 //! The devices, and what spans them. Nothing here knows which link is in use.
 
-mod copy;
+pub(crate) mod copy;
 pub(crate) mod matrix;
+pub(crate) mod notices;
 pub(crate) mod printer;
 pub(crate) mod remote;
 mod watch;
+pub(crate) mod wiring;
 
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use self::copy::Copier;
+use self::notices::Panel;
 use self::printer::Printer;
 use self::remote::Remote;
 use self::watch::Watch;
+use self::wiring::Position;
 use crate::ds3270::{self, Buffer, Commands, Outcome, Size, WriteError};
 use crate::{AsciiHost, Config, DeviceKind, Event, Fault, Owner, Profile, Status};
 
@@ -63,6 +67,10 @@ pub(crate) enum Trouble {
     InUse,
     /// The printer is off or out of paper.
     NotWorking,
+    /// The printer has a fault that the operator cannot mend.
+    Failed,
+    /// The operator has pressed the printer's Cancel key.
+    Cancelled,
     /// The SCS has an error with this sense code.
     Data(u16),
 }
@@ -83,9 +91,22 @@ pub(crate) struct Device {
     /// Set if the screen is elsewhere, and `buffer` only a copy.
     pub(crate) remote: Option<Box<Remote>>,
     pub(crate) copier: Copier,
+    pub(crate) position: Position,
+    pub(crate) panel: Panel,
+    /// An application has bound it, or has a BIND waiting for it.
+    pub(crate) is_bound: bool,
+    /// Input that the keyboard could not send when it was made.
+    pub(crate) deferred: Option<Deferred>,
     /// How the printout that the host waits for has ended. The link takes it.
     pub(crate) verdict: Option<Result<(), Trouble>>,
     announced: Status,
+}
+
+/// Input that is sent once the host lets the display send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Deferred {
+    Key(ds3270::Aid),
+    CardRemoval,
 }
 
 impl Device {
@@ -102,6 +123,9 @@ pub(crate) struct Cluster {
     /// The ports that lead to ASCII hosts, and so have no device.
     pub(crate) ascii_hosts: Vec<(u8, AsciiHost)>,
     pub(crate) link_up: bool,
+    pub(crate) pu_active: bool,
+    /// Displays that may have [`Deferred`] input.
+    pub(crate) deferring: Ports,
     /// Devices whose state the link has yet to follow.
     pub(crate) changed: Ports,
     /// Displays whose copies wait for a printer, earliest first.
@@ -133,6 +157,8 @@ impl Cluster {
         let count = config.devices.iter().map(|device| device.port + 1).max().unwrap_or(0);
         let mut devices: Vec<Option<Device>> = (0..count).map(|_| None).collect();
         let mut ports = Ports::default();
+        // The configuration has been checked.
+        let positions = wiring::positions(&config).unwrap_or_default();
         let mut ascii_hosts = Vec::new();
         for device in config.devices {
             let switches_mode = matches!(device.kind, DeviceKind::DisplayOrLineTerminal { .. });
@@ -147,10 +173,16 @@ impl Cluster {
                     (Buffer::new(default, alternate, options), None)
                 }
                 DeviceKind::LineTerminal => (Buffer::new(Size::SMALL, Size::SMALL, options), None),
-                DeviceKind::Printer(authorization) => (
-                    Buffer::printer(Size::MODEL_2, Size::MODEL_5, printer_options),
-                    Some(Box::new(Printer::new(authorization, config.profile.scs))),
-                ),
+                DeviceKind::Printer(authorization) => {
+                    let (default, alternate) =
+                        device.buffer_sizes.unwrap_or(config.profile.printers.buffer_sizes);
+                    let largest_bind = match device.buffer_sizes {
+                        Some(_) => default.cells().max(alternate.cells()).into(),
+                        None => config.profile.printer_buffer,
+                    };
+                    let printer = Printer::new(authorization, config.profile.scs, largest_bind);
+                    (Buffer::printer(default, alternate, printer_options), Some(Box::new(printer)))
+                }
             };
             buffer.set_environment(environment);
             ports.insert(device.port);
@@ -164,6 +196,13 @@ impl Cluster {
                 switches_mode,
                 remote: None,
                 copier: Copier::default(),
+                position: positions
+                    .iter()
+                    .find(|(port, _)| *port == device.port)
+                    .map_or(Position::default(), |found| found.1),
+                panel: Panel::default(),
+                is_bound: false,
+                deferred: None,
                 verdict: None,
                 announced: Status::default(),
             });
@@ -177,6 +216,8 @@ impl Cluster {
             ports,
             ascii_hosts,
             link_up: false,
+            pu_active: false,
+            deferring: Ports::default(),
             changed: ports,
             copy_queue: VecDeque::new(),
             awaiting_printer: Ports::default(),
@@ -232,17 +273,34 @@ impl Cluster {
     }
 
     pub(crate) fn fault(&mut self, port: impl Into<Option<u8>>, fault: Fault) {
-        self.report(Event::Fault { port: port.into(), fault });
+        let port = port.into();
+        self.report(Event::Fault { port, fault });
+        self.number_check(port, fault);
     }
 
     pub(crate) fn alarm(&mut self, port: u8) {
         self.alarms.insert(port);
+        if self.profile.keyboard.continuous_alarm
+            && let Some(device) = self.touch(port).filter(|device| device.is_display())
+        {
+            device.panel.alarm = true;
+        }
     }
 
     pub(crate) fn set_link_up(&mut self, up: bool) {
         if core::mem::replace(&mut self.link_up, up) != up {
             self.report(if up { Event::LinkUp } else { Event::LinkDown });
             self.ports.for_each(|port| _ = self.touch(port));
+            if up {
+                self.show_line_check(None);
+            }
+        }
+    }
+
+    pub(crate) fn set_pu_active(&mut self, active: bool) {
+        self.pu_active = active;
+        for port in self.ports {
+            self.touch(port);
         }
     }
 
@@ -250,7 +308,9 @@ impl Cluster {
         let Some(device) = self.touch(port).filter(|device| device.powered != on) else { return };
         device.powered = on;
         if !on {
-            self.stop_printer(port);
+            device.panel = Panel::default();
+            device.deferred = None;
+            self.switch_printer_off(port);
             self.cancel_copy(port);
             self.withdraw_record(port);
             self.drop_input(port);
@@ -297,7 +357,7 @@ impl Cluster {
     pub(crate) fn is_busy(&self, port: u8) -> bool {
         self.get(port).is_some_and(|device| match &device.printer {
             Some(printer) => printer.is_busy(),
-            None => device.copier.is_active(),
+            None => device.copier.holds_screen(),
         })
     }
 
@@ -321,8 +381,17 @@ impl Cluster {
             print_id: device.copier.print_id.filter(|_| device.is_display()),
             printing: match &device.printer {
                 Some(printer) => printer.is_busy(),
-                None => device.copier.is_printing(),
+                None => device.copier.printer().is_some(),
             },
+            pu_active: self.pu_active,
+            notice: device.panel.notice,
+            subject: if device.panel.notice.is_some() {
+                device.panel.subject
+            } else {
+                device.copier.printer()
+            },
+            check: device.panel.check,
+            alarm: device.panel.alarm,
         })
     }
 

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use super::{Cluster, Trouble};
-use crate::ds3270::Wcc;
-use crate::{Authorization, Event, Fault, PrinterMode, scs};
+use crate::ds3270::{Inhibit, Wcc};
+use crate::{ActionError, Authorization, Event, Fault, PaperOut, PrinterMode, scs};
 
 /// The condition of a printer that is on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,8 +15,18 @@ pub enum PrinterState {
     Ready,
     /// It keeps its place in the job and prints nothing. The host waits, and nothing is lost.
     Busy,
-    /// It needs the operator. The job is given up, and the host is told that intervention is required.
+    /// It needs the operator, and the host is told that intervention is required. The job is given
+    /// up, unless the machine's [`PaperOut`] says otherwise.
     PaperOut,
+    /// It has a fault that the operator cannot mend. The job is given up. An SNA host gets sense
+    /// `081C`, or `082F` for a local copy; on other links it is as if the printer were off.
+    Failed,
+}
+
+impl PrinterState {
+    pub(crate) const fn takes_jobs(self) -> bool {
+        matches!(self, Self::Ready | Self::Busy)
+    }
 }
 
 /// Whose job it is.
@@ -38,6 +48,16 @@ struct Job {
     ends_bracket: bool,
 }
 
+/// Where the host's SCS chain has got to, for the Cancel key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Chain {
+    Ended,
+    /// More pieces are to come.
+    Open,
+    /// The operator cancelled it between two pieces, so the next is refused.
+    Cancelled,
+}
+
 /// What a printer has ready for [`Cluster::take_output`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Output {
@@ -53,6 +73,15 @@ pub(crate) struct Printer {
     pub(crate) in_bracket: bool,
     /// A session has begun or ended, so the formats return to their defaults after this job.
     pub(crate) reset_due: bool,
+    /// The most positions that a BIND may give its buffer.
+    pub(crate) largest_buffer: usize,
+    /// The number of a program access key whose message waits for the direction.
+    pub(crate) program_access: Option<u8>,
+    chain: Chain,
+    /// The next job from the host is the first of its bracket.
+    at_start_of_bracket: bool,
+    /// `data` is a whole printout of a buffer, which the Reprint key prints again.
+    can_reprint: bool,
     page: scs::Printer,
     data: Vec<u8>,
     job: Option<Job>,
@@ -63,12 +92,21 @@ pub(crate) struct Printer {
 }
 
 impl Printer {
-    pub(super) fn new(authorization: Authorization, options: scs::Options) -> Self {
+    pub(super) fn new(
+        authorization: Authorization,
+        options: scs::Options,
+        largest_buffer: usize,
+    ) -> Self {
         Self {
             authorization,
             state: PrinterState::Ready,
             in_bracket: false,
             reset_due: false,
+            largest_buffer,
+            program_access: None,
+            chain: Chain::Ended,
+            at_start_of_bracket: true,
+            can_reprint: false,
             page: scs::Printer::new(options),
             data: Vec::new(),
             job: None,
@@ -86,7 +124,7 @@ impl Printer {
     }
 
     pub(super) fn serves_host(&self) -> bool {
-        self.state != PrinterState::PaperOut && self.authorization.mode != PrinterMode::Local
+        self.state.takes_jobs() && self.authorization.mode != PrinterMode::Local
     }
 
     /// Lets a copy run on with no display waiting for it.
@@ -96,8 +134,23 @@ impl Printer {
         }
     }
 
+    /// Stops a copy where it has got to.
+    pub(super) fn drop_copy(&mut self) {
+        if self.is_copying() {
+            self.job = None;
+            self.closing |= self.open;
+            _ = self.page.end_chain();
+        }
+    }
+
+    /// Whether the operator has cancelled the chain whose next piece has come.
+    pub(crate) fn take_cancellation(&mut self) -> bool {
+        core::mem::replace(&mut self.chain, Chain::Ended) == Chain::Cancelled
+    }
+
     /// Makes `JobEnded` due, once what has been taken is printed.
     pub(crate) fn end_bracket(&mut self) {
+        self.at_start_of_bracket = true;
         match &mut self.job {
             Some(job) => job.ends_bracket = true,
             None => self.closing |= self.open,
@@ -107,8 +160,19 @@ impl Printer {
     /// Takes a job, and gives the empty buffer for its SCS.
     pub(super) fn start(&mut self, origin: Origin) -> &mut Vec<u8> {
         self.job = Some(Job { origin, done: None, ends_bracket: false });
+        self.can_reprint = !matches!(origin, Origin::Scs { .. });
         self.data.clear();
         &mut self.data
+    }
+
+    /// As [`start`](Self::start), for the host. The first job of a bracket begins with `opening`.
+    fn start_for_host(&mut self, origin: Origin, opening: &[u8]) -> &mut Vec<u8> {
+        let is_first = core::mem::take(&mut self.at_start_of_bracket);
+        let data = self.start(origin);
+        if is_first {
+            data.extend_from_slice(opening);
+        }
+        data
     }
 
     /// Prints up to the next output. `Err` is the end of the job, good or bad.
@@ -144,18 +208,21 @@ impl Cluster {
     }
 
     pub(crate) fn print_scs(&mut self, port: u8, data: &[u8], last: bool) {
+        let opening = self.profile.printers.before_scs_bracket;
         if let Some(printer) = self.printer(port) {
-            printer.start(Origin::Scs { last }).extend_from_slice(data);
+            printer.chain = if last { Chain::Ended } else { Chain::Open };
+            printer.start_for_host(Origin::Scs { last }, opening).extend_from_slice(data);
         }
     }
 
     /// Prints a printer's own buffer. A display has no printer, so nothing happens.
     pub(super) fn print_buffer(&mut self, port: u8, wcc: Wcc) {
         let options = self.profile.print;
+        let opening = self.profile.printers.before_buffer_bracket;
         if self.printer(port).is_some()
             && let Some(super::Device { buffer, printer: Some(printer), .. }) = self.get_mut(port)
         {
-            buffer.print(wcc, &options, printer.start(Origin::Buffer));
+            buffer.print(wcc, &options, printer.start_for_host(Origin::Buffer, opening));
         }
     }
 
@@ -163,19 +230,67 @@ impl Cluster {
         if let Some(printer) = self.printer(port) {
             printer.state = state;
         }
-        if state == PrinterState::PaperOut {
-            self.stop_printer(port);
+        match state {
+            PrinterState::PaperOut if self.profile.printers.paper_out == PaperOut::StopsJob => {
+                self.end_job(port, Err(Trouble::NotWorking));
+            }
+            PrinterState::Failed => self.end_job(port, Err(Trouble::Failed)),
+            _ => self.show_pause(port),
         }
     }
 
-    /// Gives up the job of a printer that has stopped working.
-    pub(super) fn stop_printer(&mut self, port: u8) {
+    /// Tells a display whose copy pauses for want of paper that its printer is not ready, or is again.
+    fn show_pause(&mut self, port: u8) {
+        let pauses = self.profile.printers.paper_out == PaperOut::PausesJob;
+        let Some(printer) = self.printer(port).filter(|_| pauses) else { return };
+        let is_paused = printer.state == PrinterState::PaperOut;
+        if let Some(Job { origin: Origin::Copy(Some(display)), .. }) = printer.job
+            && let Some(device) = self.touch(display)
+        {
+            device.buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, is_paused);
+        }
+    }
+
+    /// Gives up a printer's job, and wipes what it could print again.
+    pub(super) fn switch_printer_off(&mut self, port: u8) {
         self.end_job(port, Err(Trouble::NotWorking));
+        if let Some(printer) = self.printer(port) {
+            printer.can_reprint = false;
+            printer.program_access = None;
+        }
+    }
+
+    /// The Cancel key gives up the SCS chain that is being printed, if there is one (PTS-100 3274
+    /// Remote Emulator, table 7-3, sense `0811`).
+    pub(crate) fn cancel_print(&mut self, port: u8) {
+        let Some(printer) = self.printer(port) else { return };
+        if let Some(Job { origin: Origin::Scs { .. }, .. }) = printer.job {
+            self.end_job(port, Err(Trouble::Cancelled));
+        } else if printer.chain == Chain::Open {
+            printer.chain = Chain::Cancelled;
+        }
+    }
+
+    /// The Reprint key (PTS-100 3274 Remote Emulator, 3.5). To the host it is a local copy.
+    pub(crate) fn reprint(&mut self, port: u8) -> Result<(), ActionError> {
+        let printer = self.printer(port).ok_or(ActionError::NotPrinter(port))?;
+        if !printer.state.takes_jobs() {
+            return Err(ActionError::PrinterNotWorking);
+        }
+        if printer.is_busy() || printer.in_bracket {
+            return Err(ActionError::PrinterInUse);
+        }
+        if !printer.can_reprint {
+            return Err(ActionError::NothingToReprint);
+        }
+        printer.job = Some(Job { origin: Origin::Copy(None), done: None, ends_bracket: false });
+        Ok(())
     }
 
     /// Gives up the host's job, for which it waits no longer.
     pub(crate) fn abort_host_job(&mut self, port: u8) {
         if let Some(printer) = self.printer(port).filter(|printer| !printer.is_copying()) {
+            printer.chain = Chain::Ended;
             let ended = printer.job.take().is_some_and(|job| job.ends_bracket);
             printer.closing |= ended && printer.open;
             _ = printer.page.end_chain();
@@ -186,6 +301,7 @@ impl Cluster {
         let Some(printer) = self.printer(port) else { return };
         let Some(Job { origin, ends_bracket, .. }) = printer.job.take() else { return };
         if result.is_err() {
+            printer.chain = Chain::Ended;
             _ = printer.page.end_chain();
         }
         printer.closing |= printer.open && (ends_bracket || !printer.in_bracket);
@@ -201,10 +317,12 @@ impl Cluster {
     pub(crate) fn run_printer(&mut self) -> Option<Option<Output>> {
         let port = self.running.next()?;
         let options = self.profile.scs;
+        let pauses = self.profile.printers.paper_out == PaperOut::PausesJob;
         let printer = self.get_mut(port)?.printer.as_deref_mut()?;
         let mut output = None;
         match printer.job {
             _ if printer.state == PrinterState::Busy => return Some(None),
+            Some(_) if printer.state == PrinterState::PaperOut && pauses => return Some(None),
             _ if printer.closing && printer.page.advance_to_end() => {
                 output = Some(Output::Page(port))
             }

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::Fault;
 use crate::ccw::*;
 use crate::cluster::Cluster;
-use crate::ds3270::{Command, Read, ReadState};
+use crate::ds3270::{Command, Outcome, Read, ReadState};
+use crate::{Fault, Notice};
 
 /// Which locally attached 3274 the controller is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -255,6 +255,14 @@ impl Channel {
                 0x74,
                 if self.model == ChannelModel::Model1B { 0x1B } else { 0x1D },
             ]),
+            // An immediate command has no ending status of its own (tables 3 and 4).
+            SELECT | SELECT_RB | SELECT_RMP | SELECT_RBP | SELECT_WRT | ERASE_ALL_UNPROTECTED
+                if busy =>
+            {
+                slot.waiting |= DE | ChannelStatus::UNIT_EXCEPTION;
+                slot.owes_end = true;
+                return Ok([CE, NONE]);
+            }
             _ if busy => {
                 slot.owes_end = true;
                 return Ok([NONE, CE | DE | ChannelStatus::UNIT_EXCEPTION]);
@@ -307,6 +315,8 @@ impl Channel {
             Some(Err(error)) if error.is_command_reject() => {
                 return Err(([UC, NONE], ChannelSense::COMMAND_REJECT));
             }
+            // An Alfaskop has operation check only for chaining ("Operation Check, OC").
+            Some(Err(_)) if !cluster.profile.channel_checks_data => Outcome::default(),
             _ => {
                 self.taken = data.len();
                 return Err(([NONE, CE | DE | UC], ChannelSense::OPERATION_CHECK));
@@ -361,7 +371,16 @@ impl Channel {
         self.unit_end_owed = None;
         for port in cluster.ports {
             reset_device(port, cluster);
+            cluster.give_notice(port, Notice::SystemReset, None);
         }
+    }
+
+    /// A selective reset (appendix 4).
+    pub(crate) fn reset_selectively(&mut self, port: u8, cluster: &mut Cluster) {
+        let slot = &mut self.slots[usize::from(port)];
+        *slot = Slot { available: slot.available, ..Slot::default() };
+        self.unit_end_owed.take_if(|owed| *owed == port);
+        cluster.give_notice(port, Notice::SelectiveReset, None);
     }
 }
 

@@ -5,7 +5,9 @@ use core::time::Duration;
 
 use super::sna::Sna;
 use crate::cluster::Cluster;
+use crate::cluster::notices::DISCONNECTED;
 use crate::sdlc::{Address, Codec, Event, Options, Secondary};
+use crate::sna::{Rh, Th};
 use crate::{Direction, Fault, Framing};
 
 /// A frame that is too long must still be read if it is to be answered with FRMR.
@@ -40,7 +42,8 @@ impl Sdlc {
                 // A `Vec` always has room.
                 cluster.watch.keep(Direction::FromHost, |kept| _ = frame.emit(kept));
                 self.station.set_busy(sna.pu.is_congested());
-                self.station.handle_frame(now, frame);
+                let room = room_for(frame.info, &cluster.profile);
+                self.station.handle_frame_within(now, frame, room);
                 self.polled |= frame.poll_final;
                 sna.manager.count_frame(self.station.is_up());
                 self.take_events(sna, cluster);
@@ -57,7 +60,12 @@ impl Sdlc {
         while let Some(event) = self.station.poll_event() {
             match event {
                 Event::Up => cluster.set_link_up(true),
-                Event::Down { .. } => sna.reset(cluster),
+                Event::Down { reason, .. } => {
+                    sna.reset(cluster);
+                    if reason == crate::sdlc::DownReason::Disconnected {
+                        cluster.show_line_check(Some(DISCONNECTED));
+                    }
+                }
                 Event::FrameRejected(report) => cluster.fault(None, Fault::FrameRejected(report)),
                 Event::Data(piu) => {
                     sna.receive(piu, cluster);
@@ -102,5 +110,20 @@ impl Sdlc {
             }
         }
         self.polled = false;
+    }
+}
+
+/// The longest information field that the machine takes for this segment (PTS-100 3274 Remote
+/// Emulator, 7.1.7.2).
+#[inline]
+fn room_for(piu: &[u8], profile: &crate::Profile) -> usize {
+    match &profile.sdlc {
+        Some(station)
+            if profile.short_later_segments
+                && Th::parse(piu).is_ok_and(|th| !th.segment.begins()) =>
+        {
+            station.max_info.saturating_sub(Rh::LEN)
+        }
+        _ => usize::MAX,
     }
 }

@@ -7,6 +7,7 @@ mod dataspeed;
 mod ibm3274;
 mod ibm3708;
 mod pts100;
+mod rules;
 mod status;
 
 use alloc::vec::Vec;
@@ -17,6 +18,10 @@ pub use self::alfaskop::AlfaskopKeyboard;
 pub use self::code::CodePageError;
 pub use self::dataspeed::DataspeedOptions;
 pub use self::ibm3708::{Ibm3708Options, Nonstandard};
+pub use self::rules::{
+    CopyRules, DeviceControllers, KeyboardRules, PaperOut, PrinterKeys, PrinterRules,
+    PrinterSharing, ResetDuringCopy, WithoutWorkingPrinter,
+};
 pub use self::status::{Condition, Indicator};
 use crate::ds3270::{Commands, InvalidAddress, Keys, PrintOptions, Size};
 use crate::sna::management::{LinkCounters, Product};
@@ -78,6 +83,23 @@ pub struct Profile {
     pub copy_frees_display: bool,
     /// The answer to a host's local copy when the printer is off or out of paper.
     pub copy_failure: Sense,
+    /// The other rules of local copy.
+    pub copy: CopyRules,
+    /// What the printers are like.
+    pub printers: PrinterRules,
+    /// What the controller does at a display's keys.
+    pub keyboard: KeyboardRules,
+    /// The units that the devices are plugged into, if there is more than one.
+    pub device_controllers: Option<DeviceControllers>,
+    /// Whether a segment after the first of an RU may hold no more data than the first does.
+    /// Otherwise it may fill the SDLC frame, with three more bytes in place of the request header.
+    pub short_later_segments: bool,
+    /// Whether an error in the data of a channel's write ends in unit check. Otherwise the write just
+    /// stops there.
+    pub channel_checks_data: bool,
+    /// Whether a display is told the number of each program check and communication check. See
+    /// [`Status::check`].
+    pub numbers_checks: bool,
     /// The positions in a printer's buffer, which bound the size in a BIND of LU type 3.
     pub printer_buffer: usize,
     /// The BSC status for a command that the machine lacks.
@@ -146,6 +168,7 @@ impl Profile {
         let mut profile = Self { name, screen_sizes: sizes.into(), indicators, ..Self::ibm_3274() };
         (profile.sdlc, profile.bsc, profile.channel) = (None, None, false);
         profile.sna.reqms = false;
+        profile.printers.keys = PrinterKeys::empty();
         profile.data_stream.restore_allows_typing = false;
         (profile.data_stream.extended, profile.data_stream.graphic_escape) = (false, false);
         profile

@@ -10,7 +10,7 @@ use crate::bsc::{self, Answer, Code, DeviceState, Event, Form, Status, Tributary
 use crate::cluster::Cluster;
 use crate::cluster::remote::is_structured;
 use crate::ds3270::{Ccc, CopyError, Inhibit, Outcome, Read};
-use crate::{Direction, Fault};
+use crate::{Direction, Fault, PaperOut, PrinterState};
 
 /// A test request read starts with SOH % / STX, which the station writes itself.
 const SOH: u8 = 0x01;
@@ -194,8 +194,10 @@ impl Bsc {
         let remote = device.remote.as_deref();
         let is_busy = cluster.is_busy(port) || remote.is_some_and(|remote| remote.busy);
         let state = match (cluster.is_available(port), is_busy) {
-            (false, _) => DeviceState::Unavailable,
-            (true, true) => DeviceState::Busy,
+            // A job may outlast the paper.
+            (_, true) => DeviceState::Busy,
+            (false, false) if has_low_paper(port, cluster) => DeviceState::NeedsPaper,
+            (false, false) => DeviceState::Unavailable,
             (true, false) => DeviceState::Ready,
         };
         self.station.set_state(address, state);
@@ -219,10 +221,22 @@ fn data_answer<'a>(record: &'a [u8], cluster: &Cluster) -> Answer<'a> {
     }
 }
 
+/// Whether a printer needs paper, on a machine that reports that unasked.
+fn has_low_paper(port: u8, cluster: &Cluster) -> bool {
+    let printer = cluster
+        .get(port)
+        .filter(|device| device.powered)
+        .and_then(|device| device.printer.as_ref());
+    cluster.profile.printers.paper_out == PaperOut::FinishesJob
+        && printer.is_some_and(|printer| printer.state == PrinterState::PaperOut)
+}
+
 /// The Copy command.
 fn copy(to: u8, from: u8, ccc: Ccc, cluster: &mut Cluster) -> Result<(), Status> {
     let refuse = |status| Status::OPERATION_CHECK | status;
-    if !cluster.is_available(from) {
+    // Copy does not reach another device controller (Synchronous DATASPEED 40/4 Stations, 4.2).
+    let controller = |port| cluster.get(port).map(|device| device.position.controller);
+    if !cluster.is_available(from) || controller(from) != controller(to) {
         return Err(refuse(Status::INTERVENTION_REQUIRED));
     }
     if cluster.is_busy(from) {

@@ -3,6 +3,7 @@
 mod alerts;
 mod inbound;
 mod management;
+mod printer;
 mod remote;
 pub(crate) mod watch;
 
@@ -10,10 +11,10 @@ use alloc::vec::Vec;
 
 use self::management::Manager;
 use self::watch::Watch;
-use crate::cluster::{Cluster, Ports, Trouble};
+use crate::cluster::{Cluster, Ports};
 use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
 use crate::sna::{self, Input, Outcome, Piece, Pu, ScreenSize, Sense, Session};
-use crate::{Event, Fault, Owner, PrinterMode, PrinterState};
+use crate::{Event, Fault, Owner, PrinterSharing};
 
 /// The address of port 0. Address 0 is the PU, and 1 is not used.
 const FIRST_LU: u8 = 2;
@@ -46,6 +47,8 @@ pub(crate) struct Sna {
     scs: Ports,
     /// Printers whose hosts were told that intervention is required.
     stopped: Ports,
+    /// Printers whose hosts were told that they have failed.
+    failed: Ports,
     /// The segments so far of each port's message from the SSCP.
     messages: Vec<Vec<u8>>,
     /// How far each port's last record has been read.
@@ -55,13 +58,17 @@ pub(crate) struct Sna {
 
 impl Sna {
     pub(super) fn new(cluster: &Cluster) -> Self {
-        let mut pu = Pu::new(cluster.profile.sna);
+        let mut options = cluster.profile.sna;
+        if cluster.profile.copy.sharing == PrinterSharing::BetweenSessions {
+            options.departures |= sna::Departures::BIND_WAITS_FOR_COPY;
+        }
+        let mut pu = Pu::new(options);
         for (port, device) in cluster.ports.filter_map(|port| Some((port, cluster.get(port)?))) {
             let (default, alternate) = device.sizes;
             let rows = default.rows().max(alternate.rows());
             let largest = ScreenSize::new(rows, default.columns().max(alternate.columns()));
-            let kind = if device.printer.is_some() {
-                sna::Device::Printer(cluster.profile.printer_buffer)
+            let kind = if let Some(printer) = &device.printer {
+                sna::Device::Printer(printer.largest_buffer)
             } else if device.switches_mode {
                 sna::Device::DisplayOrLineTerminal(largest)
             } else if device.is_line_terminal {
@@ -83,6 +90,7 @@ impl Sna {
             bound: alloc::vec![None; count],
             scs: Ports::default(),
             stopped: Ports::default(),
+            failed: Ports::default(),
             messages: alloc::vec![Vec::new(); count],
             readings: alloc::vec![Reading::new(Read::MODIFIED); count],
             disconnect: false,
@@ -209,38 +217,27 @@ impl Sna {
 
     /// Tells the PU of a device's state, and the device of its LU's.
     pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
-        let (lu, copy_failure) = (lu(port), cluster.profile.copy_failure);
+        let lu = lu(port);
         let display_busy = cluster.is_busy(port);
         let Some(device) = cluster.get_mut(port) else { return };
         self.pu.set_power(lu, device.powered);
         if device.switches_mode && device.is_display() {
             watch::accept_displaced_message(port, &mut self.pu);
         }
-        if core::mem::take(&mut device.copier.printer_freed) {
-            self.pu.device_ready(lu);
-        }
-        match &device.printer {
-            Some(printer) => {
-                self.pu.set_busy(lu, printer.is_copying());
-                self.pu.set_local_only(lu, printer.authorization.mode == PrinterMode::Local);
-                if printer.state != PrinterState::PaperOut && self.stopped.remove(port) {
-                    self.pu.device_ready(lu);
-                }
-            }
-            None => self.pu.set_busy(lu, display_busy && !device.copier.is_for_host()),
-        }
+        let (news, verdict) = (device.copier.news.take(), device.verdict.take());
         let is_printer = device.printer.is_some();
-        if let Some(verdict) = device.verdict.take() {
-            let answer = verdict.err().map_or(Answer::Accept, |trouble| {
-                Answer::Refuse(match trouble {
-                    Trouble::Unauthorized => Sense::RESOURCE_NOT_AVAILABLE,
-                    Trouble::InUse => Sense::SUBSIDIARY_BUSY,
-                    Trouble::NotWorking if is_printer => Sense::INTERVENTION_REQUIRED,
-                    Trouble::NotWorking => copy_failure,
-                    Trouble::Data(code) => Sense::from_code(code),
-                })
-            });
-            self.answer(port, answer, cluster);
+        if is_printer {
+            self.follow_printer(port, verdict.is_some(), cluster);
+        } else {
+            self.pu.set_busy(lu, display_busy && !device.copier.is_for_host());
+        }
+        if let Some(verdict) = verdict {
+            let refusal =
+                verdict.err().map(|trouble| printer::sense(trouble, is_printer, &cluster.profile));
+            self.answer(port, refusal.map_or(Answer::Accept, Answer::Refuse), cluster);
+        }
+        if let Some(news) = news {
+            self.report_printer_news(port, news);
         }
         self.send_remote_input(port, cluster);
         if let Some(status) = self.pu.status(lu) {
@@ -251,6 +248,7 @@ impl Sna {
 
 /// Makes a device's owner, keyboard and bracket agree with its LU.
 fn show(port: u8, status: sna::Status, cluster: &mut Cluster) {
+    cluster.set_bound(port, status.lu_type.is_some() || status.bind_waiting);
     let Some(device) = cluster.get_mut(port) else { return };
     device.owner = match status.owner {
         _ if !status.active => Owner::Offline,
@@ -293,15 +291,22 @@ fn note(
             } else {
                 _ = scs.remove(port)
             }
+            cluster.show_check(port, None);
             cluster.report(Event::SessionUp { port, lu_type: session.lu_type });
             cluster.printer(port)?.reset_due = true;
         }
         // What was entered before the reset is not for whatever the application does next.
-        sna::Event::Cleared { lu } => cluster.drop_input(port(lu)?),
+        sna::Event::Cleared { lu } => {
+            cluster.drop_input(port(lu)?);
+            cluster.forget_refused_copy(port(lu)?);
+        }
+        sna::Event::Activated { lu: 0 } => cluster.set_pu_active(true),
+        sna::Event::Deactivated { lu: 0 } => cluster.set_pu_active(false),
         sna::Event::Signal { lu } if cluster.get(port(lu)?)?.is_line_terminal => {
             cluster.report(Event::Signal { port: port(lu)? });
         }
         sna::Event::Unbound { lu, .. } => {
+            cluster.forget_refused_copy(port(lu)?);
             cluster.report(Event::SessionDown { port: port(lu)? });
             cluster.printer(port(lu)?)?.reset_due = true;
         }
@@ -371,22 +376,19 @@ fn take_message(
 }
 
 fn take_data(port: u8, piece: Piece<'_>, is_scs: bool, cluster: &mut Cluster) -> Answer {
-    match cluster.get(port).and_then(|device| device.printer.as_deref()) {
-        Some(printer) if printer.state == PrinterState::PaperOut => {
-            Answer::Refuse(Sense::INTERVENTION_REQUIRED)
+    if let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut()) {
+        if let Some(sense) = printer::refusal(printer) {
+            return Answer::Refuse(sense);
         }
-        Some(printer) if printer.authorization.mode == PrinterMode::Local => {
-            Answer::Refuse(Sense::RESOURCE_NOT_AVAILABLE)
-        }
-        Some(_) if is_scs => {
+        if is_scs {
             cluster.print_scs(port, piece.data, piece.last);
-            Answer::Later
+            return Answer::Later;
         }
-        _ => match write(port, piece, cluster) {
-            Ok(Some(outcome)) => conclude(port, outcome, piece.synchronized, cluster),
-            Ok(None) => Answer::Accept,
-            Err(error) => refuse_record(port, error, cluster),
-        },
+    }
+    match write(port, piece, cluster) {
+        Ok(Some(outcome)) => conclude(port, outcome, piece.synchronized, cluster),
+        Ok(None) => Answer::Accept,
+        Err(error) => refuse_record(port, error, cluster),
     }
 }
 
@@ -420,6 +422,7 @@ fn conclude(
     if outcome.print().is_some() && !synchronized {
         return Answer::Refuse(Sense::SYNCHRONIZATION_NOT_SUPPLIED);
     }
+    cluster.show_check(port, None);
     cluster.follow(port, outcome);
     match (outcome.print(), outcome.read()) {
         (Some(wcc), _) if cluster.get(port).is_some_and(|device| device.printer.is_none()) => {
