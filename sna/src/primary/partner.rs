@@ -420,6 +420,7 @@ fn session(bind: &Bind<'_>, lu: u8, lenient: bool) -> HalfSession {
         max_ru: MAX_CHAIN,
         max_chain: MAX_CHAIN,
         isolated_pacing: true,
+        fm_headers: false,
     };
     HalfSession::new(Side::Primary, Th::new(lu, PLU, 0), bind, limits)
 }

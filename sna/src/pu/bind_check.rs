@@ -78,9 +78,9 @@ fn check_protocols(bind: &Bind<'_>, line_mode: bool, options: &Options) -> Resul
 
     let common = bind.common_protocols();
     let needed = CommonProtocols::BRACKETS | CommonProtocols::CONDITIONAL_TERMINATION;
-    let barred = CommonProtocols::FM_HEADERS
-        | CommonProtocols::SYMMETRIC_RECOVERY
-        | CommonProtocols::PRIMARY_FIRST_SPEAKER;
+    let mut barred = CommonProtocols::SYMMETRIC_RECOVERY | CommonProtocols::PRIMARY_FIRST_SPEAKER;
+    let is_scs_printer = bind.lu_type() == 1 && !line_mode;
+    barred.set(CommonProtocols::FM_HEADERS, !(options.fm_headers && is_scs_printer));
     let mode = bind.send_receive_mode();
     let known =
         mode == SendReceiveMode::FlipFlop || mode == SendReceiveMode::Contention && line_mode;
@@ -169,5 +169,6 @@ pub(super) fn limits(bind: &Bind<'_>, device: Device, options: &Options) -> Limi
         max_ru: options.max_receive_ru,
         max_chain: options.max_chain,
         isolated_pacing: options.isolated_pacing,
+        fm_headers: bind.common_protocols().contains(CommonProtocols::FM_HEADERS),
     }
 }

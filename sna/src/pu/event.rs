@@ -154,6 +154,9 @@ pub struct Piece<'a> {
     pub ends_bracket: bool,
     /// It begins a chain that begins a bracket.
     pub begins_bracket: bool,
+    /// It begins a chain whose first bytes are a function management header, for
+    /// [`FmHeaders`](crate::fmh::FmHeaders). That needs [`Options::fm_headers`](crate::Options).
+    pub fm_header: bool,
 }
 
 /// What became of an inbound record.
@@ -250,4 +253,7 @@ pub enum PuError {
     /// The RU is neither RECFMS nor NMVT.
     #[error("the RU is neither RECFMS nor NMVT")]
     NotManagement,
+    /// The device has no session whose BIND allows function management headers.
+    #[error("the session does not allow FM headers")]
+    NoFmHeaders,
 }

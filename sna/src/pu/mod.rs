@@ -239,6 +239,21 @@ impl Pu {
         })
     }
 
+    /// As [`send_with`](Self::send_with), for a record that begins with a function management
+    /// header. Its first RU gets the format indicator.
+    pub fn send_with_header(
+        &mut self,
+        lu: u8,
+        mut write: impl FnMut(&mut Vec<u8>),
+    ) -> Result<(), PuError> {
+        self.check_events()?;
+        let mut write_all = |buffer: &mut Vec<u8>, _| {
+            write(buffer);
+            Part::Last
+        };
+        self.with_lu(lu, |lu, cx| lu.begin_record_with_header(&mut write_all, cx))?
+    }
+
     /// Sends a record a part at a time, so that it need never be whole in memory and each RU leaves
     /// as soon as it is full. The first call begins the record, as [`send`](Self::send) does.
     ///

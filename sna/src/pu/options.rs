@@ -113,6 +113,9 @@ pub struct Options {
 
     /// A BIND must choose the alternate code, ASCII; otherwise it must not. Default: false.
     pub ascii: bool,
+    /// A printer's BIND of LU type 1 may allow function management headers, which the device must
+    /// then read: see [`Piece::fm_header`](crate::Piece::fm_header). Default: false.
+    pub fm_headers: bool,
     /// A negotiable BIND is taken, and answered with its own image. Default: false.
     pub negotiable_bind: bool,
     /// A BIND must give the primary multiple-RU chains and no two-phase commit. Default: false.
@@ -195,6 +198,7 @@ impl Options {
             reqms: false,
             nmvt: false,
             ascii: false,
+            fm_headers: false,
             negotiable_bind: false,
             strict_primary_protocols: false,
             strict_secondary_protocols: false,

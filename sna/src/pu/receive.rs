@@ -222,6 +222,7 @@ impl Lu {
             synchronized,
             ends_bracket,
             begins_bracket,
+            fm_header: first && rh.contains(Rh::FI),
         };
         Ok(Some(Offer { th, piece, may_reply: turned && !ends_bracket, polled: false, limit }))
     }
@@ -273,6 +274,7 @@ impl Lu {
             synchronized: last,
             ends_bracket: false,
             begins_bracket: false,
+            fm_header: false,
         };
         Ok(Some(Offer { th, piece, may_reply: false, polled: false, limit: usize::MAX }))
     }

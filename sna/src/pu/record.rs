@@ -65,6 +65,23 @@ impl Lu {
         Ok(())
     }
 
+    /// As [`begin_record`](Self::begin_record), for one that starts with a function management header.
+    pub(super) fn begin_record_with_header(
+        &mut self,
+        write: WritePart<'_>,
+        cx: &mut Context,
+    ) -> Result<(), PuError> {
+        let allowed = self.session.as_ref().is_some_and(|session| session.half.allows_fm_headers());
+        if !allowed || self.owner != Some(Session::LuLu) {
+            return Err(PuError::NoFmHeaders);
+        }
+        self.begin_record(write, cx)?;
+        if let Some(session) = &mut self.session {
+            session.half.mark_fm_header();
+        }
+        Ok(())
+    }
+
     fn start_chain(&mut self, part: Part) {
         self.typing = false;
         match (self.owner, &mut self.sscp, &mut self.session) {

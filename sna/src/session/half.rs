@@ -18,6 +18,8 @@ pub(crate) struct Limits {
     pub(crate) max_ru: usize,
     pub(crate) max_chain: usize,
     pub(crate) isolated_pacing: bool,
+    /// Whether a chain may begin with a function management header.
+    pub(crate) fm_headers: bool,
 }
 
 /// What to do with an RU that passed the checks.
@@ -210,7 +212,7 @@ impl HalfSession {
         if kind != Kind::Data {
             return Ok(());
         }
-        if rh.contains(Rh::FI) {
+        if rh.contains(Rh::FI) && !(self.limits.fm_headers && rh.contains(Rh::BC)) {
             return Err(Violation::FmHeader);
         }
         let (needed, violation) = if rh.wants_definite_response() {
@@ -387,6 +389,17 @@ impl HalfSession {
         });
     }
 
+    pub(crate) const fn allows_fm_headers(&self) -> bool {
+        self.limits.fm_headers
+    }
+
+    /// Says that the chain which was just started begins with a function management header.
+    pub(crate) fn mark_fm_header(&mut self) {
+        if let Some(outgoing) = &mut self.outgoing {
+            outgoing.rh |= Rh::FI;
+        }
+    }
+
     /// Queues the next RU of the chain that was started, if pacing allows. `body` is the whole of
     /// the data, or a command's parameters. Returns whether that completed the chain.
     pub(crate) fn transmit(&mut self, body: &[u8], out: &mut Outbox) -> bool {
@@ -423,7 +436,7 @@ impl HalfSession {
         let rest = body.get(outgoing.sent..).unwrap_or_default();
         let ru = &rest[..rest.len().min(self.limits.send_ru)];
         outgoing.complete = !more && ru.len() == rest.len();
-        rh = if outgoing.rus == 0 { rh | Rh::BC } else { rh - Rh::BB - Rh::EB };
+        rh = if outgoing.rus == 0 { rh | Rh::BC } else { rh - Rh::BB - Rh::EB - Rh::FI };
         rh = if outgoing.complete { rh | Rh::EC } else { (rh - Rh::CD) | Rh::EXCEPTION };
         outgoing.rus += 1;
         outgoing.sent += ru.len();
