@@ -26,10 +26,11 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
     let mut named = Profile::default();
     top.set("profile", &mut named, |v| flags::profile(v.text()?).map_err(|all| v.error(all)))?;
     let mut cluster = Cluster::new(profile.unwrap_or(named));
-    let sections: [(_, Section); 10] = [
+    let sections: [(_, Section); 11] = [
         ("machine", machine::read),
         ("code", code),
         ("codepage", code_page),
+        ("strict", strict),
         ("sdlc", sdlc_station),
         ("bsc", bsc_station),
         ("channel", channel),
@@ -67,6 +68,11 @@ fn code(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
 fn code_page(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
     let page = flags::code_page(value.word()?).map_err(|all| value.error(all))?;
     super::set_code_page(&mut cluster.profile, page).map_err(|error| value.error(error))
+}
+
+fn strict(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
+    cluster.profile.data_stream.strict = value.boolean()?;
+    Ok(())
 }
 
 fn no_such_link(value: Value<'_>, profile: &str) -> anyhow::Error {
@@ -125,6 +131,9 @@ fn displays(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
     let (mut table, options) = (value.table()?, &mut cluster.profile.data_stream);
     table.set("extended", &mut options.extended, Value::boolean)?;
     table.set("graphic_escape", &mut options.graphic_escape, Value::boolean)?;
+    table.set("field_outlining", &mut options.field_outlining, Value::boolean)?;
+    table.set("field_validation", &mut options.field_validation, Value::boolean)?;
+    table.set("transparency", &mut options.transparency, Value::boolean)?;
     table.set("numeric_lock", &mut options.numeric_lock, |v| {
         v.choice(&[("off", Off), ("period", Period), ("comma", Comma)])
     })?;

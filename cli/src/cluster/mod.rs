@@ -37,6 +37,9 @@ pub(crate) struct Args {
     /// The host's code page, by number or name [default: the profile's]
     #[arg(long, value_name = "PAGE", value_parser = flags::code_page)]
     codepage: Option<&'static CodePage>,
+    /// Refuse all that IBM's data stream reference forbids, although real hosts send some of it
+    #[arg(long)]
+    strict: bool,
 }
 
 impl Args {
@@ -58,6 +61,7 @@ impl Args {
             cluster.add_default_devices(displays);
         }
         cluster.members.sort_by_key(|member| member.device.port);
+        cluster.profile.data_stream.strict |= self.strict;
         if let Some(page) = self.codepage {
             set_code_page(&mut cluster.profile, page).context("--codepage")?;
         }

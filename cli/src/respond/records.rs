@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use bluewire_bsc::Form;
 use bluewire_controller::{Action, ActionError, Attachment, text};
-use bluewire_ds3270::{Aid, Buffer, Commands, Fault, Inbound, Key, KeyError, Read};
+use bluewire_ds3270::{Aid, Buffer, Commands, Inbound, Key, KeyError, Read};
 use bluewire_termtables::CodePage;
 
 use super::script::Step;
@@ -28,6 +28,7 @@ impl Records {
         let mut options = profile.data_stream;
         options.invalid_address = profile.invalid_address_outside_sna;
         options.commands -= Commands::COPY;
+        options.print_orders = profile.print.orders;
         Ok(Self { buffer: Buffer::new(default, alternate, options), page: profile.code_page })
     }
 
@@ -41,7 +42,7 @@ impl Records {
                     self.send(read, transcript);
                 }
             }
-            Err(error) if error.fault() == Fault::Command => {
+            Err(error) if error.is_command_reject() => {
                 transcript.note(format_args!("command reject: {error}"));
             }
             Err(error) => transcript.note(format_args!("operation check: {error}")),

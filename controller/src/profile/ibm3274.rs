@@ -38,6 +38,7 @@ impl Profile {
     pub fn ibm_3274() -> Self {
         let mut sna = sna::Options::default();
         sna.reqms = true;
+        sna.fm_headers = true;
         Self {
             name: "ibm-3274",
             sdlc: Some(station(0x017, 0)),

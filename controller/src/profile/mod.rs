@@ -168,6 +168,7 @@ impl Profile {
         let mut profile = Self { name, screen_sizes: sizes.into(), indicators, ..Self::ibm_3274() };
         (profile.sdlc, profile.bsc, profile.channel) = (None, None, false);
         profile.sna.reqms = false;
+        profile.sna.fm_headers = false;
         profile.printers.keys = PrinterKeys::empty();
         profile.data_stream.restore_allows_typing = false;
         (profile.data_stream.extended, profile.data_stream.graphic_escape) = (false, false);

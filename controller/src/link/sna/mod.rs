@@ -5,11 +5,13 @@ mod inbound;
 mod management;
 mod printer;
 mod remote;
+mod scs_chain;
 pub(crate) mod watch;
 
 use alloc::vec::Vec;
 
 use self::management::Manager;
+use self::scs_chain::ScsChain;
 use self::watch::Watch;
 use crate::cluster::{Cluster, Ports};
 use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
@@ -45,6 +47,8 @@ pub(crate) struct Sna {
     bound: Vec<Option<(Size, Size)>>,
     /// Printers that are bound as LU type 1.
     scs: Ports,
+    /// How far each of those has read its chain.
+    chains: Vec<ScsChain>,
     /// Printers whose hosts were told that intervention is required.
     stopped: Ports,
     /// Printers whose hosts were told that they have failed.
@@ -89,6 +93,7 @@ impl Sna {
             watch: Watch::new(count),
             bound: alloc::vec![None; count],
             scs: Ports::default(),
+            chains: alloc::vec![ScsChain::default(); count],
             stopped: Ports::default(),
             failed: Ports::default(),
             messages: alloc::vec![Vec::new(); count],
@@ -147,7 +152,15 @@ impl Sna {
                             &mut self.messages[usize::from(port)],
                             cluster,
                         ),
-                        Session::LuLu => take_data(port, piece, self.scs.contains(port), cluster),
+                        Session::LuLu => {
+                            let chain = &mut self.chains[usize::from(port)];
+                            take_data(
+                                port,
+                                piece,
+                                self.scs.contains(port).then_some(chain),
+                                cluster,
+                            )
+                        }
                     };
                     // The next bracket may have begun by the time that the LU's status is read.
                     if let (true, Some(printer)) = (piece.ends_bracket, cluster.printer(port)) {
@@ -187,6 +200,11 @@ impl Sna {
                     (lu, Fault::Discarded(sna::Violation::SegmentOrder))
                 }
                 other => {
+                    if let sna::Event::Bound { lu, .. } | sna::Event::Cleared { lu } = other
+                        && let Some(port) = port(lu)
+                    {
+                        self.chains[usize::from(port)].reset();
+                    }
                     note(other, &mut self.bound, &mut self.scs, cluster);
                     continue;
                 }
@@ -197,7 +215,7 @@ impl Sna {
 
     fn answer(&mut self, port: u8, answer: Answer, cluster: &mut Cluster) {
         match answer {
-            Answer::Accept => self.pu.accept(lu(port)),
+            Answer::Accept => self.accept(port, cluster),
             Answer::Refuse(sense) => {
                 if sense == Sense::INTERVENTION_REQUIRED {
                     self.stopped.insert(port);
@@ -375,14 +393,18 @@ fn take_message(
     Answer::Accept
 }
 
-fn take_data(port: u8, piece: Piece<'_>, is_scs: bool, cluster: &mut Cluster) -> Answer {
+fn take_data(
+    port: u8,
+    piece: Piece<'_>,
+    scs: Option<&mut ScsChain>,
+    cluster: &mut Cluster,
+) -> Answer {
     if let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut()) {
         if let Some(sense) = printer::refusal(printer) {
             return Answer::Refuse(sense);
         }
-        if is_scs {
-            cluster.print_scs(port, piece.data, piece.last);
-            return Answer::Later;
+        if let Some(chain) = scs {
+            return chain.take(port, piece, cluster);
         }
     }
     match write(port, piece, cluster) {
