@@ -11,6 +11,7 @@ use crate::pipeline::{Pipeline, Sink};
 use crate::print::{OwnedLines, Pages, Spool};
 use crate::report::{Observed, Queue};
 use crate::screen::{Displays, Written};
+use crate::transfer::{Folder, Saving};
 use crate::{
     Error, Frame, ListingFormat, Observer, Options, PageFormat, PrintedLine, Screen, ScreenFormat,
     Selection, heading,
@@ -26,6 +27,7 @@ pub struct Capture {
     input: Input,
     pipeline: Pipeline,
     stage: Stage,
+    folder: Option<Folder>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +60,17 @@ impl Capture {
         let mut input = Input::new(reader, options.raw)?;
         heading::apply(input.first_line(), &mut options)?;
         input.announce_reads();
-        Ok(Self { input, pipeline: Pipeline::new(options)?, stage: Stage::Reading })
+        Ok(Self { input, pipeline: Pipeline::new(options)?, stage: Stage::Reading, folder: None })
+    }
+
+    /// Has the files of IND$FILE transfers saved in `folder` while the capture is read, as `bluewire
+    /// decode --files` does. The folder is made if need be.
+    ///
+    /// A whole file gets a name such as `upload-0001.bin` that is not yet taken, and a note. Any
+    /// other transfer is a fault, and leaves nothing. The files are not masked.
+    pub fn save_files_in(mut self, folder: impl AsRef<Path>) -> Result<Self, Error> {
+        self.folder = Some(Folder::create(folder.as_ref())?);
+        Ok(self)
     }
 
     /// Every frame, taken apart by layer. Idle polls and retransmissions are among them.
@@ -118,8 +130,11 @@ impl Capture {
         out: impl Write,
         observer: &mut dyn Observer,
     ) -> Result<bool, Error> {
-        let pages = Pages::new(format, out, self.machine().text.codepage, observer);
+        let pages = Pages::new(format, out, self.machine().text.codepage, self.options(), observer);
         let mut spool = Spool::new(self.machine(), self.options(), pages);
+        if format == PageFormat::PassThrough {
+            spool.pass_through();
+        }
         self.run(&mut spool)?;
         Ok(spool.outlet.has_printed())
     }
@@ -147,6 +162,13 @@ impl Capture {
 
     /// Reads a little further. `sink` is finished at the end of the input, or before an error.
     fn advance(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        let Some(mut folder) = self.folder.take() else { return self.advance_into(sink) };
+        let result = self.advance_into(&mut Saving { folder: &mut folder, sink });
+        self.folder = Some(folder);
+        result
+    }
+
+    fn advance_into(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
         let result = self.step(sink);
         if result.is_err() {
             self.stage = Stage::Ended;

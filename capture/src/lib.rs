@@ -18,6 +18,7 @@ mod report;
 mod screen;
 mod table;
 mod tracer;
+mod transfer;
 
 pub use capture::{Capture, Frames, PrintedLines, Screens};
 pub use display::Secret;

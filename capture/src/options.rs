@@ -34,6 +34,9 @@ pub struct Options {
     pub page_length: Option<u8>,
     /// `--reveal`: show non-display fields and all that the operator typed, passwords too.
     pub show_secrets: bool,
+    /// `--font`: where a PDF finds what Courier lacks. The default is the system's fonts.
+    #[cfg(feature = "pdf")]
+    pub fonts: crate::page::Fonts,
 }
 
 /// What a capture was made with, as far as the caller has said.

@@ -1,5 +1,7 @@
 //! `bluewire decode`.
 
+use std::path::PathBuf;
+
 use bluewire_capture::ListingFormat;
 
 use crate::files::Output;
@@ -15,6 +17,9 @@ pub(crate) struct Args {
     /// Write one line of JSON for each frame, with nothing folded
     #[arg(long)]
     json: bool,
+    /// Save the files of IND$FILE transfers in this folder, unmasked and under new names
+    #[arg(long, value_name = "DIR")]
+    files: Option<PathBuf>,
     #[command(flatten)]
     source: Source,
 }
@@ -26,7 +31,10 @@ impl Args {
             (false, true) => ListingFormat::Full,
             (false, false) => ListingFormat::Folded,
         };
-        let capture = self.source.open(self.source.options())?;
+        let mut capture = self.source.open(self.source.options())?;
+        if let Some(folder) = &self.files {
+            capture = capture.save_files_in(folder)?;
+        }
         Ok(capture.write_listing(format, Output::standard(), report)?)
     }
 }

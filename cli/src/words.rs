@@ -16,5 +16,5 @@ pub(crate) fn explain_bsc(mut bytes: &[u8], format: bsc::Format) -> String {
 
 /// What a printed line shows.
 pub(crate) fn printed_text(line: Line<'_>, page: &CodePage) -> String {
-    line.strikes().map(|strike| text::of_strike(page, strike)).collect()
+    text::of_line(page, line)
 }

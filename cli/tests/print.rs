@@ -65,7 +65,7 @@ fn an_overprinted_underscore_does_not_replace_the_letter() {
 
 #[test]
 fn text_is_in_the_hosts_code_page() {
-    assert_eq!(text("5B 7B 08 C5 08 A2 0E 45 41 0F", "--layer scs --codepage 278"), "ÅÄ┌─��\n");
+    assert_eq!(text("5B 7B 08 C5 08 A2", "--layer scs --codepage 278"), "ÅÄ┌─\n");
 }
 
 #[test]
@@ -153,6 +153,41 @@ fn a_mistake_costs_no_file() {
 
     let (code, _, errors) = outcome("C1 15", "--layer scs --pdf missing/out.pdf");
     assert!(code == 2 && errors.contains("cannot write missing/out.pdf"), "{errors}");
+}
+
+#[test]
+fn double_byte_text_needs_its_code_page() {
+    assert_eq!(text("C1 0E 458F458E 0F C2", "--layer scs --codepage 939"), "A国内B\n");
+    let (code, out, errors) = outcome("C1 0E 458F 0F C2", "--layer scs");
+    assert!(code == 0 && out == "A��B\n" && errors.contains("--codepage 939"), "{errors}");
+}
+
+#[test]
+fn escapes_pass_through_only_on_request() {
+    let job = "27 5093F1D6 C1 35 02 1B45";
+    assert_eq!(text(job, "--layer scs --passthrough"), "\x1B&l1OA\x1BE");
+    assert!(!text(job, "--layer scs").contains('\x1B'));
+    assert_eq!(text("F5 C8 27 C5 C1 19", "--layer 3270 --passthrough"), "\x1BEA\n");
+}
+
+#[test]
+#[ignore = "needs script, of bsdutils"]
+fn escapes_are_not_written_to_a_terminal() {
+    let (_, folder) = run("27 C5", "");
+    let print = format!("{} print job --layer scs --passthrough", env!("CARGO_BIN_EXE_bluewire"));
+    let mut script = Command::new("script");
+    let output = script.args(["-qec", &print, "/dev/null"]).current_dir(&folder).output().unwrap();
+    let said = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(said.contains("not for a terminal") && !said.contains("\x1BE"), "{said}");
+}
+
+#[test]
+fn a_font_that_cannot_be_used_stops_the_command() {
+    let (output, folder) = run("C1", "--layer scs --pdf out.pdf --font job");
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert!(errors.contains("--font job: the file is not a TrueType or OpenType font"), "{errors}");
+    assert!(output.status.code() == Some(2) && !folder.path().join("out.pdf").exists());
 }
 
 #[test]

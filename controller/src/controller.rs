@@ -236,7 +236,7 @@ impl Controller {
     /// What the operator sees in a row of a display, counted from 0.
     pub fn row_text(&self, port: u8, row: u8) -> String {
         let cells = self.screen(port).into_iter().flat_map(|screen| screen.row(row));
-        cells.map(|cell| text::of_cell(self.cluster.profile.code_page, cell)).collect()
+        text::of_row(self.cluster.profile.code_page, cells)
     }
 
     /// What a device's status line shows.

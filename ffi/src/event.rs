@@ -170,7 +170,9 @@ impl Payload {
         Some(match output {
             scs::Event::Line(line) => {
                 self.data.extend(line.text());
-                self.text.extend(line.strikes().map(|strike| text::of_strike(page, strike)));
+                for strike in line.strikes() {
+                    text::put_strike(page, strike, |character| self.text.push(character));
+                }
                 self.strikes.extend(line.strikes().map(|top| strike(top, false, page)));
                 self.strikes
                     .extend(line.overprint().iter().map(|&under| strike(under, true, page)));

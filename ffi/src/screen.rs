@@ -4,7 +4,7 @@
 
 use std::ffi::{c_char, c_int};
 
-use bluewire_controller::ds3270::{Buffer, Cell, Field, Inhibit, Key};
+use bluewire_controller::ds3270::{Buffer, Cell, Field, Half, Inhibit, Key};
 use bluewire_controller::termtables::CodePage;
 use bluewire_controller::text;
 
@@ -51,6 +51,10 @@ pub const BW_CELL_ATTRIBUTE: u32 = 0x01;
 pub const BW_CELL_INTENSIFIED: u32 = 0x02;
 /// The character is in a non-display field.
 pub const BW_CELL_HIDDEN: u32 = 0x04;
+/// The first cell of a double-byte character, which has the character and is two columns wide.
+pub const BW_CELL_FIRST_HALF: u32 = 0x08;
+/// Its second cell, which has a space. If the code page lacks the character, both have U+FFFD.
+pub const BW_CELL_SECOND_HALF: u32 = 0x10;
 
 /// The modified data tag.
 pub const BW_FIELD_MODIFIED: u8 = 0x01;
@@ -171,7 +175,7 @@ impl View<'_> {
     }
 
     pub(crate) fn row_text(self, row: c_int, mut out: Output<'_, c_char>) -> Result<()> {
-        out.put_text(&self.row(row)?.map(|cell| self.character(cell)).collect::<String>())
+        out.put_text(&text::of_row(self.1, self.row(row)?))
     }
 
     pub(crate) fn row_cells(
@@ -203,16 +207,14 @@ impl View<'_> {
         on_screen.map(|row| self.0.row(row)).ok_or_else(|| out_of_range(row, "row"))
     }
 
-    fn character(self, cell: Cell) -> char {
-        text::of_cell(self.1, cell)
-    }
-
     fn cell(self, cell: Cell) -> bw_cell {
         let style = cell.style();
         bw_cell {
-            unicode: self.character(cell).into(),
+            unicode: text::of_cell(self.1, cell).into(),
             flags: flags_of([
                 (cell.is_attribute(), BW_CELL_ATTRIBUTE),
+                (matches!(cell.half(), Some(Half::First(_))), BW_CELL_FIRST_HALF),
+                (matches!(cell.half(), Some(Half::Second(_))), BW_CELL_SECOND_HALF),
                 (cell.is_intensified(), BW_CELL_INTENSIFIED),
                 (cell.is_hidden(), BW_CELL_HIDDEN),
             ]),

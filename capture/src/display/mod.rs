@@ -83,13 +83,14 @@ pub(crate) struct Terminal {
 impl Terminal {
     /// A device of `machine`, on the link that `frame` came by.
     pub(crate) fn new(machine: &Machine, frame: &Frame<'_>) -> Self {
-        let options =
+        let mut options =
             machine.profile.as_ref().map_or_else(Options::default, |profile| match frame.link {
                 Link::Bsc(..) => profile.data_stream_on(&Attachment::bsc(Form::BareWithCheck)),
                 _ if frame.sna.is_some() => profile.data_stream_on(&Attachment::Sna),
                 Link::None => bare_options(profile),
                 _ => profile.data_stream,
             });
+        options.double_byte = machine.text.codepage.double_byte().map(|half| half.ids());
         Self {
             buffer: Buffer::new(Size::MODEL_2, Size::MODEL_2, options),
             knowledge: Knowledge::Partial,

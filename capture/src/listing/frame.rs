@@ -225,7 +225,10 @@ impl Item {
             items::Item::Command(record) => Self::Command(record.command()),
             items::Item::Aid(record, _) => Self::Aid(record.aid()),
             items::Item::Order(..) => Self::Order(item.to_string()),
-            items::Item::Structured(_) => Self::StructuredField(item.to_string()),
+            items::Item::DoubleByte(ref text) => Self::Text(text.clone()),
+            items::Item::Structured(_) | items::Item::Transfer(_) => {
+                Self::StructuredField(item.to_string())
+            }
             items::Item::Text(text, page) => Self::Text(page.decode(text)),
             items::Item::Control(..) | items::Item::Words(_) => Self::Control(item.to_string()),
             items::Item::Masked(length, reason) => Self::Masked { length, reason },

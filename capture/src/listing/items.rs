@@ -4,12 +4,14 @@
 
 use std::fmt;
 
+use bluewire_ds3270::transfer;
 use bluewire_ds3270::{
     Encoding, Inbound, Order, Orders, Outbound, ParseError, Size, Structured, StructuredFields,
 };
 use bluewire_scs::Element;
 use bluewire_termtables::{ASCII, CodePage, GRAPHIC_ESCAPE};
 
+use super::double_byte::{Run, Width};
 use crate::display::{Mask, Secret, Terminal};
 use crate::options::TextOptions;
 use crate::pipeline::{Data, Stream};
@@ -27,6 +29,9 @@ pub(super) enum Item<'a> {
     /// The words for an SCS control, or for bytes of no known format.
     Words(String),
     Masked(usize, Secret),
+    DoubleByte(String),
+    /// The words for a step of a file transfer, or for its end.
+    Transfer(String),
 }
 
 #[derive(Clone, Copy)]
@@ -35,11 +40,14 @@ pub(super) struct Character(u8, &'static CodePage);
 pub(crate) struct Items<'a> {
     pub(super) list: Vec<Item<'a>>,
     options: TextOptions,
+    pub(super) width: Width,
+    /// Some double-byte text is shown as U+FFFD, as the code page has none.
+    pub(super) lacks_double_byte: bool,
 }
 
 impl<'a> Items<'a> {
     pub(super) fn new(options: TextOptions) -> Self {
-        Self { list: Vec::new(), options }
+        Self { list: Vec::new(), options, width: Width::default(), lacks_double_byte: false }
     }
 
     /// Lists what there is of a host record that has not ended, if `terminal` has one.
@@ -90,6 +98,7 @@ impl<'a> Items<'a> {
     pub(super) fn fragment(&mut self, terminal: &Terminal, bytes: &'a [u8]) {
         let mut mask = Mask::fragment(terminal);
         for order in Orders::new(bytes, terminal.encoding()).flatten() {
+            self.width.follow_order(order, terminal.buffer(), mask.size());
             self.order(order, &mut mask, terminal.page(self.options.codepage));
         }
     }
@@ -106,13 +115,13 @@ impl<'a> Items<'a> {
                 // The decoder's loan is too short to keep, so the text is taken from the input.
                 Ok(Element::Text(text)) => {
                     let end = bytes.len() - rest.len();
-                    self.text(
-                        &bytes[end.saturating_sub(text.len())..end],
-                        self.options.codepage,
-                        None,
-                    );
+                    let text = &bytes[end.saturating_sub(text.len())..end];
+                    self.mixed_text(text, self.options.codepage, rest.is_empty());
                 }
-                Ok(element) => self.words(element),
+                Ok(element) => {
+                    self.width.follow_element(element);
+                    self.words(element);
+                }
                 Err(error) => result = result.and(Err(format!("SCS {error}"))),
             }
         }
@@ -130,6 +139,7 @@ impl<'a> Items<'a> {
         self.list.push(Item::Command(record));
         let mut mask = Mask::outbound(terminal, record.command());
         for order in record.orders() {
+            self.width.follow_order(order?, terminal.buffer(), mask.size());
             self.order(order?, &mut mask, page);
         }
         self.structured(terminal, record.structured_fields(), page)
@@ -146,6 +156,7 @@ impl<'a> Items<'a> {
         let mut mask = Mask::inbound(terminal, &record);
         self.list.push(Item::Aid(record, mask.size()));
         for order in record.orders() {
+            self.width.follow_order(order?, terminal.buffer(), mask.size());
             self.order(order?, &mut mask, page);
         }
         self.structured(terminal, record.structured_fields(), page)
@@ -159,7 +170,10 @@ impl<'a> Items<'a> {
     ) -> Result<(), ParseError> {
         for field in fields {
             let content = field?.content;
-            self.list.push(Item::Structured(content));
+            self.list.push(match transfer::Field::within(content, 0) {
+                Ok(Some(step)) => Item::Transfer(step.to_string()),
+                _ => Item::Structured(content),
+            });
             match content {
                 // Structured fields do not nest.
                 Structured::Outbound3270 { record: [0xF3 | 0x11, ..], .. } => {}
@@ -195,8 +209,29 @@ impl<'a> Items<'a> {
 
     fn text(&mut self, text: &'a [u8], page: &'static CodePage, secret: Option<Secret>) {
         if let Some(secret) = secret.filter(|_| text.iter().any(|&byte| byte != 0)) {
+            // What is masked may still shift the text after it.
+            self.width.split(text, page, false);
             return self.list.push(Item::Masked(text.len(), secret));
         }
+        self.mixed_text(text, page, false);
+    }
+
+    fn mixed_text(&mut self, text: &'a [u8], page: &'static CodePage, goes_on: bool) {
+        if self.width.is_single_throughout(text) || page.number() == ASCII.number() {
+            return self.single_byte_text(text, page);
+        }
+        for run in self.width.split(text, page, goes_on) {
+            match run {
+                Run::Single(text) => self.single_byte_text(text, page),
+                Run::Double(text) => {
+                    self.lacks_double_byte |= page.double_byte().is_none();
+                    self.list.push(Item::DoubleByte(text));
+                }
+            }
+        }
+    }
+
+    fn single_byte_text(&mut self, text: &'a [u8], page: &'static CodePage) {
         let is_graphic = |byte| page.to_char(byte).is_some();
         let runs = text.chunk_by(|&a, &b| a == b || is_graphic(a) && is_graphic(b));
         self.list.extend(runs.map(|run| match run[0] {
@@ -221,7 +256,8 @@ impl fmt::Display for Item<'_> {
             Self::Text(text, page) => write!(f, "\"{}\"", page.decode(text)),
             Self::Control(code, 1) => code.fmt(f),
             Self::Control(code, count) => write!(f, "{code}*{count}"),
-            Self::Words(words) => f.write_str(words),
+            Self::DoubleByte(text) => write!(f, "\"{text}\""),
+            Self::Words(words) | Self::Transfer(words) => f.write_str(words),
             Self::Masked(length, secret) => {
                 let why = match secret {
                     Secret::NonDisplay => "non-display",
@@ -240,6 +276,8 @@ impl Character {
             (0x00, _) => "NUL",
             (0x0C, _) => "FF",
             (0x0D, _) => "CR",
+            (0x0E, false) => "SO",
+            (0x0F, false) => "SI",
             (0x15, false) => "NL",
             (0x0A, true) => "LF",
             (0x19, _) => "EM",

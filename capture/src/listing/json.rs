@@ -267,6 +267,10 @@ fn item(o: &mut Object, item: &Item<'_>) {
             o.put("type", "text").put("text", page.decode(text));
             return;
         }
+        Item::DoubleByte(ref text) => {
+            o.put("type", "text").put("text", text);
+            return;
+        }
         Item::Command(record) => {
             o.put("type", "command").words("name", record.command().remote());
             o.some("wcc", record.wcc().map(|wcc| wcc.bits()));
@@ -291,7 +295,7 @@ fn item(o: &mut Object, item: &Item<'_>) {
             o.put("type", "order").put("name", name);
             o.some("address", address.and_then(|address| position(address, size)));
         }
-        Item::Structured(_) => _ = o.put("type", "structured_field"),
+        Item::Structured(_) | Item::Transfer(_) => _ = o.put("type", "structured_field"),
         Item::Control(..) | Item::Words(_) => _ = o.put("type", "control"),
         Item::Masked(length, secret) => {
             let reason = if secret == Secret::NonDisplay { "non-display" } else { "unknown" };

@@ -1,5 +1,6 @@
 //! The frames of a capture in words: as a listing, as JSON, or as values.
 
+mod double_byte;
 mod frame;
 mod items;
 mod json;
@@ -8,6 +9,7 @@ mod text;
 use std::fmt::Display;
 use std::io;
 
+use bluewire_ds3270::transfer::Event as Step;
 use bluewire_sdlc::{Control, FrameReject, Unnumbered};
 use bluewire_sna::ru::Ru;
 use bluewire_sna::{Rh, Xid};
@@ -17,6 +19,8 @@ use crate::options::Machine;
 use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
 use crate::report::Outlet;
 use crate::table::Table;
+use crate::transfer::{self, Transfers};
+use double_byte::Width;
 pub(crate) use frame::OwnedFrames;
 pub use frame::{Frame, Item, Link};
 use items::Items;
@@ -53,6 +57,9 @@ pub(crate) struct Lister<O> {
     devices: Table<DeviceId, Reading>,
     /// How many devices are in the middle of a host record.
     unfinished: usize,
+    transfers: Transfers,
+    /// The user has been told how to see double-byte text.
+    hinted: bool,
 }
 
 /// What is kept for each device.
@@ -60,6 +67,7 @@ pub(crate) struct Lister<O> {
 struct Reading {
     terminal: Terminal,
     scs: bluewire_scs::Decoder,
+    scs_width: Width,
 }
 
 /// A frame with what it takes the device's state, or more parsing, to say about it.
@@ -91,7 +99,14 @@ impl Decoded<'_> {
 
 impl<O> Lister<O> {
     pub(crate) fn new(machine: Machine, outlet: O) -> Self {
-        Self { outlet, machine, devices: Table::default(), unfinished: 0 }
+        Self {
+            outlet,
+            machine,
+            devices: Table::default(),
+            unfinished: 0,
+            transfers: Transfers::default(),
+            hinted: false,
+        }
     }
 }
 
@@ -119,9 +134,10 @@ impl<O: FrameOutlet> Sink for Lister<O> {
         if let (Some(device), Event::Data(_) | Event::Orphan(_) | Event::Cancel) =
             (&frame.device, frame.event)
         {
-            let Reading { terminal, scs } = self.devices.entry(device.id, || Reading {
+            let Reading { terminal, scs, scs_width } = self.devices.entry(device.id, || Reading {
                 terminal: Terminal::new(&self.machine, frame),
                 scs: Default::default(),
+                scs_width: Width::default(),
             });
             let goes_on = matches!(frame.event, Event::Data(Data { first: false, .. }));
             if frame.is_from_host()
@@ -135,7 +151,10 @@ impl<O: FrameOutlet> Sink for Lister<O> {
             self.unfinished += usize::from(terminal.unfinished().is_some());
             let listed = match frame.event {
                 Event::Data(data) if data.stream == Stream::Scs && frame.is_from_host() => {
-                    decoded.items.scs(scs, data.bytes)
+                    decoded.items.width = *scs_width;
+                    let listed = decoded.items.scs(scs, data.bytes);
+                    *scs_width = decoded.items.width;
+                    listed
                 }
                 Event::Data(data) => decoded.items.data(terminal, frame.is_from_host(), data),
                 Event::Orphan(bytes) => {
@@ -147,8 +166,19 @@ impl<O: FrameOutlet> Sink for Lister<O> {
             decoded.error = decoded.error.or(listed.err()).or(applied);
         }
 
+        self.transfers.follow(frame, &mut |_, step| {
+            if let Step::Finished { outcome, message } = step {
+                decoded.items.list.push(items::Item::Transfer(transfer::ending(outcome, message)));
+            }
+            Ok(())
+        })?;
+
         decoded.within_record = self.unfinished > 0;
         self.outlet.frame(&decoded)?;
+        if decoded.items.lacks_double_byte && !self.hinted {
+            self.hinted = true;
+            self.outlet.note(crate::DOUBLE_BYTE_NOTE)?;
+        }
         decoded.error.map_or(Ok(()), |error| self.outlet.fault(frame.error(error)))
     }
 
@@ -161,7 +191,11 @@ impl<O: FrameOutlet> Sink for Lister<O> {
         if !records.is_empty() {
             self.outlet.unfinished(&records)?;
         }
-        self.outlet.finish()
+        self.outlet.finish()?;
+        self.transfers.finish(&mut |device, _| {
+            self.outlet
+                .note(&format!("the capture ends during an IND$FILE transfer of device {device}"))
+        })
     }
 
     fn outlet(&mut self) -> &mut dyn Outlet {

@@ -352,7 +352,10 @@ impl Lines {
         self.label(label);
         let mut ended = false;
         for (index, item) in items.list.iter().enumerate() {
-            let heads = matches!(item, Item::Command(_) | Item::Aid(..) | Item::Structured(_));
+            let heads = matches!(
+                item,
+                Item::Command(_) | Item::Aid(..) | Item::Structured(_) | Item::Transfer(_)
+            );
             let moves = matches!(item, Item::Order(Order::SetBufferAddress(_), ..));
             if index > 0 && (ended || heads || moves) {
                 self.label("");

@@ -52,6 +52,16 @@ impl<W: Write> Document<W> {
         Self::Pdf(Box::new(PdfWriter::new(out, page)))
     }
 
+    /// Changes the code page of what is written from now on.
+    #[inline]
+    pub fn set_code_page(&mut self, page: &'static CodePage) {
+        match self {
+            Self::Text(text) => text.set_code_page(page),
+            #[cfg(feature = "pdf")]
+            Self::Pdf(pdf) => pdf.set_code_page(page),
+        }
+    }
+
     /// Adds what a printer has done.
     #[inline]
     pub fn write(&mut self, event: Event<'_>) -> io::Result<()> {
@@ -110,7 +120,7 @@ pub enum Omission {
 impl Omission {
     /// Whether a line has double-byte text that `page` cannot show.
     #[inline]
-    fn lacks_double_byte(page: &CodePage, line: Line<'_>) -> bool {
+    pub(crate) fn lacks_double_byte(page: &CodePage, line: Line<'_>) -> bool {
         page.double_byte().is_none() && line.styles().iter().any(|style| style.double_byte)
     }
 

@@ -41,12 +41,7 @@ pub struct TextWriter<W> {
 impl<W: Write> TextWriter<W> {
     /// A writer for a job in the code page `page`.
     pub fn new(out: W, page: &'static CodePage) -> Self {
-        let ascii: [u8; 256] = std::array::from_fn(|code| match code as u8 {
-            code if is_end(code) => code,
-            code => u8::try_from(page.printable(code)).unwrap_or(WIDE),
-        });
-        let pairs = ascii.iter().flat_map(|&second| ascii.map(|first| [first, second]));
-        let pairs = pairs.collect::<Vec<_>>().try_into().expect("256 codes make 65,536 pairs");
+        let pairs = ascii_pairs(page);
         Self {
             out,
             page,
@@ -67,6 +62,16 @@ impl<W: Write> TextWriter<W> {
     /// The host then decides every byte of the output, so never write it to a terminal.
     pub fn pass_through(out: W, page: &'static CodePage) -> Self {
         Self { passes_through: true, ..Self::new(out, page) }
+    }
+
+    /// Changes the code page of what is written from now on.
+    #[inline]
+    pub fn set_code_page(&mut self, page: &'static CodePage) {
+        if page.number() != self.page.number() {
+            self.translate_codes();
+            self.page = page;
+            self.pairs = ascii_pairs(page);
+        }
     }
 
     /// Adds what a printer has done.
@@ -196,6 +201,15 @@ impl<W> fmt::Debug for TextWriter<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TextWriter").finish_non_exhaustive()
     }
+}
+
+fn ascii_pairs(page: &CodePage) -> Box<[[u8; 2]; 1 << 16]> {
+    let ascii: [u8; 256] = std::array::from_fn(|code| match code as u8 {
+        code if is_end(code) => code,
+        code => u8::try_from(page.printable(code)).unwrap_or(WIDE),
+    });
+    let pairs = ascii.iter().flat_map(|&second| ascii.map(|first| [first, second]));
+    pairs.collect::<Vec<_>>().try_into().expect("256 codes make 65,536 pairs")
 }
 
 fn is_end(code: u8) -> bool {

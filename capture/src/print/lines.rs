@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use bluewire_controller::text::of_strike;
+use bluewire_controller::text;
 use bluewire_scs::Event;
 use bluewire_termtables::CodePage;
 
@@ -31,7 +31,7 @@ impl PrintedLine {
         self.page
     }
 
-    /// The character that shows in each column, without trailing blanks.
+    /// What shows in each column, without trailing blanks. A double-byte character takes two.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -50,6 +50,7 @@ pub(crate) struct OwnedLines {
     queue: Queue<(PrintedLine, u64)>,
     pages_ended: Table<DeviceId, u64>,
     transparent_bytes: usize,
+    lacked_double_byte: bool,
 }
 
 impl OwnedLines {
@@ -76,7 +77,8 @@ impl PrintOutlet for OwnedLines {
         let pages_ended = self.pages_ended.entry(device, || 0);
         match event {
             Event::Line(line) => {
-                let text = line.strikes().map(|strike| of_strike(page, strike)).collect();
+                self.lacked_double_byte |= Omission::lacks_double_byte(page, line);
+                let text = text::of_line(page, line);
                 let line = PrintedLine { device, page: *pages_ended + 1, text };
                 match self.queue.items.back_mut() {
                     Some(Ok((last, repeats))) if *last == line => *repeats += 1,
@@ -91,6 +93,9 @@ impl PrintOutlet for OwnedLines {
     }
 
     fn finish(&mut self) -> io::Result<()> {
+        if self.lacked_double_byte {
+            self.note(crate::DOUBLE_BYTE_NOTE)?;
+        }
         match self.transparent_bytes {
             0 => Ok(()),
             bytes => self.note(&Omission::Transparent { bytes }.to_string()),

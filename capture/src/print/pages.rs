@@ -8,7 +8,7 @@ use bluewire_termtables::CodePage;
 use super::PrintOutlet;
 use crate::page::{Document, Omission};
 use crate::report::Outlet;
-use crate::{DeviceId, Error, Observer};
+use crate::{DeviceId, Error, Observer, Options};
 
 /// How [`Capture::write_pages`](crate::Capture::write_pages) writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,9 @@ pub enum PageFormat {
     /// As [`PdfWriter`](crate::page::PdfWriter) does.
     #[cfg(feature = "pdf")]
     Pdf,
+    /// As [`TextWriter::pass_through`](crate::page::TextWriter::pass_through) does. It is not safe to
+    /// show on a terminal.
+    PassThrough,
 }
 
 pub(crate) struct Pages<'a, W: Write> {
@@ -29,6 +32,7 @@ pub(crate) struct Pages<'a, W: Write> {
     device: Option<DeviceId>,
     open_page: Option<Geometry>,
     shared: bool,
+    passes_through: bool,
     transparent_bytes: usize,
 }
 
@@ -37,15 +41,25 @@ impl<'a, W: Write> Pages<'a, W> {
         format: PageFormat,
         out: W,
         page: &'static CodePage,
+        #[cfg_attr(not(feature = "pdf"), expect(unused_variables))] options: &Options,
         observer: &'a mut dyn Observer,
     ) -> Self {
         let document = Some(match format {
             PageFormat::Text => Document::text(out, page),
             #[cfg(feature = "pdf")]
-            PageFormat::Pdf => Document::pdf(out, page),
+            PageFormat::Pdf => Document::pdf_with_fonts(out, page, options.fonts.clone()),
+            PageFormat::PassThrough => Document::pass_through(out, page),
         });
         let (device, open_page) = (None, None);
-        Self { document, observer, device, open_page, shared: false, transparent_bytes: 0 }
+        Self {
+            document,
+            observer,
+            device,
+            open_page,
+            shared: false,
+            passes_through: format == PageFormat::PassThrough,
+            transparent_bytes: 0,
+        }
     }
 
     pub(crate) fn has_printed(&self) -> bool {
@@ -70,12 +84,15 @@ impl<W: Write> PrintOutlet for Pages<'_, W> {
     fn event(
         &mut self,
         device: DeviceId,
-        _page: &'static CodePage,
+        page: &'static CodePage,
         event: Event<'_>,
     ) -> io::Result<()> {
         let open_page = match event {
-            Event::Line(line) => Some(line.geometry()),
+            Event::Line(line) | Event::LinePart(line) => Some(line.geometry()),
             Event::PageEnd(_) => None,
+            Event::Transparent { .. } | Event::Escape { .. } if self.passes_through => {
+                self.open_page.filter(|_| self.device == Some(device))
+            }
             Event::Transparent { data, .. } => {
                 self.transparent_bytes += data.len();
                 return Ok(());
@@ -86,6 +103,9 @@ impl<W: Write> PrintOutlet for Pages<'_, W> {
             self.change_printer(device)?;
         }
         self.open_page = open_page;
+        if let Some(document) = &mut self.document {
+            document.set_code_page(page);
+        }
         self.write(event)
     }
 

@@ -95,6 +95,12 @@ impl<O: PrintOutlet> Spool<O> {
         Self { outlet, scs, lu3, machine, terminals, printers, printout: Vec::new() }
     }
 
+    /// Has the printers hand on escapes and transparent data.
+    pub(crate) fn pass_through(&mut self) {
+        self.scs.pass_through = true;
+        self.lu3.pass_through = true;
+    }
+
     fn printer(&mut self, id: DeviceId) -> &mut Printer {
         self.printers.entry(id, || Printer::new(self.scs))
     }

@@ -8,7 +8,7 @@ use super::picture::{Picture, rgb};
 
 /// Paints on black, since a 3270's colours are not legible on white.
 pub(super) fn write(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
-    for row in picture.runs() {
+    for row in picture.runs(Picture::put) {
         for (look, text) in row {
             let bold = if look.bright { ";1" } else { "" };
             let highlight = match look.highlight {

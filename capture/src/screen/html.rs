@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use bluewire_ds3270::Highlight;
 
-use super::picture::{Picture, rgb};
+use super::picture::{Glyph, Picture, rgb};
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">
@@ -17,6 +17,7 @@ body { margin: 1.5em; background: #202020; color: #c0c0c0; font-family: sans-ser
 h2 { margin: 1.5em 0 .5em; font-size: 1em; font-weight: normal }
 pre { width: fit-content; margin: 0; padding: 1em; background: #000; font: 15px/1.2 monospace }
 .bright { font-weight: bold }
+.wide { display: inline-block; width: 2ch; text-align: center; text-decoration: inherit }
 .underline { text-decoration: underline }
 @media (prefers-reduced-motion: no-preference) { .blink { animation: blink 1s step-end infinite } }
 @keyframes blink { 50% { color: transparent } }
@@ -35,10 +36,12 @@ pub(super) fn write(
     out: &mut impl Write,
 ) -> io::Result<()> {
     if let Some(heading) = heading {
-        writeln!(out, "<h2>{}</h2>", escape(&heading))?;
+        let mut html = String::new();
+        heading.chars().for_each(|character| put_escaped(character, &mut html));
+        writeln!(out, "<h2>{html}</h2>")?;
     }
     writeln!(out, "<pre>")?;
-    for row in picture.runs() {
+    for row in picture.runs(put) {
         for (look, text) in row {
             let mut colours = [look.foreground, look.background].map(rgb);
             let mut classes = Vec::from_iter(look.bright.then_some("bright"));
@@ -57,11 +60,24 @@ pub(super) fn write(
             if paper != 0 {
                 write!(out, ";background:#{paper:06x}")?;
             }
-            write!(out, "\">{}</span>", escape(&text))?;
+            write!(out, "\">{text}</span>")?;
         }
         writeln!(out)?;
     }
     writeln!(out, "</pre>")
+}
+
+/// Few fonts make an ideograph exactly two letters wide, so each gets a box that is.
+fn put(picture: &Picture, glyph: Glyph, html: &mut String) {
+    match glyph {
+        Glyph::Narrow(character) => put_escaped(character, html),
+        Glyph::Wide(code) => {
+            html.push_str("<span class=\"wide\">");
+            picture.page.double_byte_text(code).for_each(|character| put_escaped(character, html));
+            html.push_str("</span>");
+        }
+        Glyph::Covered => {}
+    }
 }
 
 pub(super) fn end(out: &mut impl Write) -> io::Result<()> {
@@ -69,6 +85,11 @@ pub(super) fn end(out: &mut impl Write) -> io::Result<()> {
 }
 
 /// Enough for an element's text. Nothing from a capture goes into an attribute.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+fn put_escaped(character: char, html: &mut String) {
+    match character {
+        '&' => html.push_str("&amp;"),
+        '<' => html.push_str("&lt;"),
+        '>' => html.push_str("&gt;"),
+        _ => html.push(character),
+    }
 }

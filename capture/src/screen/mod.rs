@@ -61,7 +61,8 @@ impl Screen {
         self.picture.columns()
     }
 
-    /// The text of each row, at the full width. No character is a control.
+    /// The text of each row, at the full width. No character is a control, and a double-byte one
+    /// takes two columns.
     pub fn rows(&self) -> impl Iterator<Item = String> {
         self.picture.rows()
     }
@@ -146,6 +147,8 @@ pub(crate) struct Displays<O> {
     last: Option<Moment>,
     /// Some data was for a printer.
     printed: bool,
+    /// The user has been told how to see double-byte text.
+    hinted: bool,
 }
 
 impl<O: ScreenOutlet> Displays<O> {
@@ -156,7 +159,16 @@ impl<O: ScreenOutlet> Displays<O> {
         outlet: O,
     ) -> Self {
         let (chosen, displays) = (options.device.is_some(), Table::default());
-        Self { outlet, machine, selection, chosen, displays, last: None, printed: false }
+        Self {
+            outlet,
+            machine,
+            selection,
+            chosen,
+            displays,
+            last: None,
+            printed: false,
+            hinted: false,
+        }
     }
 
     pub(crate) fn expect_a_screen(&self) -> Result<(), Error> {
@@ -180,8 +192,14 @@ impl<O: ScreenOutlet> Displays<O> {
         if repeats {
             return Ok(());
         }
+        let needs_hint = picture.lacks_double_byte && !self.hinted;
         let fields = display.terminal.buffer().fields().collect();
-        self.outlet.screen(display.shown.insert(Screen { moment, picture, fields }))
+        self.outlet.screen(display.shown.insert(Screen { moment, picture, fields }))?;
+        if needs_hint {
+            self.hinted = true;
+            self.outlet.note(crate::DOUBLE_BYTE_NOTE)?;
+        }
+        Ok(())
     }
 }
 

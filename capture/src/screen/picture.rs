@@ -1,7 +1,8 @@
 //! A screen as characters and colours, with its secrets taken out. Every form is written from this.
 
 use bluewire_controller::text;
-use bluewire_ds3270::{Cell, Color, Field, Highlight};
+use bluewire_ds3270::{Cell, CharacterSet, Color, Field, Half, Highlight};
+use bluewire_termtables::CodePage;
 
 use crate::display::{MASKED, Terminal};
 use crate::options::TextOptions;
@@ -24,10 +25,24 @@ impl Look {
     };
 }
 
+/// What a position shows. No character is a control.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Glyph {
+    Narrow(char),
+    /// A double-byte character that the code page has, which fills the next position too.
+    Wide([u8; 2]),
+    /// That next position.
+    Covered,
+}
+
+const BLANK: (Glyph, Look) = (Glyph::Narrow(' '), Look::BLANK);
+
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Picture {
-    /// No character is a control.
-    pub(super) cells: Vec<(char, Look)>,
+    cells: Vec<(Glyph, Look)>,
+    pub(super) page: &'static CodePage,
+    /// Some double-byte text is shown as U+FFFD, as the code page has none.
+    pub(super) lacks_double_byte: bool,
     columns: usize,
     pub(super) cursor: usize,
 }
@@ -35,6 +50,7 @@ pub(super) struct Picture {
 impl Picture {
     pub(super) fn of(terminal: &Terminal, options: TextOptions) -> Self {
         let (buffer, page) = (terminal.buffer(), terminal.page(options.codepage));
+        let mut lacks_double_byte = false;
         let paint = |cell: Cell| {
             let cell = if options.reveal { cell.revealed() } else { cell };
             let character = match cell.code() {
@@ -42,19 +58,32 @@ impl Picture {
                 _ => text::of_cell(page, cell),
             };
             let style = cell.style();
+            let is_unknown = character == char::REPLACEMENT_CHARACTER;
+            lacks_double_byte |= is_unknown
+                && style.character_set == CharacterSet::DOUBLE_BYTE
+                && page.double_byte().is_none();
+            let glyph = match cell.half() {
+                _ if is_unknown || cell.is_hidden() || character == '*' => Glyph::Narrow(character),
+                Some(Half::First(code)) => Glyph::Wide(code),
+                Some(Half::Second(_)) => Glyph::Covered,
+                None => Glyph::Narrow(character),
+            };
             let look = Look {
                 foreground: cell.foreground(),
                 background: style.background,
                 highlight: style.highlight,
                 bright: cell.is_intensified(),
             };
-            let unseen = character == ' '
+            let unseen = glyph == Glyph::Narrow(' ')
                 && look.background == Color::DEFAULT
                 && !matches!(look.highlight, Highlight::REVERSE | Highlight::UNDERLINE);
-            (character, if unseen || cell.is_hidden() { Look::BLANK } else { look })
+            (glyph, if unseen || cell.is_hidden() { Look::BLANK } else { look })
         };
+        let cells = buffer.cells(0, u16::MAX).map(paint).collect();
         Self {
-            cells: buffer.cells(0, u16::MAX).map(paint).collect(),
+            cells,
+            page,
+            lacks_double_byte,
             columns: buffer.size().columns().into(),
             cursor: buffer.cursor().into(),
         }
@@ -67,25 +96,49 @@ impl Picture {
     /// The text of a field, which may wrap from the last position to the first.
     pub(super) fn text_of(&self, field: Field) -> String {
         let cells = self.cells[field.start().into()..].iter().chain(&self.cells);
-        let mut text: String = cells.take(field.width().into()).map(|cell| cell.0).collect();
+        let mut text = String::new();
+        for &(glyph, _) in cells.take(field.width().into()) {
+            match glyph {
+                Glyph::Narrow(character) => text.push(character),
+                Glyph::Wide(code) => text.extend(self.page.double_byte_text(code)),
+                Glyph::Covered => {}
+            }
+        }
         text.truncate(text.trim_end().len());
         text
     }
 
     pub(super) fn is_blank(&self) -> bool {
-        self.cells.iter().all(|&cell| cell == (' ', Look::BLANK))
+        self.cells.iter().all(|&cell| cell == BLANK)
     }
 
     /// The text of each row, at its full width.
     pub(super) fn rows(&self) -> impl Iterator<Item = String> {
-        self.cells.chunks(self.columns).map(|row| row.iter().map(|cell| cell.0).collect())
+        self.cells.chunks(self.columns).map(|row| {
+            let mut text = String::with_capacity(row.len());
+            glyphs(row).for_each(|(glyph, _)| self.put(glyph, &mut text));
+            text
+        })
     }
 
-    /// Each row as runs of one look, with the cursor as a run of its own in reverse.
-    pub(super) fn runs(&self) -> impl Iterator<Item = Vec<(Look, String)>> {
-        self.cells.chunks(self.columns).enumerate().map(|(row, cells)| {
+    /// Adds what fills a glyph's columns on a terminal.
+    pub(super) fn put(&self, glyph: Glyph, text: &mut String) {
+        match glyph {
+            Glyph::Narrow(character) => text.push(character),
+            Glyph::Wide(code) => text.extend(self.page.double_byte_columns(code)),
+            Glyph::Covered => {}
+        }
+    }
+
+    /// Each row as runs of one look, with the cursor as a run of its own in reverse. `put` spells
+    /// each glyph.
+    pub(super) fn runs(
+        &self,
+        put: impl Fn(&Self, Glyph, &mut String),
+    ) -> impl Iterator<Item = Vec<(Look, String)>> {
+        self.cells.chunks(self.columns).enumerate().map(move |(row, cells)| {
             let mut runs: Vec<(Look, String)> = Vec::new();
-            for (column, &(character, mut look)) in cells.iter().enumerate() {
+            for (column, (glyph, mut look)) in glyphs(cells).enumerate() {
                 let is_cursor = row * self.columns + column == self.cursor;
                 if is_cursor {
                     let reversed = look.highlight == Highlight::REVERSE;
@@ -95,17 +148,28 @@ impl Picture {
                 let plain = |look: &Look| {
                     look.background == Color::DEFAULT && look.highlight == Highlight::DEFAULT
                 };
-                let blank = (character, look) == (' ', Look::BLANK);
+                let blank = (glyph, look) == BLANK;
                 match runs.last_mut() {
+                    _ if glyph == Glyph::Covered => {}
                     Some((last, text)) if *last == look || blank && plain(last) => {
-                        text.push(character);
+                        put(self, glyph, text);
                     }
-                    _ => runs.push((look, character.into())),
+                    _ => {
+                        let mut text = String::new();
+                        put(self, glyph, &mut text);
+                        runs.push((look, text));
+                    }
                 }
             }
             runs
         })
     }
+}
+
+/// The cells of a row. A character that began in the row above overhangs that, and leaves a blank.
+fn glyphs(row: &[(Glyph, Look)]) -> impl Iterator<Item = (Glyph, Look)> {
+    let first = row.first().map(|&cell| if cell.0 == Glyph::Covered { BLANK } else { cell });
+    first.into_iter().chain(row.iter().skip(1).copied())
 }
 
 /// The red, green and blue of a 3270 colour. The default is the screen's own black.

@@ -48,7 +48,7 @@ impl Transcript {
     pub(super) fn screen(&mut self, screen: &Buffer, page: &'static CodePage) {
         let (size, (row, column)) = (screen.size(), screen.size().row_column(screen.cursor()));
         self.note(format_args!("{size} screen, cursor at row {}, column {}", row + 1, column + 1));
-        let row_text = |row| screen.row(row).map(|cell| text::of_cell(page, cell)).collect();
+        let row_text = |row| text::of_row(page, screen.row(row));
         let rows: Vec<String> = (0..size.rows()).map(row_text).collect();
         let used = rows.iter().rposition(|row| !row.trim().is_empty()).map_or(0, |last| last + 1);
         rows[..used].iter().for_each(|row| self.comment(format_args!("|{row}")));

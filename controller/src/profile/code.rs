@@ -37,7 +37,8 @@ impl Profile {
         self.use_page(if ascii { &ASCII } else { &CP037 });
     }
 
-    /// Sets [`code_page`](Self::code_page), and what a query reply says of it.
+    /// Sets [`code_page`](Self::code_page), and what a query reply says of it. A page with
+    /// double-byte text makes the devices double-byte ones.
     pub fn set_code_page(&mut self, page: &'static CodePage) -> Result<(), CodePageError> {
         match (*page == ASCII, self.data_stream.encoding == Encoding::Ascii) {
             _ if *page == GRAPHIC_ESCAPE => return Err(CodePageError::GraphicEscape),
@@ -56,6 +57,7 @@ impl Profile {
     fn use_page(&mut self, page: &'static CodePage) {
         self.code_page = page;
         self.data_stream.code_page = page.ids();
+        self.data_stream.double_byte = page.double_byte().map(|half| half.ids());
         // A translate table would hide the page from full-screen terminals.
         self.conversion.translate_to_terminal = None;
         self.conversion.translate_to_host = None;

@@ -376,11 +376,12 @@ fn convert(cell: ds3270::Cell, profile: &Profile, table: Option<&TranslateTable>
     flags.set(CellFlags::INTENSIFIED, cell.is_intensified() || starts_bright);
     flags.set(CellFlags::PROTECTED, is_protected(cell));
     flags.set(CellFlags::ATTRIBUTE, cell.is_attribute());
+    flags.set(CellFlags::SECOND_HALF, matches!(cell.half(), Some(ds3270::Half::Second(_))));
     let [foreground, background] =
         [style.foreground, style.background].map(|color| Color::from_code(color.get()));
     let character = match table {
-        Some(table) => cell.to_char(|code, _| table.printable(code)),
-        None => crate::text::of_cell(profile.code_page, cell),
+        Some(table) if cell.half().is_none() => cell.to_char(|code, _| table.printable(code)),
+        _ => crate::text::of_cell(profile.code_page, cell),
     };
     Cell::new(character, flags).colored(foreground, background)
 }

@@ -170,10 +170,12 @@ impl Spool {
                 head = 1;
             }
             self.text.extend(repeat_n(' ', column.saturating_sub(head)));
-            self.text.push(match &self.table {
-                Some(table) => table.printable(strike.code),
-                None => crate::text::of_strike(self.page, strike),
-            });
+            match &self.table {
+                Some(table) if !strike.style.double_byte => {
+                    self.text.push(table.printable(strike.code))
+                }
+                _ => crate::text::put_strike(self.page, strike, |c| self.text.push(c)),
+            }
             head = column + 1;
         }
     }

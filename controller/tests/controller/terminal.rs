@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use bluewire_controller::ds3270::Size;
-use bluewire_controller::termtables::{LineError, PortOptions, Terminal};
+use bluewire_controller::termtables::{CP037, CP939, CodePage, LineError, PortOptions, Terminal};
 use bluewire_controller::{
     AsciiTerminal, Attachment, Authorization, Config, Controller, Device, Event, Fault,
     TerminalError, bsc,
@@ -25,12 +25,17 @@ struct Desk {
 
 impl Desk {
     fn new(name: &str, alternate: Size) -> Self {
+        Self::in_page(name, alternate, &CP037)
+    }
+
+    fn in_page(name: &str, alternate: Size, page: &'static CodePage) -> Self {
         let mut config = Config::new(Attachment::bsc(bsc::Form::Bare));
         config.devices = vec![
             Device::display(0, (Size::MODEL_2, alternate)),
             Device::printer(1, Authorization::SHARED),
         ];
         config.profile.data_stream.skip_unknown_fields = true;
+        config.profile.set_code_page(page).unwrap();
         let mut controller = Controller::new(config).unwrap();
         let kind = Terminal::builtin(name).unwrap();
         let mut options = PortOptions::default();
@@ -109,6 +114,16 @@ impl Desk {
             (screen.cursor() / columns, screen.cursor() % columns)
         );
     }
+}
+
+#[test]
+fn double_byte_text_is_painted_and_typed() {
+    let mut desk = Desk::in_page("xterm", Size::MODEL_2, &CP939);
+    desk.write(0, &hex("F5C3 1D60 0E458F458E0F 2902C040FE01 13 1140D8 1D60 C1"));
+    desk.keys("a外のb").assert_shows_the_buffer();
+    assert_eq!(desk.row(0), "  国内  a 外の b        A");
+    let codes: Vec<_> = desk.controller.screen(0).unwrap().cells(8, 8).map(|c| c.code()).collect();
+    assert_eq!(codes, hex("81 0E 4694 449A 0F 82"));
 }
 
 #[test]

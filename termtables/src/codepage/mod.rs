@@ -122,6 +122,15 @@ impl CodePage {
         Self::all().find(|page| page.number == number)
     }
 
+    /// The page that a terminal's query reply names, by the code page numbers (CPGID) of its
+    /// single-byte and double-byte sets. Of two pages that share those, it is the larger.
+    pub fn by_ids(single_byte: u16, double_byte: Option<u16>) -> Option<&'static Self> {
+        let mut pages = Self::all().filter(|page| {
+            page.ids.1 == single_byte && page.double_byte.map(|half| half.ids().1) == double_byte
+        });
+        if double_byte.is_some() { pages.last() } else { pages.next() }
+    }
+
     /// The page that a user means by `37`, `037`, `cp037`, `IBM-037`, `CCSID 37` or `us`. The names
     /// that x3270 gives its pages work too.
     pub fn by_name(name: &str) -> Option<&'static Self> {

@@ -71,6 +71,9 @@ bitflags::bitflags! {
         /// The position holds a field attribute. It shows as a blank, and its other flags
         /// describe the field that it starts.
         const ATTRIBUTE = 0x20;
+        /// The position is the second of a double-byte character, which the one before it holds.
+        /// Its own character is shown only if that one is narrow.
+        const SECOND_HALF = 0x40;
     }
 }
 

@@ -79,7 +79,10 @@ impl Pen {
                 Self::Ansi {
                     foreground: index(foreground).filter(|_| foreground != Color::NeutralWhite),
                     background: behind.and_then(index),
-                    flags: cell.flags - CellFlags::PROTECTED - CellFlags::ATTRIBUTE,
+                    flags: cell.flags
+                        - CellFlags::PROTECTED
+                        - CellFlags::ATTRIBUTE
+                        - CellFlags::SECOND_HALF,
                 }
             }
             None if color => Self::Table(nearest_of_four(foreground)),
@@ -175,6 +178,10 @@ pub(super) enum Glyph {
     Text(char, Option<Pen>),
     /// An attribute that takes a position.
     Attribute(Pen),
+    /// A character that takes the next position too.
+    Wide(char, Option<Pen>),
+    /// That next position.
+    Covered,
 }
 
 impl Glyph {
@@ -190,6 +197,26 @@ impl Glyph {
         match repertoire.safe(cell.character) {
             ' ' if positional || !pen.shows_on_blank(controls) => Self::Blank,
             character => Self::Text(character, (!positional).then_some(pen)),
+        }
+    }
+
+    /// The two positions of a character that Unicode calls wide. `split` says that a row ends
+    /// between them, which no terminal can show.
+    pub(super) fn wide(
+        cell: Cell,
+        controls: &Controls,
+        color: bool,
+        split: bool,
+    ) -> Option<[Self; 2]> {
+        let repertoire = Repertoire::of(controls);
+        let text = |character| Self::of(Cell { character, ..cell }, controls, repertoire, color);
+        match text('?') {
+            _ if cell.character.width() != Some(2) => None,
+            _ if split => Some([text('>'), text('<')]),
+            Self::Text(_, pen) if repertoire.utf8 => {
+                Some([Self::Wide(cell.character, pen), Self::Covered])
+            }
+            stand_in => Some([stand_in; 2]),
         }
     }
 }

@@ -58,13 +58,15 @@ impl Head<'_> {
                 self.prepare_to_erase();
                 self.out.push(b' ');
             }
-            Glyph::Text(character, pen) => {
+            Glyph::Text(character, pen) | Glyph::Wide(character, pen) => {
                 if let Some(pen) = pen {
                     self.take_pen(pen);
                 }
                 self.out.extend(character.encode_utf8(&mut [0; 4]).as_bytes());
             }
             Glyph::Attribute(pen) => pen.select(self.controls, self.out),
+            // The wide character before it has filled it, and moved the cursor.
+            Glyph::Covered => {}
         }
         // Terminals differ on where the last column leaves the cursor.
         let next = self.known.cursor.map(|(row, column)| (row, column + 1));
@@ -142,6 +144,10 @@ impl Head<'_> {
             }
             self.put(wanted[column], shown.len());
             shown[column] = wanted[column];
+            if matches!(wanted[column], Glyph::Wide(..)) {
+                self.put(Glyph::Covered, shown.len());
+                shown[column + 1] = Glyph::Covered;
+            }
         }
     }
 }

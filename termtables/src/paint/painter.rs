@@ -289,11 +289,39 @@ impl Painter {
         for line in self.cells.chunks(self.size.1.into()).take(rows.into()) {
             self.wanted.extend(line[..width].iter().copied().map(glyph));
         }
+        // A fold has no branch, so this costs a single-byte screen next to nothing.
+        let flags = self.cells.iter().fold(CellFlags::empty(), |all, cell| all | cell.flags);
+        if flags.contains(CellFlags::SECOND_HALF) {
+            self.join_halves(width);
+        }
+        let glyph = |cell| Glyph::of(cell, &self.controls, self.repertoire, self.color);
         if with_status {
             // The 3708 highlights it; where there is colour, red would read as an error.
             let flags = CellFlags::INTENSIFIED | CellFlags::PROTECTED;
             let text = self.status.iter().chain(core::iter::repeat(&' ')).take(width);
             self.wanted.extend(text.map(|&character| glyph(Cell::new(character, flags))));
+        }
+    }
+
+    /// Gives each wide character both its positions in `wanted`, whose rows have `width` of them.
+    fn join_halves(&mut self, width: usize) {
+        let columns = usize::from(self.size.1);
+        let scrolling_row = self.scrolling_row().map_or(usize::MAX, usize::from);
+        for (first, pair) in self.cells.windows(2).enumerate() {
+            if !pair[1].flags.contains(CellFlags::SECOND_HALF) {
+                continue;
+            }
+            let writable = width - usize::from(first / columns >= scrolling_row);
+            let split = first % columns + 1 >= writable;
+            let glyphs = Glyph::wide(pair[0], &self.controls, self.color, split);
+            for (position, glyph) in (first..).zip(glyphs.into_iter().flatten()) {
+                let (row, column) = (position / columns, position % columns);
+                if let Some(slot) =
+                    self.wanted.get_mut(row * width + column).filter(|_| column < width)
+                {
+                    *slot = glyph;
+                }
+            }
         }
     }
 

@@ -24,6 +24,8 @@ fn lookup() {
     for name in ["37", "037", "cp037", "IBM-037", "ibm037", "CCSID 37", "US"] {
         assert_eq!(CodePage::by_name(name), Some(&CP037), "{name}");
     }
+    assert_eq!(CodePage::by_ids(37, None), Some(&CP037));
+    assert_eq!(CodePage::by_ids(1027, Some(300)), Some(&CP1399));
     assert_eq!(CodePage::by_name("oldibm"), Some(&BRACKET));
     assert_eq!(CodePage::by_name("Swedish"), Some(&CP278));
     for name in ["", "cp", "38", "é", "cé", "65573"] {
@@ -112,7 +114,7 @@ fn pages_agree_with_icu_and_glibc() {
     let in_neither = [&GRAPHIC_ESCAPE, &ASCII, &CP924, &BRACKET];
     for page in CodePage::all().filter(|page| !in_neither.contains(page)) {
         if ![275, 880].contains(&page.number()) {
-            assert_eq!(differences("uconv", page), [], "{page}");
+            assert_eq!(differences("uconv", page), b"", "{page}");
         }
         let disputed: &[u8] = match page.number() {
             _ if page.double_byte().is_some() => continue,

@@ -1,6 +1,6 @@
 //! The painter, judged by what emulated terminals show.
 
-use bluewire_termtables::{Cell, CellFlags as F, Color, Painter, StatusLine, Terminal};
+use bluewire_termtables::{Cell, CellFlags, CellFlags as F, Color, Painter, StatusLine, Terminal};
 use fastrand::Rng;
 
 use crate::{builtin, contains, painted, write};
@@ -125,7 +125,7 @@ fn terminals_that_scroll_or_spend_a_position_on_attributes() {
             let cursor = rng.u16(..1920);
             painter.set_cursor(cursor / 80, cursor % 80);
             wyse.process(&painted(&mut painter));
-            assert_eq!(wyse.at, cursor.into());
+            assert_eq!(wyse.at, usize::from(cursor));
             let cells = painter.cells_mut();
             for (cell, seen) in cells[..1920 - usize::from(scrolls)].iter().zip(wyse.cells) {
                 assert_eq!(
@@ -267,4 +267,45 @@ fn finishing_gives_the_shell_its_screen_back() {
     painter.finish(&mut out);
     vt.process(&out);
     assert_eq!((row(&vt, 0).as_str(), vt.screen().inverse()), ("$ prompt", false));
+}
+
+/// Puts text in cells, with two for each character that is not ASCII.
+fn put_double_byte(cells: &mut [Cell], text: &str) {
+    let halves = text.chars().flat_map(|character| {
+        let second = Cell::new(' ', CellFlags::SECOND_HALF);
+        [Some(Cell::new(character, CellFlags::empty())), (!character.is_ascii()).then_some(second)]
+    });
+    cells.iter_mut().zip(halves.flatten()).for_each(|(cell, half)| *cell = half);
+}
+
+#[test]
+fn double_byte_characters_take_two_columns_whatever_they_replace() {
+    let mut painter = Painter::new(&Terminal::builtin("xterm").unwrap());
+    let mut terminal = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
+    let mut rng = fastrand::Rng::with_seed(12);
+    for _ in 0..300 {
+        let len = rng.usize(..30);
+        let text: String =
+            (0..len).map(|_| rng.choice(['国', '한', 'Ω', 'a', ' ']).unwrap()).collect();
+        painter.cells_mut()[..80].fill(Cell::BLANK);
+        put_double_byte(painter.cells_mut(), &text);
+        let mut line = Vec::new();
+        painter.paint(&mut line);
+        terminal.process(&line);
+        let row = terminal.screen().rows(0, 80).next().unwrap();
+        assert_eq!(row.trim_end(), text.replace('Ω', "Ω ").trim_end());
+    }
+}
+
+#[test]
+fn a_double_byte_character_that_cannot_be_shown_still_takes_two_columns() {
+    for (name, expected) in [("xterm", ["国a>", "<b"]), ("vt100", ["??a>", "<b"])] {
+        let (mut painter, mut line) = (Painter::new(&Terminal::builtin(name).unwrap()), Vec::new());
+        put_double_byte(&mut painter.cells_mut()[76..], "国a内b");
+        painter.paint(&mut line);
+        let mut terminal = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
+        terminal.process(&line);
+        let rows: Vec<_> = terminal.screen().rows(0, 80).take(2).collect();
+        assert_eq!([rows[0].trim(), rows[1].trim()], expected);
+    }
 }

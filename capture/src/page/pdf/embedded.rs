@@ -29,17 +29,16 @@ pub(super) struct Glyph {
     pub(super) width: f32,
 }
 
-/// The glyphs that a document uses. There are no more than its code page has characters.
+/// The glyphs that a document uses. There are no more than its code pages have characters.
 pub(super) struct Glyphs {
     fonts: Fonts,
-    page: &'static CodePage,
     embedded: Vec<Embedded>,
     known: HashMap<char, Option<Glyph>>,
 }
 
 impl Glyphs {
-    pub(super) fn new(fonts: Fonts, page: &'static CodePage) -> Self {
-        Self { fonts, page, embedded: Vec::new(), known: HashMap::new() }
+    pub(super) fn new(fonts: Fonts) -> Self {
+        Self { fonts, embedded: Vec::new(), known: HashMap::new() }
     }
 
     pub(super) fn embedded(&self) -> &[Embedded] {
@@ -47,11 +46,11 @@ impl Glyphs {
     }
 
     /// The glyph of `character`, which is added to a subset if it is new.
-    pub(super) fn find(&mut self, character: char) -> Option<Glyph> {
+    pub(super) fn find(&mut self, character: char, page: &CodePage) -> Option<Glyph> {
         if let Some(&glyph) = self.known.get(&character) {
             return glyph;
         }
-        let glyph = self.choose_font(character).and_then(|font| {
+        let glyph = self.choose_font(character, page).and_then(|font| {
             let (id, width) = self.embedded[font].add(character)?;
             Some(Glyph { font, id, width })
         });
@@ -59,8 +58,8 @@ impl Glyphs {
         glyph
     }
 
-    fn choose_font(&mut self, character: char) -> Option<usize> {
-        if let Some(source) = self.fonts.find_added(character, self.page) {
+    fn choose_font(&mut self, character: char, page: &CodePage) -> Option<usize> {
+        if let Some(source) = self.fonts.find_added(character, page) {
             let same = |font: &Embedded| {
                 Arc::ptr_eq(&font.source.data, &source.data) && font.source.index == source.index
             };
@@ -76,7 +75,7 @@ impl Glyphs {
         if let Some(font) = self.embedded.iter().position(has) {
             return Some(font);
         }
-        let source = self.fonts.find_installed(character, self.page)?;
+        let source = self.fonts.find_installed(character, page)?;
         Some(self.embed(source))
     }
 

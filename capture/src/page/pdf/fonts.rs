@@ -107,6 +107,13 @@ impl Fonts {
     }
 }
 
+impl Default for Fonts {
+    /// The system's.
+    fn default() -> Self {
+        Self::system()
+    }
+}
+
 impl Source {
     pub(super) fn face(&self) -> Option<Face<'_>> {
         Face::parse(&self.data, self.index).ok()

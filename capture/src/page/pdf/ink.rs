@@ -31,7 +31,7 @@ pub(super) fn squash(line_height: f32) -> f32 {
 
 /// Draws lines, and remembers what the page's graphics state is.
 pub(super) struct Ink {
-    page: &'static CodePage,
+    pub(super) page: &'static CodePage,
     glyphs: Glyphs,
     face: Option<Face>,
     color: u8,
@@ -70,7 +70,7 @@ struct Pen {
 
 impl Ink {
     pub(super) fn new(page: &'static CodePage, fonts: Fonts) -> Self {
-        Self { page, glyphs: Glyphs::new(fonts, page), face: None, color: 0, lacking: None }
+        Self { page, glyphs: Glyphs::new(fonts), face: None, color: 0, lacking: None }
     }
 
     pub(super) fn embedded(&self) -> &[Embedded] {
@@ -173,7 +173,7 @@ impl Ink {
         // Rules are drawn, so that they meet at any line height.
         let arms = arms(character);
         if arms.is_none()
-            && let Some(Glyph { font, id, width }) = self.glyphs.find(character)
+            && let Some(Glyph { font, id, width }) = self.glyphs.find(character, self.page)
         {
             self.set_face(pen, Face::Embedded(font));
             return pen.push(place, &id.to_be_bytes(), width);

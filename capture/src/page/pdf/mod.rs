@@ -36,7 +36,6 @@ pub struct PdfWriter<W: Write> {
     widest_line: f32,
     overprint_lost: usize,
     transparent_bytes: usize,
-    page: &'static CodePage,
     lacked_double_byte: bool,
 }
 
@@ -77,13 +76,17 @@ impl<W: Write> PdfWriter<W> {
         Self {
             file: File::new(out),
             ink: Ink::new(page, fonts),
-            page,
             lacked_double_byte: false,
             sheet: None,
             widest_line: 0.0,
             overprint_lost: 0,
             transparent_bytes: 0,
         }
+    }
+
+    /// Changes the code page of what is written from now on.
+    pub fn set_code_page(&mut self, page: &'static CodePage) {
+        self.ink.page = page;
     }
 
     /// Adds what a printer has done.
@@ -115,7 +118,7 @@ impl<W: Write> PdfWriter<W> {
         let width = line.text().len() as f32 * ink::column_width(geometry);
         self.widest_line = self.widest_line.max(width);
         self.overprint_lost += line.overprint_lost();
-        self.lacked_double_byte |= Omission::lacks_double_byte(self.page, line);
+        self.lacked_double_byte |= Omission::lacks_double_byte(self.ink.page, line);
         if line.text().is_empty() {
             return Ok(());
         }

@@ -173,6 +173,14 @@ impl Buffer {
         ENABLED && self.options.double_byte.is_some()
     }
 
+    /// Whether text that was stored at `position` would follow a Shift Out with no Shift In between.
+    pub fn is_after_shift_out(&self, position: u16) -> bool {
+        let (grid, position) = (&self.grid, usize::from(position));
+        grid.may_have_double_byte()
+            && position < grid.len()
+            && Walk::to(grid, position).mode == Mode::Subfield
+    }
+
     /// Whether any cell is half of a double-byte character.
     pub fn has_double_byte_text(&self) -> bool {
         self.grid.may_have_double_byte()
