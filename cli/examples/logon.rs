@@ -1,4 +1,4 @@
-//! Writes `samples/logon.hex`, an SDLC line on which an operator logs on, with the crates' emitters.
+//! Writes `samples/logon.hex`, an SDLC line on which an operator logs on, by running both its ends.
 //!
 //! ```sh
 //! cargo run --example logon > samples/logon.hex
@@ -6,24 +6,18 @@
 
 use std::error::Error;
 use std::fmt::Write;
+use std::time::Duration;
 
-use bluewire_ds3270::{
-    Aid, Attribute, Buffer, Builder, Color, Command, Encoding, Key, Read, Size, Style, Wcc,
-};
-use bluewire_sdlc::{Address, Control, Frame, Modulus, Sequence, Supervisory, Unnumbered};
-use bluewire_sna::{Bind, Name, Piu, RequestCode, Rh, RuSize, ScreenSizes, Th};
+use bluewire_controller::{self as controller, Controller};
+use bluewire_ds3270::{Aid, Attribute, Builder, Color, Command, Encoding, Key, Size, Style, Wcc};
+use bluewire_host::{Attachment, Config, DeviceId, Event, Host, Then};
+use bluewire_sdlc::Framing;
+use bluewire_sna::{ActivationResponse, Bind, Name, PowerReport, RuSize};
 use bluewire_termtables::CP037;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const HOST: usize = 0;
-const TERMINAL: usize = 1;
-
-/// Local addresses.
-const SSCP: u8 = 0;
-const PU: u8 = 0;
-const PLU: u8 = 1;
-const DISPLAY: u8 = 2;
+const DISPLAY: DeviceId = DeviceId { station: 0xC1, port: 0 };
 
 #[cfg_attr(test, allow(dead_code))]
 fn main() -> Result {
@@ -33,47 +27,28 @@ fn main() -> Result {
 
 /// The sample's text.
 pub(crate) fn logon() -> Result<String> {
-    let mut line = Line { text: String::new(), sent: [Sequence::ZERO; 2] };
+    let mut line = Line::new()?;
     line.text += "# An operator logs on over SDLC and SNA. Each line is a frame with its FCS:\n";
     line.text += "# < from the host, > to the host. Made by `cargo run --example logon`.\n";
 
-    line.frame(HOST, Control::Unnumbered(Unnumbered::SNRM), &[])?;
-    line.frame(TERMINAL, Control::Unnumbered(Unnumbered::UA), &[])?;
-    // Both activations are cold, with FM profile 0 and TS profile 1.
-    let loaded = [&[1][..], &CP037.encode("BLUEWIRE")?].concat();
-    line.command(Th::new(PU, SSCP, 1), RequestCode::ACTPU, &[1, 1, 5, 0, 0, 0, 0, 1], &loaded)?;
-    line.command(Th::new(DISPLAY, SSCP, 1), RequestCode::ACTLU, &[1, 1], &[1, 1])?;
-    let (name, mut bind) = (CP037.encode("ORDERS")?, Vec::new());
-    Bind::new(2)
+    let name = CP037.encode("ORDERS")?;
+    let bind = Bind::new(2)
         .with_plu_name(Name(&name))
         .with_primary_ru_size(RuSize::new(0x85))
-        .with_secondary_ru_size(RuSize::new(0x85))
-        .with_screen_sizes(ScreenSizes::Model2)
-        .emit(&mut bind)?;
-    line.command(Th::new(DISPLAY, PLU, 1), RequestCode::BIND, &bind[1..], &[])?;
-    line.command(Th::new(DISPLAY, PLU, 2), RequestCode::SDT, &[], &[])?;
-
-    let mut display = Buffer::default();
-    let form = form()?;
-    display.apply(&form)?;
-    line.write(1, Rh::BB | Rh::CD, &form)?;
+        .with_secondary_ru_size(RuSize::new(0x85));
+    line.host.bind_with(DISPLAY, &bind)?;
+    line.until(|event| matches!(event, Event::DeviceUp { .. }))?;
+    line.write(&form()?)?;
     for _ in 0..3 {
-        line.ready(HOST)?;
-        line.ready(TERMINAL)?;
+        line.turn()?;
     }
     for text in ["ADA", "OPENSESAME"] {
-        for code in CP037.encode(text)? {
-            display.press(Key::Character(code))?;
-        }
-        display.press(Key::Tab)?;
+        line.terminal.type_text(DISPLAY.port, text)?;
+        line.terminal.press(DISPLAY.port, Key::Tab)?;
     }
-    display.press(Key::Aid(Aid::ENTER))?;
-    let mut entry = Vec::new();
-    display.read(Read::MODIFIED, &mut entry)?;
-    line.ready(HOST)?;
-    let rh = Rh::OIC | Rh::DR1 | Rh::EXCEPTION | Rh::CD;
-    line.piu(TERMINAL, Piu::new(Th::new(PLU, DISPLAY, 1), rh, &entry))?;
-    line.write(2, Rh::CD, &welcome()?)?;
+    line.terminal.press(DISPLAY.port, Key::Aid(Aid::ENTER))?;
+    line.until(|event| matches!(event, Event::Input { .. }))?;
+    line.write(&welcome()?)?;
     Ok(line.text)
 }
 
@@ -97,46 +72,60 @@ fn welcome() -> Result<Vec<u8>> {
     Ok(message.finish(Command::WRITE, (Wcc::RESTORE | Wcc::RESET_MDT).coded())?)
 }
 
-/// Both ends of the line. Each sends one frame and then passes the turn.
+/// Both ends of the line, and what has crossed it.
 struct Line {
+    host: Host,
+    terminal: Controller,
+    now: Duration,
     text: String,
-    /// The next Ns of the host and of the terminal.
-    sent: [Sequence; 2],
 }
 
 impl Line {
-    fn frame(&mut self, from: usize, control: Control, info: &[u8]) -> Result {
-        let (address, modulus, mut bytes) = (Address(0xC1), Modulus::Eight, Vec::new());
-        Frame { address, control, poll_final: true, modulus, info }.emit_with_fcs(&mut bytes)?;
-        self.text.push(['<', '>'][from]);
-        bytes.iter().try_for_each(|byte| write!(self.text, " {byte:02X}"))?;
-        Ok(writeln!(self.text)?)
+    /// Neither end says more than it must, which keeps the sample short.
+    fn new() -> Result<Self> {
+        let mut near = Config::new(Attachment::Sdlc { framing: Framing::WithFcs });
+        near.stations[0].devices.truncate(1);
+        near.options.xid = None;
+        let mut far =
+            controller::Config::new(controller::Attachment::sdlc(controller::Framing::WithFcs));
+        far.profile.sna.activation_response = ActivationResponse::Profiles;
+        far.profile.sna.power_report = PowerReport::Never;
+        let (host, terminal) = (Host::new(near)?, Controller::new(far)?);
+        Ok(Self { host, terminal, now: Duration::ZERO, text: String::new() })
     }
 
-    fn ready(&mut self, from: usize) -> Result {
-        let nr = self.sent[1 - from];
-        self.frame(from, Control::Supervisory { code: Supervisory::RR, nr }, &[])
+    /// Carries the host's next poll and the answer to it.
+    fn turn(&mut self) -> Result {
+        self.now = self.now.max(self.host.poll_timeout().unwrap_or_default());
+        while let Some(mut frame) = self.host.poll_transmit(self.now) {
+            note(&mut self.text, '<', frame)?;
+            self.terminal.handle_input(self.now, &mut frame);
+        }
+        while let Some(mut frame) = self.terminal.poll_transmit(self.now) {
+            note(&mut self.text, '>', frame)?;
+            self.host.handle_input(self.now, &mut frame);
+        }
+        Ok(())
     }
 
-    fn piu(&mut self, from: usize, piu: Piu<'_>) -> Result {
-        let (ns, nr, mut info) = (self.sent[from], self.sent[1 - from], Vec::new());
-        self.sent[from] = ns.advance(1, Modulus::Eight);
-        piu.emit(&mut info)?;
-        self.frame(from, Control::Information { ns, nr }, &info)
+    fn until(&mut self, wanted: impl Fn(Event<'_>) -> bool) -> Result {
+        loop {
+            match self.host.poll_event() {
+                Some(event) if wanted(event) => return Ok(()),
+                Some(_) => {}
+                None => self.turn()?,
+            }
+        }
     }
 
-    /// A request from the host and its positive response.
-    fn exchange(&mut self, th: Th, rh: Rh, request: &[u8], response: &[u8]) -> Result {
-        self.piu(HOST, Piu::new(th, rh, request))?;
-        self.piu(TERMINAL, Piu::new(th.reply(), rh.positive_response(), response))
+    fn write(&mut self, record: &[u8]) -> Result {
+        self.host.send_with(DISPLAY, record, Then::ChangeDirection)?;
+        self.until(|event| matches!(event, Event::Outcome { .. }))
     }
+}
 
-    fn command(&mut self, th: Th, code: RequestCode, request: &[u8], response: &[u8]) -> Result {
-        let [request, response] = [request, response].map(|rest| [code.as_bytes(), rest].concat());
-        self.exchange(Th { expedited: true, ..th }, code.rh(), &request, &response)
-    }
-
-    fn write(&mut self, snf: u16, indicators: Rh, record: &[u8]) -> Result {
-        self.exchange(Th::new(DISPLAY, PLU, snf), Rh::OIC | Rh::DR1 | indicators, record, &[])
-    }
+fn note(text: &mut String, direction: char, frame: &[u8]) -> Result {
+    text.push(direction);
+    frame.iter().try_for_each(|byte| write!(text, " {byte:02X}"))?;
+    Ok(writeln!(text)?)
 }

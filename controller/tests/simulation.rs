@@ -155,8 +155,9 @@ impl World {
         let talk = &mut self.talks[usize::from(port)];
         match news {
             News::Delivered => return talk.sending = false,
-            News::Undelivered if self.link == Link::Sdlc => return self.undelivered += 1,
+            News::Lost => return self.undelivered += 1,
             News::Undelivered => {
+                assert_eq!(self.link, Link::Bsc);
                 self.undelivered += 1;
                 talk.transcript.clear();
             }
@@ -193,19 +194,15 @@ impl World {
         let talk = &mut self.talks[usize::from(port)];
         match (news, talk.jobs.last_mut()) {
             (News::Delivered, Some((_, sure))) => *sure = true,
-            (News::Undelivered, _) => {
-                self.undelivered += 1;
-                if self.link == Link::Sdlc {
-                    return;
-                }
-            }
+            (News::Lost, _) => return self.undelivered += 1,
+            (News::Undelivered, _) => self.undelivered += 1,
             _ => {}
         }
         talk.sending = talk.jobs.iter().filter(|(_, sure)| *sure).count() < ROUNDS;
         if talk.sending {
             let text: Vec<_> =
                 format!("{:04}", talk.jobs.len()).bytes().map(|b| b | 0xC0).collect();
-            let record = match self.host.takes_scs(port) {
+            let record = match self.link.takes_scs(port) {
                 true => [&text[..], &[0x15]].concat(),
                 false => [&[0xF5, 0xC8], &text[..], &[0x15, 0x19]].concat(),
             };
@@ -232,7 +229,9 @@ impl World {
         let state = if self.rng.u8(..4) == 0 { PrinterState::Busy } else { PrinterState::Ready };
         self.controller.set_printer_state(self.rng.u8(DISPLAYS..PORTS), state).unwrap();
 
-        if self.noise.restarts > 0 && self.rng.u8(..100) == 0 {
+        // A restart while the host is still looking for its devices would try little.
+        let is_under_way = self.talks.iter().any(|talk| talk.transcript.len() > 1);
+        if self.noise.restarts > 0 && is_under_way && self.rng.u8(..100) == 0 {
             self.noise.restarts -= 1;
             if self.rng.bool() {
                 self.controller = Controller::new(self.config.clone()).unwrap();
@@ -246,10 +245,6 @@ impl World {
             }
             for talk in self.talks.iter_mut().filter(|_| self.link == Link::Bsc) {
                 talk.wiped = true;
-                // BSC acknowledges a job before it is printed.
-                if let Some((_, sure)) = talk.jobs.iter_mut().rfind(|(_, sure)| *sure) {
-                    *sure = false;
-                }
             }
         }
     }

@@ -14,7 +14,7 @@ use bluewire_controller::sna::Then;
 use bluewire_controller::termtables::{PortOptions, Terminal};
 use bluewire_controller::{
     Action, AsciiTerminal, Attachment, Authorization, ChannelModel, Config, Controller, Device,
-    PrinterMode, PrinterState, Profile,
+    PrinterMode, PrinterState, Profile, bsc, sdlc,
 };
 use support::host::{Host, Link, News};
 
@@ -45,6 +45,8 @@ struct Rig {
     terminal: AsciiTerminal,
     now: Duration,
     replies: Vec<Vec<u8>>,
+    /// What the host's next I-frame carries in place of its PIU.
+    forgery: Option<Vec<u8>>,
 }
 
 impl Rig {
@@ -73,15 +75,46 @@ impl Rig {
     }
 
     fn turn(&mut self) {
-        let turn = self.host.transmit(self.now);
+        let mut turn = self.host.transmit(self.now);
         if turn.is_empty() {
             self.now = self.now.max(self.host.poll_timeout().unwrap_or_default());
             self.controller.handle_timeout(self.now);
             self.drain();
             self.host.handle_timeout(self.now);
         }
-        turn.iter().for_each(|bytes| self.input(bytes));
+        for bytes in &mut turn {
+            self.forge(bytes);
+            self.input(bytes);
+        }
         self.host.receive(self.now, &std::mem::take(&mut self.replies));
+    }
+
+    /// Sends any bytes as a PIU, or as a BSC block out of turn.
+    fn inject(&mut self, bytes: &[u8]) {
+        if self.host.link == Link::Sdlc {
+            self.forgery = Some(bytes.into());
+            self.host.try_send(0, &[0xF1], Then::Keep);
+            return self.turn();
+        }
+        let format = self.controller.profile().bsc.unwrap_or_default().format;
+        let mut decoder = bsc::Decoder::new(bsc::Format::new(format.code, bsc::Form::Bare));
+        let mut block = Vec::new();
+        if let Some(Ok(frame)) = decoder.decode(&mut &*bytes)
+            && frame.emit(format, &mut block).is_ok()
+        {
+            self.input(&block);
+        }
+    }
+
+    fn forge(&mut self, bytes: &mut Vec<u8>) {
+        let original = bytes.clone();
+        if let Ok(frame) = sdlc::Frame::parse_with_fcs(&original, sdlc::Modulus::Eight)
+            && let sdlc::Control::Information { .. } = frame.control
+            && let Some(info) = self.forgery.take()
+        {
+            bytes.clear();
+            sdlc::Frame { info: &info, ..frame }.emit_with_fcs(bytes).unwrap();
+        }
     }
 
     fn until(&mut self, wanted: impl Fn(&News) -> bool) {
@@ -111,9 +144,7 @@ impl Rig {
                     [Then::Keep, Then::ChangeDirection, Then::EndBracket][usize::from(then % 3)];
                 self.host.try_send(port % 2, data, then);
             }
-            Step::Inject(bytes) => {
-                self.host.inject(bytes).iter().for_each(|bytes| self.input(bytes))
-            }
+            Step::Inject(bytes) => self.inject(bytes),
             Step::Noise(bytes) => self.input(bytes),
             Step::Turns(count) => (0..=count % 16).for_each(|_| self.turn()),
             Step::Wait(seconds) => self.now += Duration::from_secs(seconds.into()),
@@ -162,7 +193,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
     let vt100 = Terminal::builtin("vt100").unwrap();
     let terminal = AsciiTerminal::new(&mut controller, 0, &vt100, PortOptions::default()).unwrap();
     let host = Host::new(&config).lenient();
-    let mut rig = Rig { controller, host, terminal, now: Duration::ZERO, replies: Vec::new() };
+    let mut rig =
+        Rig { controller, host, terminal, now: Duration::ZERO, replies: Vec::new(), forgery: None };
     (0..12).for_each(|_| rig.turn());
     steps.into_iter().take(200).for_each(|step| rig.step(step));
     while rig.terminal.poll_transmit(4096, &rig.controller).is_some() {}
@@ -176,6 +208,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
         AsciiTerminal::new(&mut rig.controller, 0, &vt100, PortOptions::default()).unwrap();
     rig.drain();
     rig.replies.clear();
+    rig.forgery = None;
     let ascii = config.profile.data_stream.encoding == Encoding::Ascii;
     let record: &[u8] = if ascii { b"5CHI" } else { b"\xF5\xC3\xC8\xC9" };
     if let Attachment::Channel(_) = attachment {

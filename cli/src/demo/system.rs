@@ -8,9 +8,9 @@ use bluewire_controller::{
     Attachment, Authorization, Config, Controller, Device as Attached, Event, Framing, Profile,
 };
 use bluewire_ds3270::Size;
-use {bluewire_bsc as bsc, bluewire_scs as scs, bluewire_sdlc as sdlc};
+use {bluewire_bsc as bsc, bluewire_host as host, bluewire_scs as scs, bluewire_sdlc as sdlc};
 
-use super::host::{AccessMethod, App, BscHost, Device, SnaHost, TIMEOUT, Terminal};
+use super::host::{AccessMethod, App, Device, TIMEOUT, Terminal};
 use super::line::{BYTE_TIME, Line, Noise};
 use super::log::{Kind, Log, Protocol};
 use crate::words::printed_text;
@@ -27,7 +27,7 @@ pub(super) enum Link {
 
 pub(super) struct System {
     pub(super) app: App,
-    host: Box<dyn AccessMethod>,
+    host: AccessMethod,
     pub(super) line: Line,
     pub(super) controller: Controller,
     pub(super) log: Log,
@@ -40,11 +40,12 @@ pub(super) struct System {
 
 impl System {
     pub(super) fn new(mut profile: Profile, link: Link, noise: Noise) -> Result<Self> {
-        let (link_name, attachment, protocol, host): (_, _, _, Box<dyn AccessMethod>) = match link {
+        let (link_name, attachment, protocol, mut near_end) = match link {
             Link::Sdlc => {
                 let (address, coding) = (sdlc::Address(0xC1), sdlc::Coding::default());
                 let attachment = Attachment::Sdlc { address, framing: Framing::Bits(coding) };
-                let host = Box::new(SnaHost::new(address, coding));
+                let framing = sdlc::Framing::Bits(coding);
+                let host = host::Config::new(host::Attachment::Sdlc { framing });
                 ("SNA/SDLC", attachment, Protocol::Sdlc(coding), host)
             }
             Link::Bsc => {
@@ -52,10 +53,14 @@ impl System {
                     (station.reply_timeout, station.byte_time) = (TIMEOUT, BYTE_TIME);
                 }
                 let (unit, format) = (bsc::Unit::default(), profile.bsc.unwrap_or_default().format);
-                let host = Box::new(BscHost::new(unit, format, BYTE_TIME));
+                let mut host = host::Config::new(host::Attachment::Bsc { form: format.form });
+                host.options.bsc.format = format;
+                host.options.bsc.byte_time = BYTE_TIME;
                 ("BSC", Attachment::Bsc { unit, form: format.form }, Protocol::Bsc(format), host)
             }
         };
+        near_end.options.encoding = profile.data_stream.encoding;
+        let host = AccessMethod::new(near_end)?;
         let app = App::new(Terminal {
             name: format!("{} on {link_name}", profile.name.to_uppercase()),
             encoding: profile.data_stream.encoding,
@@ -100,9 +105,9 @@ impl System {
         }
         let mut sent = Vec::new();
         if self.line.busy_until().is_none() {
-            self.host.poll_transmit(now, &mut self.app, &mut sent)?;
+            sent = self.host.poll_transmit(now, &mut self.app)?;
         }
-        while let Some(complaint) = self.host.poll_complaint() {
+        while let Some(complaint) = self.host.complaints.pop_front() {
             self.log.note(now, Kind::HostFault, complaint);
         }
         self.send(Direction::FromHost, &sent);

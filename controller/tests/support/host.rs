@@ -1,12 +1,10 @@
-//! A host for one controller, on either link, made of the crates' primary sides.
+//! `bluewire_host` set up for one controller, with its events reduced to what the tests look at.
 
 use std::time::Duration;
 
-use bluewire_controller::bsc::{self, ControlEvent, ControlOptions, ControlStation, Outcome, Unit};
-use bluewire_controller::sna::{self, Bind, PrimaryEvent, Session, Then};
-use bluewire_controller::{Attachment, Config, DeviceKind, Framing, sdlc};
-
-const STATION: sdlc::Address = sdlc::Address(0xC1);
+use bluewire_controller::ds3270::Size;
+use bluewire_controller::{Attachment, Config, DeviceKind, Framing, bsc};
+use bluewire_host::{self as host, DeviceId, Event, Fault, Outcome, SendError, Then};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
@@ -20,6 +18,11 @@ impl Link {
             Self::Sdlc => Attachment::sdlc(Framing::WithFcs),
             Self::Bsc => Attachment::bsc(bsc::Format::default().form),
         }
+    }
+
+    /// Whether a printer on this port is bound as LU type 1.
+    pub fn takes_scs(self, port: u8) -> bool {
+        self == Self::Sdlc && port % 2 == 1
     }
 }
 
@@ -35,59 +38,46 @@ pub enum News {
     Delivered,
     /// A message failed, or may have.
     Undelivered,
-}
-
-enum Line {
-    Sdlc(Box<(sdlc::Primary, sna::Primary)>),
-    Bsc(Box<ControlStation>, bsc::Format),
+    /// A message ended with its session, and `Ready` will follow.
+    Lost,
 }
 
 pub struct Host {
-    line: Line,
-    /// Each port with its LU type. Printers on odd ports take SCS.
-    devices: Vec<(u8, u8)>,
+    pub inner: host::Host,
+    pub station: u8,
+    pub link: Link,
     pub news: Vec<(u8, News)>,
-    ascii: bool,
     strict: bool,
 }
 
 impl Host {
-    pub fn new(config: &Config) -> Self {
-        let lu_type = |port: u8, kind| match kind {
-            DeviceKind::Printer(_) => [3, 1][usize::from(port % 2)],
-            _ => 2,
+    pub fn new(far_end: &Config) -> Self {
+        let (link, attachment) = match far_end.attachment {
+            Attachment::Bsc { form, .. } => (Link::Bsc, host::Attachment::Bsc { form }),
+            _ => (Link::Sdlc, host::Attachment::Sdlc { framing: Framing::WithFcs.into() }),
         };
-        let devices: Vec<_> =
-            config.devices.iter().map(|d| (d.port, lu_type(d.port, d.kind))).collect();
-        let ascii = config.profile.sna.ascii;
-        if let Attachment::Bsc { .. } = config.attachment {
-            let mut options = ControlOptions::default();
-            options.format.code = config.profile.bsc.unwrap().format.code;
-            options.attempts = 15;
-            let mut station = ControlStation::new(options);
-            station.set_poll_list([(Unit::default(), None)]);
-            let news = devices.iter().map(|&(port, _)| (port, News::Ready)).collect();
-            return Self {
-                line: Line::Bsc(station.into(), options.format),
-                devices,
-                news,
-                ascii,
-                strict: true,
-            };
-        }
-        let mut link = sdlc::Primary::new(sdlc::PrimaryOptions::default());
-        link.connect(STATION);
+        let device = |device: &bluewire_controller::Device| match device.kind {
+            DeviceKind::Printer(_) if link.takes_scs(device.port) => {
+                host::Device::new(device.port, host::DeviceKind::ScsPrinter)
+            }
+            DeviceKind::Printer(_) => host::Device::new(device.port, host::DeviceKind::Printer),
+            _ => host::Device::display(device.port, (Size::MODEL_2, Size::MODEL_2)),
+        };
+        let mut config = host::Config::new(attachment);
+        config.stations[0].devices = far_end.devices.iter().map(device).collect();
+        config.options.encoding = far_end.profile.data_stream.encoding;
+        config.options.strict = true;
+        // Long enough to need segments.
+        config.options.outbound_ru_size = 1024;
+        config.options.bsc.attempts = 15;
+        let station = config.stations[0].address;
         Self {
-            line: Line::Sdlc((link, sna::Primary::new()).into()),
-            devices,
+            inner: host::Host::new(config).unwrap(),
+            station,
+            link,
             news: Vec::new(),
-            ascii,
             strict: true,
         }
-    }
-
-    pub fn takes_scs(&self, port: u8) -> bool {
-        matches!(self.line, Line::Sdlc(_)) && self.devices.contains(&(port, 1))
     }
 
     /// Stops taking a broken rule for the controller's fault, once garbage is sent in our name.
@@ -101,148 +91,66 @@ impl Host {
     }
 
     pub fn try_send(&mut self, port: u8, record: &[u8], then: Then) -> bool {
-        match &mut self.line {
-            Line::Sdlc(both) => {
-                let sent = both.1.send(port + 2, record, then);
-                matches!(sent, Ok(()) | Err(sna::PrimaryError::NotBound(_)))
-            }
-            Line::Bsc(station, _) => {
-                station.send(Unit::default(), bsc::Device::new(port).unwrap(), record).is_ok()
-            }
-        }
-    }
-
-    /// Queues any bytes as a PIU, or gives them back as a BSC block that is sent out of turn.
-    pub fn inject(&mut self, bytes: &[u8]) -> Option<Vec<u8>> {
-        match &mut self.line {
-            Line::Sdlc(both) => both.0.send(STATION, bytes).ok().and(None),
-            Line::Bsc(_, format) => {
-                let (mut bare, mut block) = (*format, Vec::new());
-                bare.form = bsc::Form::Bare;
-                let mut decoder = bsc::Decoder::new(bare);
-                let frame = decoder.decode(&mut &*bytes)?.ok()?;
-                frame.emit(*format, &mut block).ok().and(Some(block))
-            }
-        }
+        let sent = self.inner.send_with(DeviceId { station: self.station, port }, record, then);
+        matches!(sent, Ok(_) | Err(SendError::NoSession(_)))
     }
 
     /// The frames or the block of the host's next turn.
     pub fn transmit(&mut self, now: Duration) -> Vec<Vec<u8>> {
         let mut turn = Vec::new();
-        match &mut self.line {
-            Line::Sdlc(both) => {
-                let (link, sessions) = &mut **both;
-                while link.can_send(STATION)
-                    && let Some(piu) = sessions.poll_transmit()
-                {
-                    link.send(STATION, piu).unwrap();
-                }
-                while let Some(frame) = link.poll_transmit(now) {
-                    turn.push(Vec::new());
-                    frame.emit_with_fcs(turn.last_mut().unwrap()).unwrap();
-                }
+        while let Some(bytes) = self.inner.poll_transmit(now) {
+            turn.push(bytes.into());
+            // On BSC the next would be the start of another turn.
+            if self.link == Link::Bsc {
+                break;
             }
-            Line::Bsc(station, _) => turn.extend(station.poll_transmit(now).map(<[u8]>::to_vec)),
         }
         self.take_events();
         turn
     }
 
     pub fn receive(&mut self, now: Duration, turn: &[Vec<u8>]) {
-        match &mut self.line {
-            Line::Sdlc(both) => {
-                for bytes in turn {
-                    match sdlc::Frame::parse_with_fcs(bytes, both.0.modulus()) {
-                        Ok(frame) => both.0.handle_frame(now, frame),
-                        Err(error) => both.0.handle_fault(error.into()),
-                    }
-                }
+        match self.link {
+            Link::Sdlc => {
+                turn.iter().for_each(|frame| self.inner.handle_input(now, &mut &frame[..]))
             }
-            Line::Bsc(station, _) => station.handle_input(now, &mut &turn.concat()[..]),
+            Link::Bsc => self.inner.handle_input(now, &mut &turn.concat()[..]),
         }
         self.take_events();
     }
 
     pub fn poll_timeout(&self) -> Option<Duration> {
-        match &self.line {
-            Line::Sdlc(both) => both.0.poll_timeout(),
-            Line::Bsc(station, _) => station.poll_timeout(),
-        }
+        self.inner.poll_timeout()
     }
 
     pub fn handle_timeout(&mut self, now: Duration) {
-        match &mut self.line {
-            Line::Sdlc(both) => both.0.handle_timeout(now),
-            Line::Bsc(station, _) => station.handle_timeout(now),
-        }
+        self.inner.handle_timeout(now);
         self.take_events();
     }
 
     fn take_events(&mut self) {
-        match &mut self.line {
-            Line::Sdlc(both) => {
-                let (link, sessions) = &mut **both;
-                while let Some((_, event)) = link.poll_event() {
-                    match event {
-                        sdlc::Event::Up => start(sessions, &self.devices, self.ascii),
-                        sdlc::Event::Down { .. } => sessions.reset(),
-                        sdlc::Event::Data(piu) => sessions.handle_piu(piu).unwrap(),
-                        _ => {}
-                    }
-                    while let Some(event) = sessions.poll_event() {
-                        let broken = matches!(
-                            event,
-                            PrimaryEvent::Violation { .. } | PrimaryEvent::Malformed(_)
-                        );
-                        assert!(!(broken && self.strict), "{event:?}");
-                        self.news.extend(of_session(event));
-                    }
+        while let Some(event) = self.inner.poll_event() {
+            let (device, news) = match event {
+                Event::DeviceUp { device, .. } => (device, News::Ready),
+                Event::Input { device, record, may_repeat, .. } => {
+                    (device, News::Input { record: record.into(), may_repeat })
                 }
-            }
-            Line::Bsc(station, _) => {
-                while let Some(event) = station.poll_event() {
-                    self.news.extend(of_station(event));
+                Event::Outcome { device, outcome: Outcome::Accepted, .. } => {
+                    (device, News::Delivered)
                 }
-            }
+                Event::Outcome { device, session, .. } => {
+                    let goes_on = self.inner.session(device) == Some(session);
+                    (device, if goes_on { News::Undelivered } else { News::Lost })
+                }
+                Event::Fault {
+                    fault: fault @ (Fault::Violation(_) | Fault::Malformed(_)), ..
+                } => {
+                    assert!(!self.strict, "{fault}");
+                    continue;
+                }
+                _ => continue,
+            };
+            self.news.push((device.port, news));
         }
     }
-}
-
-fn start(sessions: &mut sna::Primary, devices: &[(u8, u8)], ascii: bool) {
-    sessions.activate(0).unwrap();
-    for &(port, lu_type) in devices {
-        let bind = if lu_type == 1 { sna::Primary::SCS_BIND } else { Bind::new(lu_type) };
-        let mut protocols = bind.common_protocols();
-        protocols.set(sna::CommonProtocols::ALTERNATE_CODE, ascii);
-        let bind = bind.with_common_protocols(protocols);
-        sessions.activate(port + 2).unwrap();
-        sessions.bind(port + 2, &bind).unwrap();
-    }
-}
-
-fn of_session(event: PrimaryEvent<'_>) -> Option<(u8, News)> {
-    let (lu, news) = match event {
-        PrimaryEvent::Started { lu } => (lu, News::Ready),
-        PrimaryEvent::Data { lu, session: Session::LuLu, data, .. } => {
-            (lu, News::Input { record: data.into(), may_repeat: false })
-        }
-        PrimaryEvent::Accepted { lu, request: None } => (lu, News::Delivered),
-        PrimaryEvent::Refused { lu, .. } | PrimaryEvent::Dropped { lu, .. } => {
-            (lu, News::Undelivered)
-        }
-        _ => return None,
-    };
-    Some((lu.checked_sub(2)?, news))
-}
-
-fn of_station(event: ControlEvent<'_>) -> Option<(u8, News)> {
-    let (device, news) = match event {
-        ControlEvent::Sent { device, outcome: Outcome::Delivered, .. } => (device, News::Delivered),
-        ControlEvent::Sent { device, .. } => (device, News::Undelivered),
-        ControlEvent::Received { device, text, may_repeat, .. } => {
-            (device, News::Input { record: text.into(), may_repeat })
-        }
-        _ => return None,
-    };
-    Some((device.get(), news))
 }

@@ -42,7 +42,11 @@ impl Recording {
                 }
                 host.receive(now, &replies);
             }
-            assert!(host.news.drain(..).all(|(_, news)| news != News::Undelivered));
+            assert!(
+                host.news
+                    .drain(..)
+                    .all(|(_, news)| !matches!(news, News::Undelivered | News::Lost))
+            );
             steps
         };
         let mut rounds = vec![until_all_heard(&mut host, Vec::new())];

@@ -3,12 +3,15 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use bluewire_firmware::{ADDRESS, CODING};
-use bluewire_sdlc::{self as sdlc, BitDecoder, BitEncoder, BitEvent, Frame, Modulus};
-use bluewire_sna::{self as sna, PrimaryEvent, Sense, Session};
+use bluewire_firmware::{ADDRESS, CODING, LU};
+use bluewire_host::sdlc::{Codec, Framing, Modulus};
+use bluewire_host::sna::Sense;
+use bluewire_host::{Attachment, Config, DeviceId, Event, Fault, Host, Outcome, Refusal, Status};
 
 /// Only a terminal that has stopped takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+pub const DISPLAY: DeviceId = DeviceId { station: ADDRESS.0, port: LU - 2 };
 
 /// A running terminal.
 pub trait Machine {
@@ -22,16 +25,19 @@ pub trait Machine {
 #[derive(Debug, PartialEq)]
 pub enum Heard {
     Unnumbered(Vec<u8>),
-    Data(Session, Vec<u8>),
+    On,
+    Up,
+    Sscp(Vec<u8>),
+    Data(Vec<u8>),
     Refused(Sense),
     Attention,
 }
 
-pub struct Host<'a> {
+pub struct Bench<'a> {
     pub machine: &'a mut dyn Machine,
-    pub link: sdlc::Primary,
-    pub sessions: sna::Primary,
-    decoder: BitDecoder,
+    pub host: Host,
+    /// Watches the terminal's frames for the final bit.
+    monitor: Codec,
     console: vt100::Parser,
     heard: VecDeque<Heard>,
     /// The link's time, which stands still while a poll is unanswered.
@@ -39,13 +45,17 @@ pub struct Host<'a> {
     polling: bool,
 }
 
-impl<'a> Host<'a> {
+impl<'a> Bench<'a> {
     pub fn new(machine: &'a mut dyn Machine) -> Self {
+        let framing = Framing::Bits(CODING);
+        let mut config = Config::new(Attachment::Sdlc { framing });
+        config.stations[0].devices.truncate(1);
+        config.options.bind_automatically = false;
+        config.options.strict = true;
         Self {
             machine,
-            link: sdlc::Primary::new(Default::default()),
-            sessions: sna::Primary::new(),
-            decoder: BitDecoder::new(CODING, 300),
+            host: Host::new(config).unwrap(),
+            monitor: Codec::new(framing, 300),
             console: vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0),
             heard: VecDeque::new(),
             now: Duration::ZERO,
@@ -72,30 +82,22 @@ impl<'a> Host<'a> {
 
     #[track_caller]
     pub fn expect(&mut self, expected: Heard) {
-        self.until("the terminal sends", |host| !host.heard.is_empty());
+        self.until("the terminal sends", |bench| !bench.heard.is_empty());
         assert_eq!(self.heard.pop_front(), Some(expected));
     }
 
     #[track_caller]
     pub fn expect_row(&mut self, row: usize, text: &str) {
-        self.until(text, |host| host.screen().rows(0, 80).nth(row).unwrap().trim_end() == text);
+        self.until(text, |bench| bench.screen().rows(0, 80).nth(row).unwrap().trim_end() == text);
     }
 
     fn transmit(&mut self) {
-        while self.link.can_send(ADDRESS)
-            && let Some(piu) = self.sessions.poll_transmit()
-        {
-            self.link.send(ADDRESS, piu).unwrap();
+        self.now = self.now.max(self.host.poll_timeout().unwrap_or_default());
+        self.host.handle_timeout(self.now);
+        if let Some(bits) = self.host.poll_transmit(self.now) {
+            self.machine.send_line(bits);
+            self.polling = true;
         }
-        self.now = self.now.max(self.link.poll_timeout().unwrap_or_default());
-        self.link.handle_timeout(self.now);
-        let (mut encoder, mut bits) = (BitEncoder::new(CODING), Vec::new());
-        while let Some(frame) = self.link.poll_transmit(self.now) {
-            self.polling = frame.poll_final;
-            encoder.frame(&frame, &mut bits).unwrap();
-        }
-        encoder.finish(&mut bits).unwrap();
-        self.machine.send_line(&bits);
     }
 
     fn receive(&mut self) {
@@ -103,28 +105,23 @@ impl<'a> Host<'a> {
         self.machine.run(&mut line, &mut console);
         self.console.process(&console);
         let mut bits = &line[..];
-        while let Some(event) = self.decoder.decode(&mut bits) {
-            if let BitEvent::Frame(bytes) = event {
-                let frame = Frame::parse_with_fcs(bytes, Modulus::Eight).unwrap();
-                self.polling = !frame.poll_final;
-                self.link.handle_frame(self.now, frame);
-            }
+        while let Some(frame) = self.monitor.decode(&mut bits, Modulus::Eight) {
+            self.polling = !frame.unwrap().poll_final;
         }
-        while let Some((_, event)) = self.link.poll_event() {
-            match event {
-                sdlc::Event::Data(piu) => self.sessions.handle_piu(piu).unwrap(),
-                sdlc::Event::Unnumbered(_, info) => {
-                    self.heard.push_back(Heard::Unnumbered(info.into()));
-                }
-                _ => {}
-            }
-        }
-        while let Some(event) = self.sessions.poll_event() {
+        self.host.handle_input(self.now, &mut &line[..]);
+        while let Some(event) = self.host.poll_event() {
             self.heard.push_back(match event {
-                PrimaryEvent::Data { session, data, .. } => Heard::Data(session, data.into()),
-                PrimaryEvent::Refused { sense, .. } => Heard::Refused(sense),
-                PrimaryEvent::Attn { .. } => Heard::Attention,
-                PrimaryEvent::Violation { .. } | PrimaryEvent::Malformed(_) => panic!("{event:?}"),
+                Event::Identified { xid: data, .. } | Event::TestEcho { data, .. } => {
+                    Heard::Unnumbered(data.into())
+                }
+                Event::Status { status: Status::SwitchedOn, .. } => Heard::On,
+                Event::DeviceUp { .. } => Heard::Up,
+                Event::SscpInput { text, .. } => Heard::Sscp(text.into()),
+                Event::Input { record, .. } => Heard::Data(record.into()),
+                Event::Outcome { outcome: Outcome::Refused(Refusal::Sense(sense)), .. }
+                | Event::Fault { fault: Fault::Refused { sense, .. }, .. } => Heard::Refused(sense),
+                Event::Attn { .. } => Heard::Attention,
+                Event::Fault { fault, .. } => panic!("{fault}"),
                 _ => continue,
             });
         }

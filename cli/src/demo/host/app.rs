@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use bluewire_ds3270::{Aid, Inbound, Order};
+use bluewire_ds3270::{Aid, Inbound, InboundField};
 
 use super::Device;
 use super::screens::{self, CHOICE, FORM, Form, Message, SIZE, TURN, Terminal};
@@ -126,21 +126,11 @@ impl App {
 
     /// The modified fields, by the row and column of their attributes.
     fn fields(&self, inbound: &Inbound<'_>) -> BTreeMap<(u8, u8), String> {
-        let (mut fields, mut place) = (BTreeMap::<_, String>::new(), (0, 0));
-        for order in inbound.orders().map_while(Result::ok) {
-            match order {
-                Order::SetBufferAddress(start) => {
-                    let start = start.position(SIZE.addressing()).unwrap_or(0);
-                    place = SIZE.row_column(start.saturating_sub(1));
-                }
-                Order::Text(text) => {
-                    let text = text.iter().map(|&code| self.terminal.page.printable(code));
-                    fields.entry(place).or_default().extend(text);
-                }
-                _ => {}
-            }
-        }
-        fields.into_iter().map(|(place, text)| (place, text.trim().into())).collect()
+        let entry = |field: InboundField<'_>| {
+            let text = field.text(|code| self.terminal.page.printable(code));
+            (SIZE.row_column(field.start().saturating_sub(1)), text.trim().into())
+        };
+        inbound.fields(SIZE).map_while(Result::ok).map(entry).collect()
     }
 
     fn choose(&mut self, choice: &str) -> (Page, Message) {

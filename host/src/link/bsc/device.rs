@@ -18,8 +18,9 @@ use crate::{
 /// The pause between selections of a device that is off. One that comes on with its controller,
 /// after a restart too short to notice, sends no device end.
 const OFF_PAUSE: Duration = Duration::from_secs(30);
-/// Selections of a device that has never answered one. Each holds up the line for a whole timeout.
-const FIRST_PROBES: u8 = 3;
+/// The longest pause between selections of a device that has never answered one. Each holds up the
+/// line for a whole timeout, so they grow rare.
+const SILENT_PAUSE: Duration = Duration::from_secs(600);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Presence {
@@ -190,7 +191,8 @@ impl Device {
         let usual = cx.options.probe_interval.map(|pause| pause.saturating_mul(self.neighbours));
         let pause = match (self.presence, self.hindrance) {
             (Presence::Unknown { probes }, _) => {
-                (probes < FIRST_PROBES).then_some(cx.options.bsc.reply_timeout)
+                let growth = 4_u32.saturating_pow(probes.saturating_sub(1).into());
+                Some(cx.options.bsc.reply_timeout.saturating_mul(growth).min(SILENT_PAUSE))
             }
             (Presence::Off, _) => usual.map(|usual| usual.max(OFF_PAUSE)),
             // Without a look now and then, a device end that never comes would stop it for ever.
@@ -234,7 +236,7 @@ impl Device {
             (bsc::Outcome::Delivered | bsc::Outcome::Failed(bsc::Fault::Busy), ..) => {
                 self.found_working(cx);
             }
-            (_, Presence::Unknown { probes }, _) => *probes += 1,
+            (_, Presence::Unknown { probes }, _) => *probes = probes.saturating_add(1),
             // Any status has been taken already, and silence may be the line's fault.
             _ => {}
         }
