@@ -62,6 +62,8 @@ extern "C" {
 #define BW_ERR_DATA (-9)
 // The library has met a bug of its own. Free the handle.
 #define BW_ERR_INTERNAL (-10)
+// Too much is waiting to be sent. Try again after an outcome.
+#define BW_ERR_FULL (-11)
 
 // The cause of this thread's latest error, such as "port 7 has no device". It is never null, and
 // lasts until the thread's next error.
@@ -106,6 +108,11 @@ const char *bw_version(void);
 #define BW_LINK_CHANNEL_1B 48
 // A channel, as a 3274-1D.
 #define BW_LINK_CHANNEL_1D 49
+// A telnet stream, in TN3270E if the server offers it and otherwise in plain TN3270. It serves the
+// one display, whose printers take local copies, or else the one printer.
+#define BW_LINK_TN3270E 64
+// The same, in plain TN3270 only.
+#define BW_LINK_TN3270 65
 
 // The host's code page, as a CCSID such as 37 or 1047. An ASCII machine has only 367.
 #define BW_OPT_CODE_PAGE 1
@@ -121,6 +128,15 @@ const char *bw_version(void);
 #define BW_OPT_PRINT_COLUMNS 6
 // A printer's page length until SCS sets one: 2 to 255, or 0 for continuous paper.
 #define BW_OPT_PRINT_LINES 7
+// The TN3270 terminal type, for `bw_config_set_bytes`. By default it follows from the device.
+#define BW_OPT_TN3270_TYPE 8
+// The LUs or pools to ask a TN3270 server for, in turn and parted by commas, for
+// `bw_config_set_bytes`. By default the server chooses.
+#define BW_OPT_TN3270_NAMES 9
+// Whether those names are of displays, and the printer paired with one is wanted: 0 or 1.
+#define BW_OPT_TN3270_ASSOCIATE 10
+// Whether a display asks for CONTENTION-RESOLUTION: 0 or 1. The default is 1.
+#define BW_OPT_TN3270_CONTENTION 11
 
 // Only the host may use the printer.
 #define BW_MODE_SYSTEM 1
@@ -298,6 +314,9 @@ typedef struct {
 // Something was refused or discarded, and the text says why. `value` is the four bytes of SNA
 // sense that this calls for, or 0.
 #define BW_EVENT_FAULT 14
+// A TN3270 connection is of no more use, and the text says why. Send what is left to transmit,
+// close it, and call `bw_controller_handle_line_lost`.
+#define BW_EVENT_CONNECTION_FAILED 15
 
 // The character shares its column with the one that the line's text shows.
 #define BW_STRIKE_OVERPRINT 0x01
@@ -389,10 +408,15 @@ typedef struct {
 // Makes a controller that waits for its host on a `BW_LINK_*`. Its devices are switched on.
 int bw_controller_new(bw_controller **out, const bw_config *config, int link);
 
+// Makes an independent copy of a controller, with all its state and its latest event. An emulator
+// rewinds by going on with a copy from earlier.
+int bw_controller_clone(bw_controller **out, const bw_controller *controller);
+
 // Frees a controller.
 void bw_controller_free(bw_controller *controller);
 
-// Takes the host's bytes up to the end of the first frame, block or PIU, and sets `*used`.
+// Takes the host's bytes up to the end of the first frame, block, PIU or record, and sets
+// `*used`.
 // It takes none while a poll is unanswered or events have piled up: steps 2 and 3 make room.
 // Damage on the line is an event, not an error.
 int bw_controller_handle_input(bw_controller *controller,
@@ -404,7 +428,8 @@ int bw_controller_handle_input(bw_controller *controller,
 // Acts on a timer that has run out. Calling it early does no harm.
 int bw_controller_handle_timeout(bw_controller *controller, uint64_t now_ms);
 
-// Says that the carrier or the connection has gone. In SNA that ends every session.
+// Says that the carrier or the connection has gone. In SNA that ends every session, and a TN3270
+// terminal becomes ready for a new connection.
 int bw_controller_handle_line_lost(bw_controller *controller);
 
 // Gives the next event. Returns 1, or 0 if there is none.
@@ -487,6 +512,10 @@ int bw_controller_bind_image(const bw_controller *controller,
                              size_t cap,
                              size_t *len);
 
+// Copies the name of the device that a TN3270 server has given. Returns 1, or 0 if there is no
+// session or its name is not known, as in plain TN3270 when none was asked for.
+int bw_controller_tn3270_name(const bw_controller *controller, char *buf, size_t cap, size_t *len);
+
 // Gives the size, cursor and keyboard state of a device's screen.
 int bw_controller_screen(const bw_controller *controller, int port, bw_screen *screen, size_t size);
 
@@ -538,6 +567,39 @@ int bw_controller_fields(const bw_controller *controller,
 // The device was found busy with a local copy. Device end follows.
 #define BW_UNIT_EXCEPTION 0x01
 
+// Test I/O.
+#define BW_COMMAND_TEST_IO 0x00
+// Write.
+#define BW_COMMAND_WRITE 0x01
+// Read Buffer.
+#define BW_COMMAND_READ_BUFFER 0x02
+// No Operation.
+#define BW_COMMAND_NO_OPERATION 0x03
+// Sense.
+#define BW_COMMAND_SENSE 0x04
+// Erase/Write.
+#define BW_COMMAND_ERASE_WRITE 0x05
+// Read Modified.
+#define BW_COMMAND_READ_MODIFIED 0x06
+// Select.
+#define BW_COMMAND_SELECT 0x0B
+// Erase/Write Alternate.
+#define BW_COMMAND_ERASE_WRITE_ALTERNATE 0x0D
+// Erase All Unprotected.
+#define BW_COMMAND_ERASE_ALL_UNPROTECTED 0x0F
+// Write Structured Field.
+#define BW_COMMAND_WRITE_STRUCTURED_FIELD 0x11
+// Select RB.
+#define BW_COMMAND_SELECT_RB 0x1B
+// Select RMP.
+#define BW_COMMAND_SELECT_RMP 0x2B
+// Select RBP.
+#define BW_COMMAND_SELECT_RBP 0x3B
+// Select WRT.
+#define BW_COMMAND_SELECT_WRT 0x4B
+// Sense ID.
+#define BW_COMMAND_SENSE_ID 0xE4
+
 // The command is chained from the one before.
 #define BW_CCW_CHAINED 0x01
 
@@ -551,7 +613,7 @@ typedef struct {
     size_t data_len;
 } bw_completion;
 
-// Carries out one command. `data` is all that a write sends, with data chaining resolved, and
+// Carries out a `BW_COMMAND_*`. `data` is all that a write sends, with data chaining resolved, and
 // `flags` is `BW_CCW_*`. A command that the device rejects is a status, not an error.
 int bw_channel_execute(bw_controller *controller,
                        int port,
@@ -565,9 +627,255 @@ int bw_channel_execute(bw_controller *controller,
 // Copies all that the latest command read. Cutting it to the CCW's count is up to you.
 int bw_channel_data(const bw_controller *controller, uint8_t *buf, size_t cap, size_t *len);
 
+// Gives the residual count of the latest command's data. The control unit takes all of it before
+// it finds any fault in it, and none if it is busy, rejects the command or has no use for data.
+int bw_channel_residual(const bw_controller *controller, size_t *count);
+
+// A system reset. Status, sense and chains are forgotten, and so is an attention, whether it still
+// waits or has been taken. Keyboards are restored, and screens return to their default size.
+int bw_channel_reset(bw_controller *controller);
+
 // Gives the next asynchronous `BW_UNIT_*` status and its port. Until it is taken, commands get
 // busy. Returns 1, or 0 if there is none.
 int bw_channel_poll_status(bw_controller *controller, int *port, uint32_t *status);
+
+// =================================================================================================
+// A host's configuration: its stations, their devices and its options
+
+// Whether the data stream is in ASCII: 0 or 1. The default is 0, for EBCDIC.
+#define BW_HOST_OPT_ASCII 1
+// SNA: whether a device gets a session whenever it is on and has none: 0 or 1. The default is 1.
+// With 0, each session waits for `bw_host_bind`.
+#define BW_HOST_OPT_AUTO_BIND 2
+// SNA: the most bytes of data in one frame. The default is 256.
+#define BW_HOST_OPT_SEGMENT_SIZE 3
+// SNA: the longest request unit (RU) that the host sends. The default is 256.
+#define BW_HOST_OPT_OUTBOUND_RU_SIZE 4
+// SNA: the longest RU that a device may send. The default is 1024.
+#define BW_HOST_OPT_INBOUND_RU_SIZE 5
+// SNA: the RUs that a display or 3270 printer is sent before it must ask for more, up to 63. The
+// default is 0, for no pacing.
+#define BW_HOST_OPT_PACING 6
+// SNA: the same for an SCS printer. The default is 1.
+#define BW_HOST_OPT_SCS_PACING 7
+// SNA: the milliseconds that a command may go unanswered. The default is 20000.
+#define BW_HOST_OPT_RESPONSE_TIMEOUT 8
+// The most records that wait for one device. The default is 256.
+#define BW_HOST_OPT_MAX_QUEUED 9
+
+// What hosts are made from. They copy it, so it may be freed at once.
+typedef struct bw_host_config bw_host_config;
+
+// Starts with no stations, and options that suit every controller that Bluewire knows.
+int bw_host_config_new(bw_host_config **out);
+
+// Frees a host's configuration.
+void bw_host_config_free(bw_host_config *config);
+
+// Sets a `BW_HOST_OPT_*`. `bw_host_new` checks that the values go together.
+int bw_host_config_set(bw_host_config *config, int option, int64_t value);
+
+// Adds a display, as `bw_config_add_display` does. `station` is its controller's SDLC address,
+// such as 0xC1, or BSC unit number. A station is added with its first device.
+int bw_host_config_add_display(bw_host_config *config,
+                               int station,
+                               int port,
+                               int rows,
+                               int columns,
+                               int alt_rows,
+                               int alt_columns);
+
+// Adds a printer. With `lu_type` 3 it takes 3270 writes. With 1 it takes SCS, and needs SNA.
+int bw_host_config_add_printer(bw_host_config *config, int station, int port, int lu_type);
+
+// =================================================================================================
+// A host's events
+//
+// An event may have data and text. They stay in the host until the next event is asked for, and
+// `bw_host_event_data` and `bw_host_event_text` copy them out.
+
+// A controller is in contact. Those of its devices that are switched on come up next.
+#define BW_HOST_STATION_UP 1
+// Contact is lost, and the text says why. The host tries to make it again.
+#define BW_HOST_STATION_DOWN 2
+// A device has a new `session`, and can be sent records.
+#define BW_HOST_DEVICE_UP 3
+// The `session` is over, and the text says why. Every record sent in it has had its outcome.
+#define BW_HOST_DEVICE_DOWN 4
+// The data is a device's record, from its AID on. `value` is `BW_INPUT_*`.
+#define BW_HOST_INPUT 5
+// The data is a line that an operator has typed for the SSCP.
+#define BW_HOST_SSCP_INPUT 6
+// An operator has pressed Attn.
+#define BW_HOST_ATTN 7
+// An operator on BSC has pressed Test Request, which names no device. The data is the fields.
+#define BW_HOST_TEST_REQUEST 8
+// A device's state has changed. `value` is a `BW_NEWS_*`.
+#define BW_HOST_STATUS 9
+// The host is done with the send that gave `id`. `value` is a `BW_SENT_*`, and after a refusal the
+// text gives the device's own words. Each send gets exactly one.
+#define BW_HOST_OUTCOME 10
+// The data is an SDLC station's XID.
+#define BW_HOST_IDENTIFIED 11
+// The data is an SNA controller's statistics or alert.
+#define BW_HOST_MANAGEMENT 12
+// Something went wrong on the line, and the text says what.
+#define BW_HOST_FAULT 13
+
+// The record answers a read or a query, and does not come from the operator.
+#define BW_INPUT_REPLY 0x01
+// It may be the device's last input again, as BSC numbers nothing.
+#define BW_INPUT_MAY_REPEAT 0x02
+
+// Other news, which the text gives.
+#define BW_NEWS_OTHER 0
+// The device is switched on.
+#define BW_NEWS_SWITCHED_ON 1
+// It is switched off.
+#define BW_NEWS_SWITCHED_OFF 2
+// It needs an operator, as for paper.
+#define BW_NEWS_INTERVENTION_REQUIRED 3
+// It can take records again.
+#define BW_NEWS_READY 4
+// It can take records, but its screen was cleared.
+#define BW_NEWS_SCREEN_LOST 5
+
+// The device has done the record.
+#define BW_SENT_ACCEPTED 0
+// The session ended first, so the device may or may not have had it.
+#define BW_SENT_DROPPED 1
+// The device refused it, for a reason other than those below.
+#define BW_SENT_REFUSED 2
+// The device lacks a command or an order in it.
+#define BW_SENT_UNSUPPORTED 3
+// It has an error, such as an address off the screen.
+#define BW_SENT_INVALID 4
+// The device needs an operator.
+#define BW_SENT_INTERVENTION_REQUIRED 5
+// The device is busy.
+#define BW_SENT_BUSY 6
+// The screen was cleared, and must be written whole.
+#define BW_SENT_SCREEN_LOST 7
+// The device is switched off.
+#define BW_SENT_SWITCHED_OFF 8
+
+// Something that happened. Later versions will have more kinds: ignore those you do not know.
+typedef struct {
+    // The number of the session that it belongs to, or 0. None is ever used again.
+    uint64_t session;
+    // For an outcome, what the send gave. Otherwise 0.
+    uint64_t id;
+    // `BW_HOST_*`.
+    int kind;
+    // The controller, or -1.
+    int station;
+    // The device, or -1.
+    int port;
+    // As the kind says, or 0.
+    uint32_t value;
+    // The four bytes of SNA sense in a refusal or in other news, or 0.
+    uint32_t sense;
+    // The two bytes of BSC status and sense in the same, or 0.
+    uint32_t bsc_status;
+} bw_host_event;
+
+// =================================================================================================
+// The host
+//
+// It is the other end of a controller's line. It makes contact with each station and keeps it,
+// gives each device that is switched on a session, and carries records both ways. It is called in
+// the same order as a controller, but speaks first: begin with `_poll_transmit`.
+
+// The host works out from the record who may send next, so that the keyboard does what the record
+// says. Each record for a printer is a job of its own.
+#define BW_THEN_AUTO 0
+// The host keeps the turn, as between the records of one print job. BSC ignores this and the rest.
+#define BW_THEN_KEEP 1
+// The device gets the turn.
+#define BW_THEN_CHANGE_DIRECTION 2
+// The transaction or the print job ends.
+#define BW_THEN_END_BRACKET 3
+
+// The host's end of a line, with its stations and their devices.
+typedef struct bw_host bw_host;
+
+// Makes a host on a `BW_LINK_*` for SDLC, SNA or BSC.
+int bw_host_new(bw_host **out, const bw_host_config *config, int link);
+
+// As `bw_controller_clone`.
+int bw_host_clone(bw_host **out, const bw_host *host);
+
+// Frees a host.
+void bw_host_free(bw_host *host);
+
+// Takes bytes from the line, and sets `*used`. It leaves some only while events or transmissions
+// have piled up. Damage on the line is an event, not an error.
+int bw_host_handle_input(bw_host *host,
+                         uint64_t now_ms,
+                         const uint8_t *data,
+                         size_t data_len,
+                         size_t *used);
+
+// Acts on the timers that have run out. Calling it early does no harm.
+int bw_host_handle_timeout(bw_host *host, uint64_t now_ms);
+
+// Says that the carrier or the connection has gone. Every station and device goes down, and the
+// next transmission begins the contact afresh.
+int bw_host_handle_line_lost(bw_host *host);
+
+// Gives the next event. Returns 1, or 0 if there is none.
+int bw_host_poll_event(bw_host *host, bw_host_event *event, size_t size);
+
+// Copies the latest event's data.
+int bw_host_event_data(const bw_host *host, uint8_t *buf, size_t cap, size_t *len);
+
+// Copies the latest event's text.
+int bw_host_event_text(const bw_host *host, char *buf, size_t cap, size_t *len);
+
+// Gives the next transmission, to be sent in one write. Returns 1, or 0 if there is none.
+int bw_host_poll_transmit(bw_host *host, uint64_t now_ms, uint8_t *buf, size_t cap, size_t *len);
+
+// As `bw_controller_poll_timeout`.
+int bw_host_poll_timeout(const bw_host *host, uint64_t *at_ms);
+
+// Queues a 3270 record for a device that is up, or SCS for an SCS printer. `then` is a
+// `BW_THEN_*`. Its `BW_HOST_OUTCOME` will carry `*id`, and `id` may be null.
+int bw_host_send(bw_host *host,
+                 int station,
+                 int port,
+                 int then,
+                 const uint8_t *data,
+                 size_t data_len,
+                 uint64_t *id);
+
+// Queues up to 256 characters from the SSCP, such as a prompt to log on. An SNA display shows them
+// while it has no session, or after SysReq. `id` is as for `bw_host_send`.
+int bw_host_send_sscp(bw_host *host,
+                      int station,
+                      int port,
+                      const uint8_t *data,
+                      size_t data_len,
+                      uint64_t *id);
+
+// Asks for a new SNA session with a device, and ends any that it has. The data is the BIND to use
+// from now on, or empty to keep the one in use.
+int bw_host_bind(bw_host *host, int station, int port, const uint8_t *data, size_t data_len);
+
+// Ends a device's session, and drops what waits to be sent in it. Another follows by itself on
+// BSC, and in SNA under `BW_HOST_OPT_AUTO_BIND`.
+int bw_host_unbind(bw_host *host, int station, int port);
+
+// Asks an SNA device to give the turn back. Records otherwise wait for its operator.
+int bw_host_signal(bw_host *host, int station, int port);
+
+// Drops what waits to be sent in an SNA session, and starts its traffic afresh.
+int bw_host_clear(bw_host *host, int station, int port);
+
+// Ends every session of a station, and makes contact with it afresh.
+int bw_host_restart(bw_host *host, int station);
+
+// Gives the number of a device's session. Returns 1, or 0 if the device is not up.
+int bw_host_session(const bw_host *host, int station, int port, uint64_t *session);
 
 // =================================================================================================
 // A display with no controller

@@ -7,6 +7,7 @@ use std::ffi::{CStr, c_char, c_int, c_uint};
 use std::fmt::Display;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
+use std::time::Duration;
 use std::{ptr, slice};
 
 use crate::error::{BW_ERR_NULL, BW_ERR_SPACE, BW_ERR_UNKNOWN, Error, Result};
@@ -62,6 +63,17 @@ pub(crate) fn from_constant<T: Copy>(table: &[(c_int, T)], code: c_int, what: &s
 /// The constant for a value, or 0.
 pub(crate) fn to_constant<T: PartialEq>(table: &[(c_int, T)], value: T) -> c_int {
     table.iter().find(|row| row.1 == value).map_or(0, |row| row.0)
+}
+
+/// Stores a timer's deadline in milliseconds, and returns whether there is one.
+pub(crate) fn put_deadline(
+    at: Option<Duration>,
+    at_ms: Option<&mut MaybeUninit<u64>>,
+) -> Result<bool> {
+    // Rounding down would wake the caller too early, again and again.
+    let rounded = at.and_then(|at| at.as_nanos().div_ceil(1_000_000).try_into().ok());
+    required(at_ms, "at_ms")?.write(rounded.unwrap_or(u64::MAX));
+    Ok(at.is_some())
 }
 
 /// Stores a new handle, or null if it cannot be made.
@@ -256,7 +268,7 @@ impl<'a> Input<'a> {
 }
 
 /// Output that cannot be made again, kept until the caller has room for it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Held(Option<Vec<u8>>);
 
 impl Held {
@@ -264,6 +276,18 @@ impl Held {
     pub(crate) fn release(&mut self, out: &mut Output<'_, u8>) -> Result<bool> {
         self.0.as_ref().map_or(Ok(()), |bytes| out.put(bytes))?;
         Ok(self.0.take().is_some())
+    }
+
+    /// Gives what is held, or else what `next` makes, and returns whether there was any.
+    pub(crate) fn give<'b>(
+        &mut self,
+        out: &mut Output<'_, u8>,
+        next: impl FnOnce() -> Option<&'b [u8]>,
+    ) -> Result<bool> {
+        if self.release(out)? {
+            return Ok(true);
+        }
+        next().map_or(Ok(false), |bytes| self.offer(bytes, out).map(|()| true))
     }
 
     /// Gives `bytes`, or holds them.

@@ -27,6 +27,39 @@ pub const BW_UNIT_CHECK: u32 = 0x02;
 /// The device was found busy with a local copy. Device end follows.
 pub const BW_UNIT_EXCEPTION: u32 = 0x01;
 
+/// Test I/O.
+pub const BW_COMMAND_TEST_IO: u8 = 0x00;
+/// Write.
+pub const BW_COMMAND_WRITE: u8 = 0x01;
+/// Read Buffer.
+pub const BW_COMMAND_READ_BUFFER: u8 = 0x02;
+/// No Operation.
+pub const BW_COMMAND_NO_OPERATION: u8 = 0x03;
+/// Sense.
+pub const BW_COMMAND_SENSE: u8 = 0x04;
+/// Erase/Write.
+pub const BW_COMMAND_ERASE_WRITE: u8 = 0x05;
+/// Read Modified.
+pub const BW_COMMAND_READ_MODIFIED: u8 = 0x06;
+/// Select.
+pub const BW_COMMAND_SELECT: u8 = 0x0B;
+/// Erase/Write Alternate.
+pub const BW_COMMAND_ERASE_WRITE_ALTERNATE: u8 = 0x0D;
+/// Erase All Unprotected.
+pub const BW_COMMAND_ERASE_ALL_UNPROTECTED: u8 = 0x0F;
+/// Write Structured Field.
+pub const BW_COMMAND_WRITE_STRUCTURED_FIELD: u8 = 0x11;
+/// Select RB.
+pub const BW_COMMAND_SELECT_RB: u8 = 0x1B;
+/// Select RMP.
+pub const BW_COMMAND_SELECT_RMP: u8 = 0x2B;
+/// Select RBP.
+pub const BW_COMMAND_SELECT_RBP: u8 = 0x3B;
+/// Select WRT.
+pub const BW_COMMAND_SELECT_WRT: u8 = 0x4B;
+/// Sense ID.
+pub const BW_COMMAND_SENSE_ID: u8 = 0xE4;
+
 /// The command is chained from the one before.
 pub const BW_CCW_CHAINED: c_uint = 0x01;
 
@@ -47,7 +80,7 @@ unsafe impl Record for bw_completion {
     const FIRST_SIZE: usize = 8 + size_of::<usize>();
 }
 
-/// Carries out one command. `data` is all that a write sends, with data chaining resolved, and
+/// Carries out a `BW_COMMAND_*`. `data` is all that a write sends, with data chaining resolved, and
 /// `flags` is `BW_CCW_*`. A command that the device rejects is a status, not an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bw_channel_execute(
@@ -61,7 +94,8 @@ pub unsafe extern "C" fn bw_channel_execute(
     size: usize,
 ) -> c_int {
     attempt(|| {
-        let bw_controller { inner, channel_data, .. } = required(controller, "controller")?;
+        let bw_controller { inner, channel_data, channel_residual, .. } =
+            required(controller, "controller")?;
         // SAFETY: by the contract, `data` has `data_len` bytes.
         let data = unsafe { bytes(data, data_len, "data") }?;
         // SAFETY: by the contract, `completion` has `size` bytes.
@@ -69,6 +103,7 @@ pub unsafe extern "C" fn bw_channel_execute(
         let chained = known_flags(flags, BW_CCW_CHAINED)?(BW_CCW_CHAINED);
         let done = inner.execute(narrow(port, "port")?, command, data, chained)?;
         done.data.clone_into(channel_data);
+        *channel_residual = done.residual;
         slot.put(bw_completion {
             initial: done.initial.bits().into(),
             ending: done.ending.bits().into(),
@@ -91,6 +126,26 @@ pub unsafe extern "C" fn bw_channel_data(
         let mut out = unsafe { Output::new(buf, cap, len) }?;
         out.put(&required(controller, "controller")?.channel_data)
     })
+}
+
+/// Gives the residual count of the latest command's data. The control unit takes all of it before
+/// it finds any fault in it, and none if it is busy, rejects the command or has no use for data.
+#[unsafe(no_mangle)]
+pub extern "C" fn bw_channel_residual(
+    controller: Option<&bw_controller>,
+    count: Option<&mut MaybeUninit<usize>>,
+) -> c_int {
+    attempt(|| {
+        required(count, "count")?.write(required(controller, "controller")?.channel_residual);
+        Ok(())
+    })
+}
+
+/// A system reset. Status, sense and chains are forgotten, and so is an attention, whether it still
+/// waits or has been taken. Keyboards are restored, and screens return to their default size.
+#[unsafe(no_mangle)]
+pub extern "C" fn bw_channel_reset(controller: Option<&mut bw_controller>) -> c_int {
+    attempt(|| Ok(required(controller, "controller")?.inner.reset_channel()?))
 }
 
 /// Gives the next asynchronous `BW_UNIT_*` status and its port. Until it is taken, commands get

@@ -9,7 +9,7 @@ use bluewire_controller::sdlc::{Address, BitOrder, Coding, Signalling};
 use bluewire_controller::termtables::CodePage;
 use bluewire_controller::{
     Attachment, Authorization, ChannelModel, Config, ConfigError, Device, Framing, PrinterMode,
-    Profile, sdlc, sna,
+    Profile, Tn3270Options, Tn3270Protocol, sdlc, sna,
 };
 
 use crate::boundary::{
@@ -47,6 +47,11 @@ pub const BW_LINK_BSC_IBM3705: c_int = 36;
 pub const BW_LINK_CHANNEL_1B: c_int = 48;
 /// A channel, as a 3274-1D.
 pub const BW_LINK_CHANNEL_1D: c_int = 49;
+/// A telnet stream, in TN3270E if the server offers it and otherwise in plain TN3270. It serves the
+/// one display, whose printers take local copies, or else the one printer.
+pub const BW_LINK_TN3270E: c_int = 64;
+/// The same, in plain TN3270 only.
+pub const BW_LINK_TN3270: c_int = 65;
 
 /// The host's code page, as a CCSID such as 37 or 1047. An ASCII machine has only 367.
 pub const BW_OPT_CODE_PAGE: c_int = 1;
@@ -62,6 +67,15 @@ pub const BW_OPT_BSC_UNIT: c_int = 5;
 pub const BW_OPT_PRINT_COLUMNS: c_int = 6;
 /// A printer's page length until SCS sets one: 2 to 255, or 0 for continuous paper.
 pub const BW_OPT_PRINT_LINES: c_int = 7;
+/// The TN3270 terminal type, for `bw_config_set_bytes`. By default it follows from the device.
+pub const BW_OPT_TN3270_TYPE: c_int = 8;
+/// The LUs or pools to ask a TN3270 server for, in turn and parted by commas, for
+/// `bw_config_set_bytes`. By default the server chooses.
+pub const BW_OPT_TN3270_NAMES: c_int = 9;
+/// Whether those names are of displays, and the printer paired with one is wanted: 0 or 1.
+pub const BW_OPT_TN3270_ASSOCIATE: c_int = 10;
+/// Whether a display asks for CONTENTION-RESOLUTION: 0 or 1. The default is 1.
+pub const BW_OPT_TN3270_CONTENTION: c_int = 11;
 
 /// Only the host may use the printer.
 pub const BW_MODE_SYSTEM: c_int = 1;
@@ -77,6 +91,7 @@ pub struct bw_config {
     devices: Vec<Device>,
     address: Address,
     unit: Unit,
+    tn3270: Tn3270Options,
 }
 
 const TH_AND_RH: usize = sna::Th::LEN + sna::Rh::LEN;
@@ -111,22 +126,31 @@ pub(crate) fn size(rows: c_int, columns: c_int) -> Result<Size> {
         .ok_or_else(|| out_of_range(format_args!("{rows}x{columns}"), "the screen size"))
 }
 
+/// The attachment that a `BW_LINK_*` names.
+pub(crate) fn attachment(link: c_int, address: Address, unit: Unit) -> Result<Attachment> {
+    let sdlc = |framing| Attachment::Sdlc { address, framing };
+    Ok(match link {
+        BW_LINK_SDLC_FRAMES => sdlc(Framing::Bare),
+        BW_LINK_SDLC_FRAMES_FCS => sdlc(Framing::WithFcs),
+        BW_LINK_SDLC_IBM3705 => sdlc(Framing::Ibm3705),
+        BW_LINK_SNA_PIUS => Attachment::Sna,
+        BW_LINK_CHANNEL_1B => Attachment::Channel(ChannelModel::Model1B),
+        BW_LINK_CHANNEL_1D => Attachment::Channel(ChannelModel::Model1D),
+        BW_LINK_TN3270E => Attachment::Tn3270(Tn3270Protocol::Extended),
+        BW_LINK_TN3270 => Attachment::Tn3270(Tn3270Protocol::Plain),
+        _ => match from_constant(FORMS, link, "link") {
+            Ok(form) => Attachment::Bsc { unit, form },
+            Err(_) => sdlc(Framing::Bits(from_constant(CODINGS, link, "link")?)),
+        },
+    })
+}
+
 impl bw_config {
     pub(crate) fn on(&self, link: c_int) -> Result<Config> {
-        let sdlc = |framing| Attachment::Sdlc { address: self.address, framing };
-        let mut config = Config::new(match link {
-            BW_LINK_SDLC_FRAMES => sdlc(Framing::Bare),
-            BW_LINK_SDLC_FRAMES_FCS => sdlc(Framing::WithFcs),
-            BW_LINK_SDLC_IBM3705 => sdlc(Framing::Ibm3705),
-            BW_LINK_SNA_PIUS => Attachment::Sna,
-            BW_LINK_CHANNEL_1B => Attachment::Channel(ChannelModel::Model1B),
-            BW_LINK_CHANNEL_1D => Attachment::Channel(ChannelModel::Model1D),
-            _ => match from_constant(FORMS, link, "link") {
-                Ok(form) => Attachment::Bsc { unit: self.unit, form },
-                Err(_) => sdlc(Framing::Bits(from_constant(CODINGS, link, "link")?)),
-            },
-        });
-        (config.profile, config.devices) = (self.profile.clone(), self.devices.clone());
+        let mut config = Config::new(attachment(link, self.address, self.unit)?);
+        config.profile = self.profile.clone();
+        config.devices = self.devices.clone();
+        config.tn3270 = self.tn3270.clone();
         Ok(config)
     }
 
@@ -162,6 +186,8 @@ impl bw_config {
                 self.profile.scs.line_length = narrow(value, "the line length")?
             }
             BW_OPT_PRINT_LINES => self.profile.scs.page_length = narrow(value, "the page length")?,
+            BW_OPT_TN3270_ASSOCIATE => self.tn3270.associate = value != 0,
+            BW_OPT_TN3270_CONTENTION => self.tn3270.contention_resolution = value != 0,
             _ => return Err(Error::unknown("integer option", option)),
         }
         Ok(())
@@ -207,7 +233,13 @@ pub unsafe extern "C" fn bw_config_new(
                 Error::unknown("profile", format_args!("{name:?}: try {}", names.join(", ")))
             })?;
             let (address, unit) = (Address(0xC1), Unit::default());
-            Ok(bw_config { profile, devices: Vec::new(), address, unit })
+            Ok(bw_config {
+                profile,
+                devices: Vec::new(),
+                address,
+                unit,
+                tn3270: Tn3270Options::default(),
+            })
         })
     })
 }
@@ -245,6 +277,17 @@ pub unsafe extern "C" fn bw_config_set_bytes(
                 // An XID's own length field is one byte.
                 narrow::<u8, _>(data.len(), "the XID's length")?;
                 config.station()?.xid = Some(data.into());
+                Ok(())
+            }
+            // `bw_controller_new` refuses whatever is not printable ASCII.
+            BW_OPT_TN3270_TYPE => {
+                let name = String::from_utf8_lossy(data);
+                config.tn3270.terminal_type = (!name.is_empty()).then(|| name.into());
+                Ok(())
+            }
+            BW_OPT_TN3270_NAMES => {
+                let names = String::from_utf8_lossy(data);
+                config.tn3270.names = names.split_terminator(',').map(String::from).collect();
                 Ok(())
             }
             _ => Err(Error::unknown("bytes option", option)),

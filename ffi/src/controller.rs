@@ -14,8 +14,8 @@ use std::time::Duration;
 use bluewire_controller::{Action, ActionError, Controller, Owner, PrinterState, Status};
 
 use crate::boundary::{
-    Held, Input, Output, Record, Slot, bytes, create, flags_of, from_constant, narrow, required,
-    string, to_constant,
+    Held, Input, Output, Record, Slot, bytes, create, flags_of, from_constant, narrow,
+    put_deadline, required, string, to_constant,
 };
 use crate::config::{authorization, bw_config};
 use crate::error::{BW_ERR_CONFIG, Error, Result, answer, attempt};
@@ -46,13 +46,15 @@ pub const BW_PRINTER_BUSY: c_int = 1;
 pub const BW_PRINTER_PAPER_OUT: c_int = 2;
 
 /// A cluster controller with its displays and printers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct bw_controller {
     pub(crate) inner: Controller,
     payload: Payload,
     transmission: Held,
     /// What the latest channel command read.
     pub(crate) channel_data: Vec<u8>,
+    /// How many of its bytes the latest channel command did not take.
+    pub(crate) channel_residual: usize,
 }
 
 /// What a status line shows, apart from the keyboard's state in `bw_screen`.
@@ -119,9 +121,20 @@ pub extern "C" fn bw_controller_new(
                 payload: Payload::default(),
                 transmission: Held::default(),
                 channel_data: Vec::new(),
+                channel_residual: 0,
             })
         })
     })
+}
+
+/// Makes an independent copy of a controller, with all its state and its latest event. An emulator
+/// rewinds by going on with a copy from earlier.
+#[unsafe(no_mangle)]
+pub extern "C" fn bw_controller_clone(
+    out: Option<&mut MaybeUninit<*mut bw_controller>>,
+    controller: Option<&bw_controller>,
+) -> c_int {
+    attempt(|| create(out, || required(controller, "controller").cloned()))
 }
 
 /// Frees a controller.
@@ -130,7 +143,8 @@ pub extern "C" fn bw_controller_free(controller: Option<Box<bw_controller>>) {
     drop(controller);
 }
 
-/// Takes the host's bytes up to the end of the first frame, block or PIU, and sets `*used`.
+/// Takes the host's bytes up to the end of the first frame, block, PIU or record, and sets
+/// `*used`.
 /// It takes none while a poll is unanswered or events have piled up: steps 2 and 3 make room.
 /// Damage on the line is an event, not an error.
 #[unsafe(no_mangle)]
@@ -160,7 +174,8 @@ pub extern "C" fn bw_controller_handle_timeout(
     attempt(|| required(controller, "controller").map(|it| it.inner.handle_timeout(now)))
 }
 
-/// Says that the carrier or the connection has gone. In SNA that ends every session.
+/// Says that the carrier or the connection has gone. In SNA that ends every session, and a TN3270
+/// terminal becomes ready for a new connection.
 #[unsafe(no_mangle)]
 pub extern "C" fn bw_controller_handle_line_lost(controller: Option<&mut bw_controller>) -> c_int {
     attempt(|| {
@@ -207,13 +222,7 @@ pub unsafe extern "C" fn bw_controller_poll_transmit(
         // SAFETY: by the contract, `buf` has room for `cap`.
         let mut out = unsafe { Output::new(buf, cap, len) }?;
         let bw_controller { inner, transmission, .. } = required(controller, "controller")?;
-        if transmission.release(&mut out)? {
-            return Ok(true);
-        }
-        let Some(next) = inner.poll_transmit(Duration::from_millis(now_ms)) else {
-            return Ok(false);
-        };
-        transmission.offer(next, &mut out).map(|()| true)
+        transmission.give(&mut out, || inner.poll_transmit(Duration::from_millis(now_ms)))
     })
 }
 
@@ -224,13 +233,7 @@ pub extern "C" fn bw_controller_poll_timeout(
     controller: Option<&bw_controller>,
     at_ms: Option<&mut MaybeUninit<u64>>,
 ) -> c_int {
-    answer(|| {
-        let at = required(controller, "controller")?.inner.poll_timeout();
-        // Rounding down would wake the caller too early, again and again.
-        let rounded = at.and_then(|at| at.as_nanos().div_ceil(1_000_000).try_into().ok());
-        required(at_ms, "at_ms")?.write(rounded.unwrap_or(u64::MAX));
-        Ok(at.is_some())
-    })
+    answer(|| put_deadline(required(controller, "controller")?.inner.poll_timeout(), at_ms))
 }
 
 /// Copies the latest event's text.
@@ -441,6 +444,24 @@ pub unsafe extern "C" fn bw_controller_bind_image(
         let mut out = unsafe { Output::new(buf, cap, len) }?;
         let bind = status_of(controller, port)?.0.bind_image(narrow(port, "port")?);
         bind.map_or(Ok(false), |bind| out.put(bind).map(|()| true))
+    })
+}
+
+/// Copies the name of the device that a TN3270 server has given. Returns 1, or 0 if there is no
+/// session or its name is not known, as in plain TN3270 when none was asked for.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bw_controller_tn3270_name(
+    controller: Option<&bw_controller>,
+    buf: *mut c_char,
+    cap: usize,
+    len: Option<&mut MaybeUninit<usize>>,
+) -> c_int {
+    answer(|| {
+        // SAFETY: by the contract, `buf` has room for `cap`.
+        let mut out = unsafe { Output::new(buf, cap, len) }?;
+        let session = required(controller, "controller")?.inner.tn3270_session();
+        let name = session.and_then(|session| session.name());
+        name.map_or(Ok(false), |name| out.put_text(name).map(|()| true))
     })
 }
 

@@ -30,6 +30,8 @@ pub const BW_ERR_REFUSED: c_int = -8;
 pub const BW_ERR_DATA: c_int = -9;
 /// The library has met a bug of its own. Free the handle.
 pub const BW_ERR_INTERNAL: c_int = -10;
+/// Too much is waiting to be sent. Try again after an outcome.
+pub const BW_ERR_FULL: c_int = -11;
 
 const MESSAGE_ROOM: usize = 512;
 
@@ -60,6 +62,7 @@ pub extern "C" fn bw_strerror(code: c_int) -> *const c_char {
         BW_ERR_REFUSED => c"key refused",
         BW_ERR_DATA => c"invalid data",
         BW_ERR_INTERNAL => c"internal error",
+        BW_ERR_FULL => c"queue full",
         _ => c"unknown error",
     }
     .as_ptr()

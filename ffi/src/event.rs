@@ -40,6 +40,9 @@ pub const BW_EVENT_JOB_END: c_int = 13;
 /// Something was refused or discarded, and the text says why. `value` is the four bytes of SNA
 /// sense that this calls for, or 0.
 pub const BW_EVENT_FAULT: c_int = 14;
+/// A TN3270 connection is of no more use, and the text says why. Send what is left to transmit,
+/// close it, and call `bw_controller_handle_line_lost`.
+pub const BW_EVENT_CONNECTION_FAILED: c_int = 15;
 
 /// The character shares its column with the one that the line's text shows.
 pub const BW_STRIKE_OVERPRINT: u32 = 0x01;
@@ -97,7 +100,7 @@ unsafe impl Record for bw_strike {
 }
 
 /// What the latest event carries. Rust events only lend it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Payload {
     pub(crate) text: String,
     pub(crate) data: Vec<u8>,
@@ -145,6 +148,7 @@ impl Payload {
     pub(crate) fn keep_fault(&mut self, port: Option<u8>, fault: Fault) -> bw_event {
         self.text = fault.to_string();
         let sense = match fault {
+            Fault::Tn3270Failed(_) => return event(BW_EVENT_CONNECTION_FAILED, port, 0),
             Fault::Refused { sense, .. } => sense.get(),
             Fault::DeviceRefused(sense) | Fault::HostRefused(sense) => sense.get(),
             Fault::DataStream(error) => u32::from(error.fault().sense()) << 16,

@@ -5,13 +5,16 @@ use std::{env, fs};
 use cbindgen::{Builder, Config, DocumentationStyle, ExportConfig, Language, Style};
 
 const HEADER: &str = "include/bluewire.h";
-const SECTIONS: [&str; 11] = [
+const SECTIONS: [&str; 14] = [
     "error",
     "config",
     "screen",
     "event",
     "controller",
     "channel",
+    "host_config",
+    "host_event",
+    "host",
     "display",
     "printer",
     "sdlc",

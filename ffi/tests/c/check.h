@@ -50,5 +50,6 @@ bw_config *cluster(void);
 
 void test_contract(void);
 void test_controller(void);
+void test_host(void);
 void test_devices(void);
 void test_codecs(void);

@@ -232,6 +232,66 @@ static void channel_commands(void)
     SAME(buf, len, "7D 40 40 C8 C9");
 }
 
+static void channel_reset_and_rewind(void)
+{
+    bw_controller *earlier;
+    size_t residual;
+
+    start(cluster(), BW_LINK_CHANNEL_1D);
+    execute(0, BW_COMMAND_ERASE_WRITE, HEX("C3 C8 C9"));
+    OK(bw_channel_residual(unit, &residual));
+    EQ(residual, 0);
+    EQ(execute(0, BW_COMMAND_WRITE, HEX("C3 C8")).initial & BW_UNIT_BUSY, BW_UNIT_BUSY);
+    OK(bw_channel_residual(unit, &residual));
+    EQ(residual, 2);
+
+    OK(bw_controller_press(unit, 0, "Enter"));
+    OK(bw_controller_clone(&earlier, unit));
+    OK(bw_channel_reset(unit));
+    EQ(interrupt(), -1);
+    bw_controller_free(unit);
+    unit = earlier;
+    EQ(interrupt(), BW_UNIT_ATTENTION);
+    EQ(bw_controller_clone(&earlier, NULL), BW_ERR_NULL);
+}
+
+// RFC 2355, 13.4. The type is "IBM-3278-2", and the names are "A" and "B".
+#define TYPE "49 42 4D 2D 33 32 37 38 2D 32"
+
+static void tn3270_terminal(void)
+{
+    bw_config *config = cluster();
+    char text[100];
+    size_t len;
+
+    OK(bw_config_set_bytes(config, BW_OPT_TN3270_TYPE, HEX(TYPE)));
+    OK(bw_config_set_bytes(config, BW_OPT_TN3270_NAMES, HEX("41 2C 42")));
+    OK(bw_config_set(config, BW_OPT_TN3270_CONTENTION, 0));
+    start(config, BW_LINK_TN3270E);
+    EQ(bw_channel_reset(unit), BW_ERR_DEVICE);
+    host_sends(HEX("FF FD 28 FF FA 28 08 02 FF F0"));
+    EXPECT("FF FB 28 FF FA 28 02 07 " TYPE " 01 41 FF F0");
+    host_sends(HEX("FF FA 28 02 06 05 01 FF F0"));
+    EXPECT("FF FA 28 02 07 " TYPE " 01 42 FF F0");
+    host_sends(HEX("FF FA 28 02 04 " TYPE " 01 42 FF F0"));
+    EXPECT("FF FA 28 03 07 00 02 04 FF F0");
+    EQ(bw_controller_tn3270_name(unit, text, sizeof text, &len), 0);
+    host_sends(HEX("FF FA 28 03 04 02 FF F0 00 00 02 00 07 F5 C3 1D 40 13 FF EF"));
+    EXPECT("02 00 00 00 07 00 FF EF");
+    EQ(next(BW_EVENT_LINK_UP).kind, BW_EVENT_LINK_UP);
+    EQ(bw_controller_tn3270_name(unit, text, sizeof text, &len), 1);
+    STARTS(text, "B");
+    OK(bw_controller_type(unit, 0, "HI"));
+    OK(bw_controller_press(unit, 0, "Enter"));
+    EXPECT("00 00 00 00 00 7D 40 C3 11 40 C1 C8 C9 FF EF");
+
+    OK(bw_controller_handle_line_lost(unit));
+    host_sends(HEX("FF FD 28 FF FA 28 08 02 FF F0 FF FA 28 02 06 05 03 FF F0 FF FA 28 02 06 05 03 FF F0"));
+    EQ(next(BW_EVENT_CONNECTION_FAILED).port, 0);
+    OK(bw_controller_event_text(unit, text, sizeof text, &len));
+    STARTS(text, "the request for a device was rejected");
+}
+
 static void printers(void)
 {
     bw_strike strikes[2];
@@ -307,6 +367,8 @@ void test_controller(void)
     sdlc_link();
     sna_session();
     channel_commands();
+    channel_reset_and_rewind();
+    tn3270_terminal();
     printers();
     an_ascii_machine();
     bw_controller_free(unit);

@@ -35,6 +35,7 @@ int main(void)
 {
     test_contract();
     test_controller();
+    test_host();
     test_devices();
     test_codecs();
     free(spelled);
