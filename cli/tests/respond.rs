@@ -251,3 +251,30 @@ fn each_line_is_answered_before_the_next_is_read() {
     }
     assert!(child.wait().unwrap().success());
 }
+
+/// The negotiation of RFC 2355, 13.4, for a display and then for a printer.
+#[test]
+fn tn3270_takes_and_gives_a_telnet_stream() {
+    let ask = "< FF FD 28\n< FF FA 28 08 02 FF F0\n";
+    let give = "< FF FA 28 02 04 41 01 42 FF F0\n";
+    let script = format!(
+        "{ask}{give}< FF FA 28 03 04 02 FF F0\n\
+         < 00 00 02 00 07 F5 C3 1D\n< 40 13 FF EF\ntype HI\nkey Enter\n"
+    );
+    let expected = [
+        "FF FB 28",
+        "FF FA 28 02 07 49 42 4D 2D 33 32 37 38 2D 34 2D 45 01 42 FF F0",
+        "FF FA 28 03 07 00 02 04 05 FF F0",
+        "02 00 00 00 07 00 FF EF",
+        "00 00 00 00 00 7D 40 C3 11 40 C1 C8 C9 FF EF",
+    ];
+    assert_eq!(answers("--layer tn3270 --model 4 --lu B", &script), expected);
+    let conversation = run("respond --layer tn3270 --echo", &script).ok();
+    assert!(run("screen -", conversation).ok().contains(" HI"));
+
+    let job = format!(
+        "device LU03\n{ask}{give}< FF FA 28 03 04 03 FF F0\n< 01 00 00 00 00 C8 C9 15 FF EF\n"
+    );
+    let out = run("respond --layer tn3270", job).ok();
+    assert!(out.contains("REQUEST IBM-3287-1") && out.contains("LU03: prints |HI"), "{out}");
+}

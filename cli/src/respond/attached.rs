@@ -12,7 +12,7 @@ use super::hints::hint;
 use super::script::Step;
 use super::teletype::Teletype;
 use super::transcript::Transcript;
-use super::{Responder, judge};
+use super::{Responder, judge, telnet};
 use crate::cluster::{Cluster, Member};
 use crate::words::{explain_bsc, printed_text};
 
@@ -27,19 +27,40 @@ pub(super) struct Attached {
     chained: bool,
     /// Only `wait` moves it.
     now: Duration,
+    /// The LUs that a TN3270 terminal asks for.
+    lu_names: Vec<String>,
+    /// The host has sent something since the start or the last `hangup`.
+    is_connected: bool,
 }
 
 impl Attached {
-    pub(super) fn new(cluster: Cluster, attachment: Attachment) -> Result<Self> {
-        let mut controller = Controller::new(cluster.config(attachment)?)?;
-        let teletypes = (cluster.members.iter())
-            .filter(|member| member.device.kind == DeviceKind::LineTerminal)
-            .map(|member| Teletype::new(&mut controller, member.device.port, member.name.clone()))
-            .collect::<Result<_>>()?;
+    pub(super) fn new(
+        cluster: Cluster,
+        attachment: Attachment,
+        lu_names: Vec<String>,
+    ) -> Result<Self> {
         let first = cluster.members.iter().min_by_key(|member| member.is_printer());
         let port = first.map_or(0, |member| member.device.port);
-        let now = Duration::ZERO;
-        Ok(Self { controller, cluster, attachment, teletypes, port, chained: false, now })
+        let mut controller = match attachment {
+            Attachment::Tn3270(_) => telnet::terminal(&cluster, attachment, port, &lu_names)?,
+            _ => Controller::new(cluster.config(attachment)?)?,
+        };
+        let teletypes = (cluster.members.iter())
+            .filter(|member| member.device.kind == DeviceKind::LineTerminal)
+            .filter(|_| !matches!(attachment, Attachment::Tn3270(_)))
+            .map(|member| Teletype::new(&mut controller, member.device.port, member.name.clone()))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            controller,
+            cluster,
+            attachment,
+            teletypes,
+            port,
+            chained: false,
+            now: Duration::ZERO,
+            lu_names,
+            is_connected: false,
+        })
     }
 
     fn is_channel(&self) -> bool {
@@ -47,6 +68,7 @@ impl Attached {
     }
 
     fn receive(&mut self, mut input: &[u8], transcript: &mut Transcript) -> Result<()> {
+        self.is_connected = true;
         hint(input, self.attachment, &self.cluster).into_iter().for_each(|h| transcript.note(h));
         while !input.is_empty() {
             let before = input.len();
@@ -97,6 +119,7 @@ impl Attached {
     fn drain_controller(&mut self, transcript: &mut Transcript) -> bool {
         let mut busy = false;
         loop {
+            let headers = self.controller.tn3270_session().is_some_and(|it| it.is_tn3270e());
             if let Some(event) = self.controller.poll_event() {
                 self.teletypes.iter_mut().for_each(|line| line.terminal.handle_event(&event));
                 tell(&event, &self.cluster, transcript);
@@ -104,7 +127,11 @@ impl Attached {
                 let name = name(&self.cluster, port);
                 transcript.answer(&[status.bits()], format_args!("status of {name}: {status}"));
             } else if let Some(bytes) = self.controller.poll_transmit(self.now) {
-                transcript.answer(bytes, explain(bytes, self.attachment, &self.cluster));
+                let words = match self.attachment {
+                    Attachment::Tn3270(_) => telnet::explain(bytes, headers),
+                    _ => explain(bytes, self.attachment, &self.cluster),
+                };
+                transcript.answer(bytes, words);
             } else {
                 return busy;
             }
@@ -121,6 +148,10 @@ impl Attached {
             let all: Vec<_> = self.cluster.members.iter().map(describe).collect();
             format!("there is no device {name:.20}; the cluster has {}", all.join(", "))
         })?;
+        if matches!(self.attachment, Attachment::Tn3270(_)) && !self.is_connected {
+            self.controller =
+                telnet::terminal(&self.cluster, self.attachment, self.port, &self.lu_names)?;
+        }
         Ok(())
     }
 
@@ -163,7 +194,10 @@ impl Attached {
                 judge(self.controller.set_card(port, stripe.as_deref()), transcript)?;
             }
             Step::Wait(time) => self.wait(time, transcript),
-            Step::Hangup => self.controller.handle_line_lost(),
+            Step::Hangup => {
+                self.is_connected = false;
+                self.controller.handle_line_lost();
+            }
             Step::Chain => {
                 ensure!(self.is_channel(), "`chain` is for --layer channel and --layer 3270");
                 self.chained = true;

@@ -5,6 +5,7 @@ mod hints;
 mod records;
 mod script;
 mod teletype;
+mod telnet;
 mod transcript;
 
 use std::io::{self, BufWriter, Write};
@@ -14,7 +15,7 @@ use anyhow::{Result, bail, ensure};
 use bluewire_bsc::Form;
 use bluewire_capture::Check;
 use bluewire_capture::text::Lines;
-use bluewire_controller::{ActionError, Attachment, Framing};
+use bluewire_controller::{ActionError, Attachment, Framing, Tn3270Protocol};
 use bluewire_ds3270::Size;
 use bluewire_termtables::CP037;
 use clap::ValueEnum;
@@ -55,6 +56,9 @@ pub(crate) struct Args {
     /// Whether frames end in check characters, both ways
     #[arg(long, ignore_case = true, default_value = "none", value_parser = flags::check())]
     check: Check,
+    /// With --layer tn3270, an LU or pool to ask for; repeat it to try several in turn
+    #[arg(long, value_name = "NAME")]
+    lu: Vec<String>,
     /// Print the host's lines too, so that the output is the whole conversation
     #[arg(long)]
     echo: bool,
@@ -75,6 +79,8 @@ enum Layer {
     Ds3270,
     /// Channel commands: the command byte, then its data
     Channel,
+    /// A telnet stream, to one display or printer
+    Tn3270,
 }
 
 /// What answers a script.
@@ -143,14 +149,16 @@ impl Args {
             !checked || matches!(self.layer, Layer::Bsc | Layer::Sdlc),
             "--check crc is for the layers that have a check: bsc and sdlc"
         );
+        ensure!(self.lu.is_empty() || self.layer == Layer::Tn3270, "--lu is for --layer tn3270");
         let attachment = match self.layer {
             Layer::Bsc => cluster.bsc(if checked { Form::BareWithCheck } else { Form::Bare }),
             Layer::Sdlc => cluster.sdlc(if checked { Framing::WithFcs } else { Framing::Bare }),
             Layer::Sna => Attachment::Sna,
             Layer::Channel => cluster.channel(),
+            Layer::Tn3270 => Attachment::Tn3270(Tn3270Protocol::Extended),
             Layer::Ds3270 => return Ok(Box::new(Records::new(&cluster)?)),
         };
-        Ok(Box::new(Attached::new(cluster, attachment)?))
+        Ok(Box::new(Attached::new(cluster, attachment, self.lu.clone())?))
     }
 }
 
