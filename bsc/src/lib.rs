@@ -4,11 +4,16 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
 pub mod dongle;
+mod owned;
 pub mod serial_bridge;
 mod station;
 mod wire;
 
+pub use owned::{OwnedControlEvent, OwnedEvent};
 pub use station::control::ControlStation;
 pub use station::control::event::{ControlEvent, MessageId, Outcome};
 pub use station::control::options::ControlOptions;

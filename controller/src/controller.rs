@@ -113,6 +113,10 @@ impl Controller {
 
     /// The next event.
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
+        self.next_event().map(Event::logged)
+    }
+
+    fn next_event(&mut self) -> Option<Event<'_>> {
         if self.cluster.watch.unseen() > 0 {
             return self.cluster.watch.next_event();
         }

@@ -14,6 +14,7 @@ mod config;
 mod controller;
 mod event;
 mod link;
+mod owned;
 mod profile;
 mod terminal;
 pub mod text;
@@ -28,6 +29,7 @@ pub use controller::remote::Refusal;
 pub use event::{Direction, Event, Fault, Owner, Status};
 pub use link::channel::{ChannelModel, ChannelSense, ChannelStatus, Completion};
 pub use link::tn3270::options::{Tn3270Options, Tn3270Protocol};
+pub use owned::OwnedEvent;
 pub use profile::{
     Abc800LuError, AlfaskopKeyboard, CodePageError, Condition, CopyRules, DataspeedOptions,
     DeviceControllers, Ibm3708Options, Indicator, KeyboardRules, Management, Nonstandard, PaperOut,

@@ -4,6 +4,9 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
 mod adapter;
 mod buffer;
 mod keyboard;

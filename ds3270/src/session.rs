@@ -148,6 +148,7 @@ impl Buffer {
     /// owner the display's own. The screen is erased, except that an application's last screen
     /// stays up while nobody owns it.
     pub fn set_owner(&mut self, owner: ScreenOwner, (default, alternate): (Size, Size)) {
+        log!(debug, "the screen goes to {owner:?}, {default} and {alternate}");
         if owner != ScreenOwner::Nobody || self.is_sscp_mode() {
             self.set_sizes(default, alternate);
             self.set_sscp_mode(owner == ScreenOwner::Sscp);

@@ -391,6 +391,8 @@ typedef struct {
 #define BW_PRINTER_BUSY 1
 // The job is given up, and the host is told that intervention is required.
 #define BW_PRINTER_PAPER_OUT 2
+// The job is given up, for a fault that the operator cannot mend.
+#define BW_PRINTER_FAILED 3
 
 // A cluster controller with its displays and printers.
 typedef struct bw_controller bw_controller;
@@ -463,7 +465,8 @@ int bw_controller_event_strikes(const bw_controller *controller,
                                 size_t *len);
 
 // Presses a key of a display. It has the keys of `bw_display_press`, and "SysReq", "Attn",
-// "Print", "DeviceCancel", "LoadMatrix", and "Ident" with a number, as in "Ident71".
+// "Print", "DeviceCancel", "LoadMatrix", and "Ident" with a number, as in "Ident71". Some machines
+// have "CancelPrint" and "Reprint".
 int bw_controller_press(bw_controller *controller, int port, const char *key);
 
 // Types text at the cursor, and stops at the first character that is refused.

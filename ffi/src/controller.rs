@@ -44,6 +44,8 @@ pub const BW_PRINTER_READY: c_int = 0;
 pub const BW_PRINTER_BUSY: c_int = 1;
 /// The job is given up, and the host is told that intervention is required.
 pub const BW_PRINTER_PAPER_OUT: c_int = 2;
+/// The job is given up, for a fault that the operator cannot mend.
+pub const BW_PRINTER_FAILED: c_int = 3;
 
 /// A cluster controller with its displays and printers.
 #[derive(Clone, Debug)]
@@ -85,6 +87,7 @@ const PRINTER_STATES: &[(c_int, PrinterState)] = &[
     (BW_PRINTER_READY, PrinterState::Ready),
     (BW_PRINTER_BUSY, PrinterState::Busy),
     (BW_PRINTER_PAPER_OUT, PrinterState::PaperOut),
+    (BW_PRINTER_FAILED, PrinterState::Failed),
 ];
 
 fn view(controller: Option<&bw_controller>, port: c_int) -> Result<View<'_>> {
@@ -283,7 +286,8 @@ pub unsafe extern "C" fn bw_controller_event_strikes(
 }
 
 /// Presses a key of a display. It has the keys of `bw_display_press`, and "SysReq", "Attn",
-/// "Print", "DeviceCancel", "LoadMatrix", and "Ident" with a number, as in "Ident71".
+/// "Print", "DeviceCancel", "LoadMatrix", and "Ident" with a number, as in "Ident71". Some machines
+/// have "CancelPrint" and "Reprint".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bw_controller_press(
     controller: Option<&mut bw_controller>,

@@ -4,9 +4,14 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
+mod owned;
 mod page;
 mod wire;
 
+pub use owned::OwnedEvent;
 pub use page::error::PrintError;
 pub use page::line::{Geometry, Half, Line, Strike, Style};
 pub use page::options::{Handling, MissingStop, Options};

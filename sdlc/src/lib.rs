@@ -4,9 +4,14 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
+mod owned;
 mod station;
 mod wire;
 
+pub use owned::{OwnedBitEvent, OwnedEvent};
 pub use station::options::{Options, PrimaryOptions};
 pub use station::primary::Primary;
 pub use station::secondary::Secondary;

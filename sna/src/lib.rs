@@ -4,12 +4,17 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
+mod owned;
 mod primary;
 mod pu;
 mod rtm;
 mod session;
 mod wire;
 
+pub use owned::{OwnedEvent, OwnedPrimaryEvent};
 pub use primary::{MessageId, MessageOutcome, Primary, PrimaryError, PrimaryEvent, Then};
 pub use pu::{
     ActivationResponse, Bound, Departures, Device, Event, Input, Options, Outcome, Part, Piece,

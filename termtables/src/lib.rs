@@ -4,14 +4,17 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod logging;
+
 mod codepage;
 mod key;
 mod line;
+mod owned;
 mod paint;
 mod terminal;
 mod wire;
 
-#[cfg(feature = "double-byte")]
 pub use codepage::mixed::{
     CP930, CP933, CP935, CP937, CP939, CP1364, CP1371, CP1388, CP1390, CP1399,
 };
@@ -27,6 +30,8 @@ pub use line::flow::{LineError, Pacing};
 pub use line::passthrough::{PassThrough, Relayed, Side};
 pub use line::port::{Port, PortEvent, PortOptions};
 pub use line::printer::{Delays, Printer, PrinterKey, PrinterOptions};
+#[cfg(feature = "double-byte")]
+pub use owned::OwnedEnvelopeEvent;
 pub use paint::cell::{Cell, CellFlags, Color};
 pub use paint::painter::{Painter, SizeError};
 pub use paint::status::StatusLine;

@@ -115,11 +115,15 @@ impl Port {
         loop {
             let block = match self.decoder.decode(input)? {
                 Ok(Frame::Block(block)) => block,
-                Ok(frame) => return frame.as_control().map(Input::Control),
+                Ok(frame) => {
+                    log!(trace, "received {}", frame.display(self.format.code));
+                    return frame.as_control().map(Input::Control);
+                }
                 Err(ParseError::Noise { .. } | ParseError::BadAddress { .. }) => continue,
                 Err(ParseError::TooLong { .. }) => return Some(Input::TooLong),
                 Err(error) => return Some(Input::Damaged(self.decoder.within_frame(error))),
             };
+            log!(trace, "received {} bytes and {}", block.text.len(), block.end);
             if !block.follows_itb {
                 self.text.truncate(self.accepted);
                 self.heading = block.heading.map(|heading| heading.try_into().unwrap_or_default());

@@ -424,6 +424,7 @@ impl Cluster {
         loop {
             let port = self.review.next()?;
             if self.status_changed(port) {
+                log!(debug, "port {port}: {:?}", self.status(port));
                 return Some(Event::StatusChanged { port });
             }
         }

@@ -129,6 +129,11 @@ impl Buffer {
             (None, None) => self.end_command(),
         };
         let outcome = self.record.outcome;
+        match (&result, outcome.command) {
+            (Err(error), _) => log!(debug, "record refused: {error}"),
+            (_, Some(command)) => log!(trace, "{command} of {} bytes", self.record.offset),
+            _ => {}
+        }
         self.abort();
         result.map(|()| outcome)
     }

@@ -303,6 +303,7 @@ impl Buffer {
     }
 
     fn send(&mut self, aid: Aid) -> Option<Aid> {
+        log!(trace, "the operator sends {aid}");
         self.keyboard.insert = false;
         self.keyboard.set_aid(Some(aid));
         self.keyboard.restored_by_host = false;

@@ -81,8 +81,8 @@ pub struct Geometry {
 /// A finished line, in the host's code points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Line<'a> {
-    pub(super) row: &'a Row,
-    pub(super) geometry: Geometry,
+    pub(crate) row: &'a Row,
+    pub(crate) geometry: Geometry,
 }
 
 impl<'a> Line<'a> {
@@ -126,7 +126,7 @@ impl<'a> Line<'a> {
 
 /// The storage of a line, reused from one to the next.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Row {
+pub(crate) struct Row {
     text: Vec<u8>,
     /// Empty until a character has a style; may be shorter than `text` until `finish`.
     styles: Vec<Style>,

@@ -204,7 +204,13 @@ impl Printer {
             }
             None => {
                 let geometry = self.carriage.geometry();
-                self.carriage.paper.take_output(geometry)
+                let output = self.carriage.paper.take_output(geometry)?;
+                match output {
+                    Event::Line(line) => log!(trace, "line of {} columns", line.text().len()),
+                    Event::PageEnd(geometry) => log!(debug, "page ended: {geometry:?}"),
+                    _ => {}
+                }
+                Some(output)
             }
         }
     }

@@ -51,10 +51,11 @@ impl Events {
         let (event, len) = self.queue.pop_front()?;
         let data = &self.data[self.read..][..len];
         self.read += len;
-        Some(match event {
+        let event = match event {
             Event::Data(_) => Event::Data(data),
             Event::Unnumbered(code, _) => Event::Unnumbered(code, data),
             other => other,
-        })
+        };
+        Some(event.logged())
     }
 }

@@ -9,6 +9,7 @@ mod transfer;
 use alloc::vec::Vec;
 use core::fmt;
 
+use crate::wire::frame::{Frame, Sender};
 use crate::{FrameReject, LineFault, ParseError, Unnumbered};
 
 /// What a station has to tell the layer above.
@@ -144,4 +145,11 @@ fn store(buffer: &mut Vec<u8>, data: &[u8], limit: usize) {
 
 fn bump(counter: &mut u32) {
     *counter = counter.wrapping_add(1);
+}
+
+/// Logs a frame's address, control field and length.
+#[inline]
+fn logged<'a>(verb: &str, sender: Sender, frame: Frame<'a>) -> Frame<'a> {
+    log!(trace, "{verb} {}, {} bytes", frame.display(sender), frame.info.len());
+    frame
 }

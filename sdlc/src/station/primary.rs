@@ -7,6 +7,7 @@ use core::time::Duration;
 use super::options::PrimaryOptions;
 use super::transfer::{Rules, Transfer};
 use super::{Counters, DownReason, Event, SendError, bump};
+use crate::Sender;
 use crate::{Address, Control, Frame, FrameReject, LineFault, Modulus, Unnumbered};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,6 +159,7 @@ impl Primary {
 
     /// Takes a good frame from the line. One that no poll asked for is ignored.
     pub fn handle_frame(&mut self, now: Duration, frame: Frame<'_>) {
+        super::logged("received", Sender::Secondary, frame);
         let Turn::Waiting { command, deadline } = self.turn else { return };
         let link = &mut self.links[self.current];
         if frame.address != link.transfer.address {
@@ -222,7 +224,7 @@ impl Primary {
             (Some(frame), _) if frame.poll_final => Turn::Waiting { deadline, command: None },
             _ => Turn::Sending,
         };
-        frame
+        Some(super::logged("sent", Sender::Primary, frame?))
     }
 
     /// When to call [`handle_timeout`](Self::handle_timeout) and then

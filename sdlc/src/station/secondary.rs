@@ -7,6 +7,7 @@ use core::time::Duration;
 use super::options::Options;
 use super::transfer::{Rules, Transfer};
 use super::{Counters, DownReason, Event, SendError, bump, store};
+use crate::Sender;
 use crate::{
     Address, Control, Frame, FrameReject, LineFault, Modulus, RejectReason, Supervisory, Unnumbered,
 };
@@ -85,6 +86,7 @@ impl Secondary {
     /// As [`handle_frame`](Self::handle_frame), where the layer above has room for only `max_info`
     /// bytes of this frame's information field. More is treated as [`Options::max_info`] describes.
     pub fn handle_frame_within(&mut self, now: Duration, frame: Frame<'_>, max_info: usize) {
+        super::logged("received", Sender::Primary, frame);
         self.last_heard = now;
         if frame.address != self.transfer.address && frame.address != Address::BROADCAST {
             return;
@@ -161,7 +163,7 @@ impl Secondary {
             (Reply::ByMode, Mode::NormalResponse) => {
                 let frame = self.transfer.next_frame();
                 self.reply = (!frame.poll_final).then_some(Reply::ByMode);
-                return Some(frame);
+                return Some(super::logged("sent", Sender::Secondary, frame));
             }
             (Reply::ByMode, Mode::Disconnected) => (Unnumbered::DM, &[][..]),
             (Reply::ByMode, Mode::FrameReject(report)) => (Unnumbered::FRMR, report.as_bytes()),
@@ -174,7 +176,8 @@ impl Secondary {
             }
             (Reply::Unnumbered(code), _) => (code, &[][..]),
         };
-        Some(self.transfer.last_frame(Control::Unnumbered(code), info))
+        let frame = self.transfer.last_frame(Control::Unnumbered(code), info);
+        Some(super::logged("sent", Sender::Secondary, frame))
     }
 
     /// When the inactivity timer runs out.

@@ -12,6 +12,7 @@ pub use event::{MessageId, MessageOutcome, PrimaryError, PrimaryEvent, Then};
 use messages::Message;
 use partner::{Context, MAX_CHAIN, PLU, Partner, Queued};
 
+use crate::logging::log_piu;
 use crate::session::{
     Congested, MAX_EVENTS, MAX_SSCP_RU, Outbox, Queue, REQUEST_TO_SEND, SSCP, Violation, refusal,
 };
@@ -117,6 +118,7 @@ impl Primary {
         if self.is_congested() {
             return Err(Congested);
         }
+        log_piu("received", bytes);
         match Piu::parse(bytes) {
             Ok(piu) => {
                 if let Err(cause) = self.route(&piu) {
@@ -144,7 +146,11 @@ impl Primary {
     /// The next event.
     pub fn poll_event(&mut self) -> Option<PrimaryEvent<'_>> {
         Some(match self.cx.events.pop_front()? {
-            Queued::Event(event) => event,
+            Queued::Event(event) => {
+                // Data does not wait in this form, so none is logged.
+                log!(debug, "{event:?}");
+                event
+            }
             Queued::Data(lu, session) => {
                 PrimaryEvent::Data { lu, session, data: self.cx.data.pop()? }
             }
@@ -167,7 +173,7 @@ impl Primary {
                 self.schedule(address);
             }
         }
-        self.cx.out.next()
+        self.cx.out.next().inspect(|bytes| log_piu("sent", bytes))
     }
 
     /// Whether everything queued for this address has been sent and, where it asks for a definite

@@ -26,6 +26,7 @@ pub use options::{
 pub use record::Part;
 use record::WritePart;
 
+use crate::logging::log_piu;
 use crate::session::{Congested, MAX_EVENTS, Outbox, Request, SSCP, Violation};
 use crate::wire::ru::Activation;
 use crate::wire::{Piu, RequestCode, Rh, ScreenSize, Segment, Sense, Th};
@@ -114,6 +115,7 @@ impl Pu {
         if self.is_congested() {
             return Err(Congested);
         }
+        log_piu("received", bytes);
         match Piu::parse(bytes) {
             Ok(piu) => self.route(&piu, bytes),
             Err(error) => {
@@ -158,6 +160,8 @@ impl Pu {
                 {
                     self.lus[place].announcing = false;
                 }
+                // Data does not wait in this form, so none is logged.
+                log!(debug, "{event:?}");
                 Some(event)
             }
         }
@@ -176,7 +180,7 @@ impl Pu {
             self.lus[place].scheduled = false;
             self.settle(place, !self.cx.out.is_empty());
         }
-        self.cx.out.next()
+        self.cx.out.next().inspect(|bytes| log_piu("sent", bytes))
     }
 
     /// Whether the SSCP has activated the PU.

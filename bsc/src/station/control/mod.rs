@@ -238,6 +238,8 @@ impl ControlStation {
     /// The next event.
     pub fn poll_event(&mut self) -> Option<ControlEvent<'_>> {
         let mut event = self.events.pop_front()?;
+        // Its text is yet to be put in.
+        log!(debug, "{event:?}");
         match &mut event {
             ControlEvent::Received { text, .. } => *text = &self.port.message()[2..],
             ControlEvent::TestRequest { text, .. } => *text = self.port.message(),
@@ -256,7 +258,7 @@ impl ControlStation {
                 self.begin_exchange(now);
             }
         }
-        self.port.transmit(now)
+        self.port.transmit(now).inspect(|bytes| log!(trace, "sent {} bytes", bytes.len()))
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) and then [`poll_transmit`](Self::poll_transmit)

@@ -194,6 +194,8 @@ impl Tributary {
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
         self.answer_by_default();
         if let Some(event) = self.events.pop_front() {
+            // The events that wait here have no text.
+            log!(debug, "{event:?}");
             return Some(event);
         }
         let (question, device) = (self.question?, self.device);
@@ -210,7 +212,7 @@ impl Tributary {
     /// The next transmission, as bytes for the line.
     pub fn poll_transmit(&mut self, now: Duration) -> Option<&[u8]> {
         self.answer_by_default();
-        self.port.transmit(now)
+        self.port.transmit(now).inspect(|bytes| log!(trace, "sent {} bytes", bytes.len()))
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.

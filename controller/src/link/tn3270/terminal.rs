@@ -7,7 +7,7 @@ use crate::ds3270::{Buffer, Inhibit, Outcome, Read, ScreenOwner, Size, Turn, Wri
 use crate::sna::{Bind, Sense};
 use crate::termtables::CodePage;
 use crate::tn3270::{self, DataType};
-use crate::{Event, Fault, Owner};
+use crate::{Event, Fault, Owner, PrinterState};
 
 /// EBCDIC's New Line.
 const NEW_LINE: u8 = 0x15;
@@ -179,10 +179,17 @@ impl Terminal {
         Answer::Accept
     }
 
-    /// The answer of a device that is off or out of paper. The user hears of it too, as the server
+    /// The answer of a device that is off, broken or out of paper. The user hears of it too, as the server
     /// may have asked for no response.
     pub(super) fn refuse_as_unavailable(&self, cluster: &mut Cluster) -> Answer {
-        let (sense, fault) = if cluster.get(self.port).is_some_and(|device| device.powered) {
+        let needs_paper = cluster.get(self.port).is_some_and(|device| {
+            let has_failed = device
+                .printer
+                .as_ref()
+                .is_some_and(|printer| printer.state == PrinterState::Failed);
+            device.powered && !has_failed
+        });
+        let (sense, fault) = if needs_paper {
             (Sense::INTERVENTION_REQUIRED, tn3270::Fault::INTERVENTION_REQUIRED)
         } else {
             (Sense::COMPONENT_DISCONNECTED, tn3270::Fault::COMPONENT_DISCONNECTED)

@@ -275,6 +275,7 @@ impl Envelope {
             (&mut self.inactive, EnvelopeEvent::Inactive),
         ] {
             if take(flag) {
+                log!(debug, "{event:?}");
                 return Some(event);
             }
         }
@@ -292,6 +293,7 @@ impl Envelope {
             let item = self.received.pop_front()?;
             let ended = self.assemble(item);
             if ended || self.ru.len() == RU {
+                log!(trace, "{} characters go to the host", self.ru.len());
                 return Some(self.forward(ended));
             }
         }
