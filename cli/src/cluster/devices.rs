@@ -5,25 +5,39 @@ use bluewire_controller::{Authorization, Device, PrinterMode};
 use bluewire_ds3270::Size;
 
 use super::reader::{Table, Value};
-use super::{Cluster, Member};
+use super::{Cluster, Member, ports};
 
-const LAST_PORT: u8 = 63;
+pub(super) const LAST_PORT: u8 = 63;
 const FIRST_CLASS: u8 = 70;
 const LAST_CLASS: u8 = 85;
-const KINDS: [(&str, Kind); 3] =
-    [("display", Kind::Display), ("printer", Kind::Printer), ("line", Kind::Line)];
+const KINDS: [(&str, Kind); 5] = [
+    ("display", Kind::Display),
+    ("printer", Kind::Printer),
+    ("line", Kind::Line),
+    ("dynamic", Kind::Dynamic),
+    ("ascii-host", Kind::AsciiHost),
+];
 
 #[derive(Clone, Copy)]
 enum Kind {
     Display,
     Printer,
     Line,
+    Dynamic,
+    AsciiHost,
+}
+
+/// The ports that devices name as their sources, to be checked once all devices are known.
+#[derive(Default)]
+struct Sources<'a> {
+    of_printers: Vec<(u8, Value<'a>)>,
+    of_ascii_hosts: Vec<(u8, Value<'a>)>,
 }
 
 pub(super) fn read(cluster: &mut Cluster, list: Value<'_>) -> Result<()> {
     // They replace those of a TAB file.
     cluster.members.clear();
-    let mut sources = Vec::new();
+    let mut sources = Sources::default();
     for entry in list.items() {
         let next_port = cluster.members.last().map_or(0, |last| last.device.port + 1);
         let member = member(entry, next_port, &mut sources)?;
@@ -39,21 +53,21 @@ pub(super) fn read(cluster: &mut Cluster, list: Value<'_>) -> Result<()> {
     if cluster.members.is_empty() {
         return Err(list.error("a cluster needs at least one"));
     }
-    for (port, value) in sources {
-        if !cluster.on_port(port).is_some_and(Member::is_display) {
+    for (port, value) in sources.of_printers {
+        if !cluster.on_port(port).is_some_and(Member::may_be_display) {
             return Err(value.error(format_args!("port {port} has no display")));
         }
     }
-
+    for (port, value) in sources.of_ascii_hosts {
+        if !cluster.on_port(port).is_some_and(Member::is_terminal) {
+            return Err(value.error(format_args!("port {port} has no terminal")));
+        }
+    }
+    ports::offer_ascii_hosts(cluster);
     Ok(())
 }
 
-/// `sources` gains the ports that a printer names, to be checked once all devices are known.
-fn member<'a>(
-    entry: Value<'a>,
-    mut port: u8,
-    sources: &mut Vec<(u8, Value<'a>)>,
-) -> Result<Member> {
+fn member<'a>(entry: Value<'a>, mut port: u8, sources: &mut Sources<'a>) -> Result<Member> {
     let mut table = entry.table()?;
     let mut kind = Kind::Display;
     table.set("port", &mut port, |v| v.number(0..=LAST_PORT))?;
@@ -61,15 +75,29 @@ fn member<'a>(
         return Err(entry.error(format_args!("no port comes after {LAST_PORT}")));
     }
     table.set("kind", &mut kind, |v| v.choice(&KINDS))?;
-    let (device, noun) = match kind {
-        Kind::Display => (Device::display(port, sizes(&mut table)?), "a display"),
-        Kind::Printer => (Device::printer(port, authorization(&mut table, sources)?), "a printer"),
-        Kind::Line => (Device::line_terminal(port), "a line terminal"),
-    };
-    let mut member = Member::new(device);
+    let mut member = Member::new(Device::line_terminal(port));
     member.origin = Some(entry.place());
     table.set("name", &mut member.name, name)?;
+    let noun;
+    (member.device, noun) = match kind {
+        Kind::Display => (Device::display(port, sizes(&mut table)?), "a display"),
+        Kind::Printer => (
+            Device::printer(port, authorization(&mut table, &mut sources.of_printers)?),
+            "a printer",
+        ),
+        Kind::Line => (Device::line_terminal(port), "a line terminal"),
+        Kind::Dynamic => {
+            (Device::display_or_line_terminal(port, sizes(&mut table)?), "a dynamic port")
+        }
+        Kind::AsciiHost => {
+            let host = ports::ascii_host(&mut table, &member.name, &mut sources.of_ascii_hosts)?;
+            (Device::ascii_host(port, host), "an ASCII host")
+        }
+    };
     table.set("powered", &mut member.device.powered, Value::boolean)?;
+    if member.is_terminal() {
+        ports::terminal(&mut table, &mut member)?;
+    }
     table.finish(noun)?;
     Ok(member)
 }
@@ -124,13 +152,19 @@ fn authorization<'a>(
     for class in classes.map(Value::items).unwrap_or_default() {
         row.classes |= 1 << (class.number(FIRST_CLASS..=LAST_CLASS)? - FIRST_CLASS);
     }
-    if let Some(sources) = sources {
-        row.sources = 0;
-        for source in sources.items() {
-            let port = source.number(0..=LAST_PORT)?;
-            row.sources |= 1 << port;
-            named.push((port, source));
-        }
+    if let Some(list) = sources {
+        row.sources = self::sources(list, named)?;
     }
     Ok(row)
+}
+
+/// A list of ports as the bits of a word. `named` gains each of them.
+pub(super) fn sources<'a>(list: Value<'a>, named: &mut Vec<(u8, Value<'a>)>) -> Result<u64> {
+    let mut ports = 0;
+    for source in list.items() {
+        let port = source.number(0..=LAST_PORT)?;
+        ports |= 1 << port;
+        named.push((port, source));
+    }
+    Ok(ports)
 }

@@ -10,7 +10,7 @@ use bluewire_sna::{Rh, Th};
 use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 
 use super::reader::{Document, Table, Value};
-use super::{Cluster, devices, machine};
+use super::{Cluster, ascii, devices, machine};
 use crate::flags;
 
 const VERSION: u64 = 1;
@@ -26,7 +26,7 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
     let mut named = Profile::default();
     top.set("profile", &mut named, |v| flags::profile(v.text()?).map_err(|all| v.error(all)))?;
     let mut cluster = Cluster::new(profile.unwrap_or(named));
-    let sections: [(_, Section); 11] = [
+    let sections: [(_, Section); 15] = [
         ("machine", machine::read),
         ("code", code),
         ("codepage", code_page),
@@ -36,7 +36,12 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
         ("channel", channel),
         ("displays", displays),
         ("printers", printers),
-        ("line_terminals", line_terminals),
+        // It comes before `[line_terminals]`, which can turn translation off.
+        ("translate", ascii::translate),
+        ("ascii_terminals", ascii::terminals),
+        ("ascii_printers", ascii::printers),
+        ("line_terminals", ascii::line_terminals),
+        ("alerts", ascii::alerts),
         ("device", devices::read),
     ];
     for (key, read) in sections {
@@ -151,14 +156,4 @@ fn printers(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
     table.set("page_length", &mut scs.page_length, |v| v.number(1..=scs.max_page_length))?;
     table.set("upper_case", &mut print.upper_case, Value::boolean)?;
     table.finish("[printers]")
-}
-
-fn line_terminals(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
-    let (mut table, Profile { name, enveloping, .. }) = (value.table()?, &mut cluster.profile);
-    let options =
-        enveloping.as_mut().ok_or_else(|| value.error(format_args!("the {name} has none")))?;
-    table.set("echo", &mut options.echo, Value::boolean)?;
-    table.set("full_duplex", &mut options.full_duplex, Value::boolean)?;
-    table.set("eight_bit", &mut options.eight_bit, Value::boolean)?;
-    table.finish("[line_terminals]")
 }

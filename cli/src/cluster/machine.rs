@@ -82,16 +82,14 @@ fn dataspeed(table: &mut Table<'_>) -> Result<Profile> {
 
 fn ibm_3708(table: &mut Table<'_>) -> Result<Profile> {
     let mut options = Ibm3708Options::default();
+    table.set("serial_number", &mut options.serial_number, |v| v.hex(7, "0000076"))?;
     table.set("term_self", &mut options.term_self, Value::boolean)?;
     for bit in table.get("nonstandard").map(Value::items).unwrap_or_default() {
         let flag = bit
             .number(1..=32u32)
             .ok()
             .and_then(|number| Nonstandard::from_bits(1 << (32 - number)));
-        // Bit 11 only says that the XID has a serial number, and `xid` sets all of it.
-        let flag = flag.filter(|&flag| flag != Nonstandard::SERIAL_IN_XID);
-        options.nonstandard |=
-            flag.ok_or_else(|| bit.expected("bit 1, 2, 4 to 10, or 12 to 14"))?;
+        options.nonstandard |= flag.ok_or_else(|| bit.expected("bit 1, 2, or 4 to 14"))?;
     }
     Ok(Profile::ibm_3708_with(options))
 }

@@ -1,8 +1,10 @@
 //! The cluster that a command runs: a profile, changed by a configuration file and then by flags.
 
+mod ascii;
 mod devices;
 mod file;
 mod machine;
+mod ports;
 mod reader;
 
 use std::path::PathBuf;
@@ -10,12 +12,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use bluewire_controller::{
     Attachment, Authorization, ChannelModel, Config, ConfigError, Controller, Device, DeviceKind,
-    Framing, Profile,
+    Framing, Profile, Switchboard, SwitchboardError, SwitchboardSetup,
 };
 use bluewire_ds3270::{Encoding, Size};
 use bluewire_termtables::{ASCII, CodePage};
 use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 
+use self::ports::AsyncPort;
 use crate::flags;
 
 /// The SNA address of port 0.
@@ -68,8 +71,12 @@ impl Args {
         if let Some(model) = self.model
             && let Some((default, alternate)) = Size::of_model(model)
         {
-            for member in cluster.members.iter_mut().filter(|member| member.is_display()) {
-                member.device.kind = DeviceKind::Display { default, alternate };
+            for member in cluster.members.iter_mut().filter(|member| member.may_be_display()) {
+                member.device.kind = if member.is_display() {
+                    DeviceKind::Display { default, alternate }
+                } else {
+                    DeviceKind::DisplayOrLineTerminal { default, alternate }
+                };
                 member.origin = Some(format!("--model {model}"));
             }
         }
@@ -96,6 +103,8 @@ pub(crate) struct Member {
     pub(crate) device: Device,
     /// What a TN3270E client or a script calls it, in capitals.
     pub(crate) name: String,
+    /// A terminal's logon screens and the like, if it is on one of a 3708's asynchronous ports.
+    pub(crate) async_port: Option<AsyncPort>,
     /// The flag or the line of the file to blame if the machine cannot have it.
     origin: Option<String>,
 }
@@ -106,12 +115,28 @@ impl Member {
         Self {
             device,
             name: format!("LU{:02}", u16::from(device.port) + u16::from(FIRST_LU)),
+            async_port: None,
             origin: None,
         }
     }
 
     pub(crate) fn is_display(&self) -> bool {
         matches!(self.device.kind, DeviceKind::Display { .. })
+    }
+
+    fn may_be_display(&self) -> bool {
+        self.is_display() || matches!(self.device.kind, DeviceKind::DisplayOrLineTerminal { .. })
+    }
+
+    pub(crate) fn may_be_line_terminal(&self) -> bool {
+        matches!(
+            self.device.kind,
+            DeviceKind::LineTerminal | DeviceKind::DisplayOrLineTerminal { .. }
+        )
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.may_be_display() || self.may_be_line_terminal()
     }
 
     pub(crate) fn is_printer(&self) -> bool {
@@ -169,7 +194,10 @@ impl Cluster {
         let mut config = Config::new(attachment);
         config.profile = self.profile.clone();
         config.devices = self.members.iter().map(|member| member.device).collect();
-        let Err(error) = Controller::new(config.clone()) else { return Ok(config) };
+        let error = match Controller::new(config.clone()) {
+            Ok(controller) => return self.check_async_ports(controller).map(|()| config),
+            Err(error) => error,
+        };
         let origin = match error {
             ConfigError::NoSuchScreen { port, .. }
             | ConfigError::NoSuchPort { port, .. }
@@ -180,6 +208,33 @@ impl Cluster {
             _ => None,
         };
         Err(origin.map_or(error.into(), |origin| anyhow!("{origin}: {error}")))
+    }
+
+    /// The setup of the asynchronous ports, if there are any.
+    pub(crate) fn switchboard(&self) -> Option<SwitchboardSetup> {
+        let ports = self.members.iter().filter_map(|member| member.async_port.as_ref());
+        let setup = SwitchboardSetup::new(ports.map(|port| port.setup.clone()).collect());
+        (!setup.ports.is_empty()).then_some(setup)
+    }
+
+    fn check_async_ports(&self, controller: Controller) -> Result<()> {
+        let Some(setup) = self.switchboard() else { return Ok(()) };
+        let Err(error) = Switchboard::new(setup, &mut [controller]) else { return Ok(()) };
+        let is_to_blame = |member: &&Member| match (&member.async_port, error) {
+            (
+                Some(port),
+                SwitchboardError::NotPrinter(named) | SwitchboardError::PortTaken(named),
+            ) => port.setup.printer == Some(named),
+            (port, _) => port.is_some(),
+        };
+        let member = self.members.iter().find(is_to_blame);
+        let origin = member.and_then(|member| member.origin.as_deref()).unwrap_or_default();
+        match error {
+            SwitchboardError::NoLineMode(_) => Err(anyhow!(
+                "{origin}: logon screens, DISCONNECT options and auxiliary printers need the ibm-3708"
+            )),
+            _ => Err(anyhow!("{origin}: {error}")),
+        }
     }
 
     pub(crate) fn on_port(&self, port: u8) -> Option<&Member> {

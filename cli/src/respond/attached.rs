@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use bluewire_controller::{Attachment, Controller, DeviceKind, Event, Framing};
+use bluewire_controller::{Attachment, Controller, Event, Framing};
 use bluewire_sdlc::{Frame, Modulus, Sender};
 use bluewire_sna::Piu;
 use {bluewire_bsc as bsc, bluewire_scs as scs};
@@ -39,14 +39,14 @@ impl Attached {
         attachment: Attachment,
         lu_names: Vec<String>,
     ) -> Result<Self> {
-        let first = cluster.members.iter().min_by_key(|member| member.is_printer());
+        let first = cluster.members.iter().min_by_key(|member| !member.is_terminal());
         let port = first.map_or(0, |member| member.device.port);
         let mut controller = match attachment {
             Attachment::Tn3270(_) => telnet::terminal(&cluster, attachment, port, &lu_names)?,
             _ => Controller::new(cluster.config(attachment)?)?,
         };
         let teletypes = (cluster.members.iter())
-            .filter(|member| member.device.kind == DeviceKind::LineTerminal)
+            .filter(|member| member.may_be_line_terminal())
             .filter(|_| !matches!(attachment, Attachment::Tn3270(_)))
             .map(|member| Teletype::new(&mut controller, member.device.port, member.name.clone()))
             .collect::<Result<_>>()?;
@@ -93,12 +93,20 @@ impl Attached {
 
     fn wait(&mut self, time: Duration, transcript: &mut Transcript) {
         let end = self.now + time;
-        while let Some(due) = self.controller.poll_timeout().filter(|&due| due <= end) {
+        while let Some(due) = self.next_timeout().filter(|&due| due <= end) {
             self.now = self.now.max(due);
             self.controller.handle_timeout(self.now);
+            for line in &mut self.teletypes {
+                line.terminal.handle_timeout(self.now);
+            }
             self.drain(transcript);
         }
         self.now = end;
+    }
+
+    fn next_timeout(&self) -> Option<Duration> {
+        let terminals = self.teletypes.iter().filter_map(|line| line.terminal.poll_timeout());
+        terminals.chain(self.controller.poll_timeout()).min()
     }
 
     /// Writes down all that the controller has to say, and returns whether there was anything.
@@ -121,7 +129,6 @@ impl Attached {
         loop {
             let headers = self.controller.tn3270_session().is_some_and(|it| it.is_tn3270e());
             if let Some(event) = self.controller.poll_event() {
-                self.teletypes.iter_mut().for_each(|line| line.terminal.handle_event(&event));
                 tell(&event, &self.cluster, transcript);
             } else if let Some((port, status)) = self.controller.poll_status() {
                 let name = name(&self.cluster, port);
@@ -165,6 +172,7 @@ impl Attached {
     fn act(&mut self, step: &Step<'_>, transcript: &mut Transcript) -> Result<()> {
         let (port, page) = (self.port, self.cluster.profile.code_page);
         if let Some(line) = self.teletypes.iter_mut().find(|line| line.terminal.port() == port)
+            && self.controller.is_line_terminal(port)
             && let Step::Type(_) | Step::Keys(_) | Step::Cursor(_) | Step::Show | Step::Card(_) =
                 step
         {
