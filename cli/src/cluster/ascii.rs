@@ -63,9 +63,12 @@ pub(super) fn terminals(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
 }
 
 pub(super) fn printers(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
-    let (mut table, options) = (value.table()?, &mut cluster.profile.conversion.printer);
+    let mut table = value.table()?;
+    if let Some(columns) = table.get("platen") {
+        cluster.profile.set_platen(columns.number(1..=u8::MAX)?);
+    }
+    let options = &mut cluster.profile.conversion.printer;
     delays(&mut table, &mut options.delays)?;
-    table.set("platen", &mut options.platen, |v| v.number(1..=u8::MAX))?;
     table.set("obey_xoff", &mut options.receive_pacing, Value::boolean)?;
     table.set("scs_form_feeds", &mut options.scs_form_feeds, Value::boolean)?;
     table.set("page_length", &mut options.page_length, |v| v.number(1..=u8::MAX))?;

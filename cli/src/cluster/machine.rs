@@ -84,6 +84,9 @@ fn ibm_3708(table: &mut Table<'_>) -> Result<Profile> {
     let mut options = Ibm3708Options::default();
     table.set("serial_number", &mut options.serial_number, |v| v.hex(7, "0000076"))?;
     table.set("term_self", &mut options.term_self, Value::boolean)?;
+    table.set("form_feed_after_copy", &mut options.form_feed_after_copy, Value::boolean)?;
+    table.set("form_feed_at_bracket", &mut options.form_feed_at_bracket, Value::boolean)?;
+    table.set("new_line_at_bracket", &mut options.no_new_line_at_bracket, |v| Ok(!v.boolean()?))?;
     for bit in table.get("nonstandard").map(Value::items).unwrap_or_default() {
         let flag = bit
             .number(1..=32u32)

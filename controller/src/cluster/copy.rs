@@ -59,6 +59,9 @@ pub(crate) struct Copier {
     pub(crate) print_id: Option<u8>,
     /// The link takes this.
     pub(crate) news: Option<PrinterNews>,
+    /// The host may not copy a screen with more columns, as the display's own printer lacks them
+    /// (IBM 3708 Description, chapter 3, sense `0801`).
+    pub(crate) widest_host_copy: Option<u8>,
     request: Option<Request>,
 }
 
@@ -266,6 +269,10 @@ impl Cluster {
     fn obstacle(&self, display: u8, prospect: Prospect) -> Option<Trouble> {
         let copier = self.get(display)?.copier;
         let for_host = copier.is_for_host();
+        let columns = self.get(display)?.buffer.size().columns();
+        if for_host && copier.widest_host_copy.is_some_and(|widest| columns > widest) {
+            return Some(Trouble::Unauthorized);
+        }
         let waits_for_repair = !for_host
             && match self.profile.copy.without_working_printer {
                 WithoutWorkingPrinter::Refused => false,

@@ -93,6 +93,14 @@ impl Controller {
         self.with_pu(|pu| pu.set_largest_screen(link::sna::lu(port), largest));
     }
 
+    /// Refuses the host's copies of a wide screen that a display's own printer would cut short.
+    /// Screens of 80 columns are copied whatever the printer's width.
+    pub(crate) fn fit_host_copies_to(&mut self, port: u8, platen: u8) {
+        if let Some(device) = self.cluster.get_mut(port) {
+            device.copier.widest_host_copy = Some(platen.max(80));
+        }
+    }
+
     /// The physical unit, if the attachment is SNA.
     pub(crate) fn pu(&self) -> Option<&sna::Pu> {
         if let Link::Sna(sna, _) = &self.link { Some(&sna.pu) } else { None }

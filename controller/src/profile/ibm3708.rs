@@ -5,9 +5,9 @@ use super::{SIZE_CODES, bind_sizes, sense, station};
 use crate::ds3270::{CardReader, CodeSet, Inhibit, Keys, NumericLock, Reach, Size, UndefinedCodes};
 use crate::scs::Handling;
 use crate::sna::management::Product;
-use crate::sna::{Name, ScreenSize, ScsPacing, Sense, SessionEnd, Violation};
+use crate::sna::{Departures, Name, ScreenSize, ScsPacing, Sense, SessionEnd, Violation};
 use crate::termtables::{EnvelopeOptions, PortOptions, TranslateTable};
-use crate::{Condition as When, Owner, Profile};
+use crate::{Condition as When, Owner, PrinterKeys, Profile};
 
 const SIZES: [Size; 4] = [Size::MODEL_2, Size::MODEL_3, Size::MODEL_4, Size::MODEL_5];
 const BIND_SIZES: [ScreenSize; 4] = bind_sizes(SIZES);
@@ -15,12 +15,16 @@ const BIND_SIZES: [ScreenSize; 4] = bind_sizes(SIZES);
 /// Appendix F, figure F-1, which has the CR print order.
 const DEFINED_CODES: CodeSet = CodeSet::BASE.with(&[0x0D]);
 const COLON: u8 = 0x7A;
+const FORM_FEED: u8 = 0x0C;
+const NEW_LINE: u8 = 0x15;
 
 /// Chapter 4, "Status Line Format".
 const STATUS_LINE: &[(u8, When, &str)] = &[
     (0, When::Always, "4B"),
     (2, When::Owner(Owner::Application), "MYJOB"),
     (2, When::Owner(Owner::Sscp), "SSCP"),
+    (10, When::CommunicationCheck, "X CC {nnn}"),
+    (10, When::ProgramCheck, "X PC {nnn}"),
     (10, When::Inhibit(Inhibit::COMMUNICATION_CHECK), "X CC"),
     (10, When::Inhibit(Inhibit::PROGRAM_CHECK), "X PC"),
     (10, When::Inhibit(Inhibit::PRINTER_NOT_WORKING), "X PRTNW"),
@@ -46,6 +50,7 @@ const SENSES: &[(Violation, Option<Sense>)] = &[
     sense(Violation::IncompleteRh, 0x1002),
     sense(Violation::AlreadyBound, 0x0805),
     sense(Violation::OwnedByApplication, 0x082D),
+    sense(Violation::SscpDeviceBusy, 0x082D),
     sense(Violation::ContentionBracketRace, 0x080B),
     sense(Violation::RepeatedBid, 0x0813),
     sense(Violation::RepeatedClear, 0x2009),
@@ -110,6 +115,12 @@ pub struct Ibm3708Options {
     pub serial_number: u32,
     /// Whether a terminal that disconnects ends its session with TERM-SELF, and not UNBIND.
     pub term_self: bool,
+    /// Whether a form feed follows each local copy.
+    pub form_feed_after_copy: bool,
+    /// Whether each bracket of an SCS printer begins with a form feed.
+    pub form_feed_at_bracket: bool,
+    /// Whether the new line that begins each bracket of a printer of LU type 3 is left out.
+    pub no_new_line_at_bracket: bool,
 }
 
 impl Ibm3708Options {
@@ -171,6 +182,15 @@ impl Profile {
         }
     }
 
+    /// Sets the width of the printers: the length of a line where the host gives none, and the most
+    /// that it may give (IBM 3708 Description, "Maximum Platen Length").
+    pub fn set_platen(&mut self, columns: u8) {
+        self.scs.line_length = columns;
+        self.scs.max_line_length = columns;
+        self.print.line_length = columns;
+        self.conversion.printer.platen = columns;
+    }
+
     /// Sets the table that turns what an ASCII terminal types into the host's codes.
     pub fn set_table_to_host(&mut self, table: &TranslateTable) {
         self.conversion.translate_to_host = Some(table.clone());
@@ -186,7 +206,24 @@ impl Profile {
         // any of 32 device numbers.
         (profile.max_displays, profile.max_printers) = (9, 9);
         profile.printer_buffer = 1920;
+        profile.numbers_checks = true;
+
+        // Chapter 4, "Local Copy Function".
         profile.copy_failure = Sense::from_code(0x082F);
+        profile.copy.needs_session = true;
+        profile.copy.device_cancel_while_printing = false;
+        profile.copy.obeys_host_format = false;
+        profile.copy.ends_with_form_feed = options.form_feed_after_copy;
+
+        // Chapter 4, "Printer Input" and "Printer Authorization Matrix Options".
+        let printers = &mut profile.printers;
+        printers.keys = PrinterKeys::PROGRAM_ACCESS | PrinterKeys::CANCEL;
+        if options.form_feed_at_bracket {
+            printers.before_scs_bracket = &[FORM_FEED];
+        }
+        if !options.no_new_line_at_bracket {
+            printers.before_buffer_bracket = &[NEW_LINE];
+        }
 
         // Chapter 3.
         let serial = options.has(Nonstandard::SERIAL_IN_XID).then_some(options.serial_number);
@@ -209,6 +246,8 @@ impl Profile {
         sna.activates_as_powered_off = true;
         sna.local_printer_refuses_actlu = true;
         sna.lustat_always_changes_direction = true;
+        // "BIND Check" looks at nothing past byte 24.
+        sna.departures |= Departures::IGNORES_CRYPTOGRAPHY;
         sna.senses = SENSES;
 
         // Chapters 5 and 8.
@@ -243,6 +282,9 @@ impl Profile {
         (scs.strict_formats, scs.vertical_channels) = (true, false);
         (scs.graphic_escape, scs.set_attribute) = (Handling::Print(0x60), Handling::Print(0x40));
         scs.line_density = Handling::Ignore;
+        // What table 4-5 lacks is an undefined code.
+        scs.later_controls = Handling::Print(COLON);
+        scs.unknown_control = Handling::Print(COLON);
         profile
     }
 }

@@ -103,11 +103,11 @@ impl AsciiPrinter {
             PrinterKey::Cancel => {
                 self.spool.discard(&mut self.line);
                 // With no chain under way there is nothing more to cancel.
-                _ = controller.press(port, Action::DeviceCancel);
+                _ = controller.press(port, Action::CancelPrint);
             }
             PrinterKey::Pa(number) => {
                 if let Some(aid) = Aid::pa(number) {
-                    // A key that is refused sounds the alarm, which comes back as an event.
+                    // Before data traffic has started, there is nobody to tell.
                     _ = controller.press(port, Key::Aid(aid));
                 }
             }

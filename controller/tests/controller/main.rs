@@ -1,5 +1,6 @@
 //! The controller through its public API, as the manuals' sequences.
 
+mod ascii_printer;
 mod bsc;
 mod copy;
 mod corpus;

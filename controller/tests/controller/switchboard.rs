@@ -37,8 +37,8 @@ impl Unit {
         let mut config = Config::new(Attachment::Sna);
         config.profile = Profile::ibm_3708();
         config.devices = vec![
-            Device::display_or_line_terminal(0, (Size::MODEL_2, Size::MODEL_4)),
-            Device::printer(1, Authorization::SYSTEM),
+            Device::display_or_line_terminal(0, (Size::MODEL_2, Size::MODEL_5)),
+            Device::printer(1, Authorization::SHARED),
             Device::line_terminal(2),
             Device::ascii_host(3, unix),
         ];
@@ -249,11 +249,11 @@ fn each_bind_chooses_conversion_or_enveloping() {
 /// "Specifying Sizes With the BIND".
 #[test]
 fn a_bind_must_suit_the_terminal_as_well_as_the_port() {
-    let model_4 = SCREEN_BIND.replace("5018 507F", "502B 507F");
+    let model_5 = SCREEN_BIND.replace("5018 507F", "501B 847F");
     for (terminal, sense) in [("vt220", "0821"), ("xterm", "")] {
         let mut unit = Unit::new(1, |port| port.terminal = Terminal::builtin(terminal));
         unit.activate(0).connect(0).types(0, "1\r");
-        assert_eq!(unit.command(0, 2, &model_4).sense[0], sense);
+        assert_eq!(unit.command(0, 2, &model_5).sense[0], sense);
     }
 }
 
@@ -340,6 +340,19 @@ fn the_auxiliary_printer_is_there_only_while_its_display_is_bound() {
     unit.bind(0, 3, PRINTER_BIND).host(0, "2C00 0301 0001 0380C0 C8C9 15");
     unit.shows(0, &["\x1B[5iHI\r\n\x1B[4i"]);
     unit.command(0, 2, "3201").got(0, &["320F", POWER_OFF]);
+}
+
+/// Chapter 3, "SNA Sense Codes", X'0801'.
+#[test]
+fn the_host_may_not_copy_a_screen_that_is_wider_than_the_auxiliary_printer() {
+    let model_5 = SCREEN_BIND.replace("5018 507F", "501B 847F");
+    for (platen, sense) in [(80, "0801"), (132, "")] {
+        let mut unit = Unit::bound(&model_5, |port| {
+            (port.terminal, port.printer) = (Some(Terminal::xterm()), Some(1));
+            port.conversion.insert(Default::default()).printer.platen = platen;
+        });
+        assert_eq!(unit.host(0, "2C00 0201 0001 0380C0 7EC8 C1").sense[0], sense);
+    }
 }
 
 /// "ASCII Host Logon" and "Terminating Pass-Through Mode".

@@ -3,7 +3,7 @@
 use bluewire_controller::ds3270::Size;
 use bluewire_controller::termtables::{StatusLine, TranslateTable};
 use bluewire_controller::{
-    Attachment, Authorization, Ibm3708Options, Nonstandard, PrinterMode, Profile,
+    Attachment, Authorization, Ibm3708Options, Nonstandard, PrinterMode, PrinterState, Profile,
 };
 
 use crate::support::*;
@@ -11,6 +11,7 @@ use crate::support::*;
 fn options(nonstandard: Nonstandard) -> Ibm3708Options {
     let mut options = Ibm3708Options::default();
     (options.nonstandard, options.serial_number) = (nonstandard, 0x0123_4567);
+    options.no_new_line_at_bracket = true;
     options
 }
 
@@ -32,6 +33,7 @@ fn bind_check() {
             "{change:X?}"
         );
     }
+    assert_eq!(Rig::sna(Profile::ibm_3708()).bind(2, &format!("{LU2} 00 10")), Ok(()));
     // An SCS printer needs no pacing if every chain asks for a definite response.
     assert_eq!(Rig::sna(Profile::ibm_3708()).bind(3, &changed(LU1, &[(4, 0xA1), (9, 0)])), Ok(()));
 }
@@ -148,7 +150,8 @@ fn editing_stops_at_the_end_of_the_row_and_capitals_pass_the_numeric_lock() {
 #[test]
 fn a_full_line_ends_at_once() {
     let line = "x".repeat(132);
-    let print = |order| printed(Profile::ibm_3708(), &format!("F5 C8 `{line}` {order} `b` 19"));
+    let print =
+        |order| printed(with(Nonstandard::empty()), &format!("F5 C8 `{line}` {order} `b` 19"));
     assert_eq!([print("15"), print("0D")], [format!("{line}\n\nb\n"), format!("{line}\nb\n")]);
 }
 
@@ -158,6 +161,104 @@ fn scs() {
     let print = |data| printed_scs(Profile::ibm_3708(), data);
     assert_eq!(print("`a` 08 AD 28 42F2 2BC6 02 0C `b` 15").unwrap(), "a- b\n");
     assert_eq!([print("2BC1 02 00"), print("2BC1 02 85")], [Err(0x1005), Err(0x1005)]);
+}
+
+/// Chapter 4, table 4-5, "Set Line Density" and "Set Horizontal Format"; appendix F, figure F-1.
+#[test]
+fn scs_that_the_machine_lacks() {
+    let print = |data| printed_scs(Profile::ibm_3708(), data);
+    assert_eq!(print("`a` 1A 06 `b` 15").unwrap(), "a::b\n");
+    assert_eq!(print("2BC6 03 0C 00"), Err(0x1005));
+
+    let mut narrow = Profile::ibm_3708();
+    narrow.set_platen(4);
+    assert_eq!(printed_scs(narrow.clone(), "`abcde` 15").unwrap(), "abcd\ne\n");
+    assert_eq!(printed_scs(narrow, "2BC1 02 05"), Err(0x1005));
+}
+
+/// Chapter 4, "Printer Authorization Matrix Options".
+#[test]
+fn a_bracket_may_begin_with_a_new_line_or_a_form_feed() {
+    let mut unit = Rig::sna(Profile::ibm_3708()).bound(3, LU3);
+    unit.request(3, 1, "038080", "F5 C8 `a` 19").unwrap();
+    unit.request(3, 1, "038040", "F5 C8 `b` 19").unwrap();
+    assert_eq!(unit.paper, "\na\nb\n");
+
+    let mut options = Ibm3708Options::default();
+    assert_eq!(printed_scs(Profile::ibm_3708_with(options), "`a` 15").unwrap(), "a\n");
+    options.form_feed_at_bracket = true;
+    assert_eq!(printed_scs(Profile::ibm_3708_with(options), "`a` 15").unwrap(), "\x0Ca\n");
+}
+
+/// Chapter 4, "The Write Control Character (WCC) Byte" and "Local Copy Printed Format".
+#[test]
+fn a_copy_has_the_rows_of_the_screen_whatever_the_wcc_says() {
+    for wcc in ["C8", "D8"] {
+        let unit = Rig::showing(
+            Profile::ibm_3708(),
+            &format!("F5 {wcc} `A` 11C150 `B` 11C260 `C` 19 `D`"),
+        );
+        assert_eq!(unit.paper, "\nA\nB\nC D\n");
+    }
+    let mut options = Ibm3708Options::default();
+    options.form_feed_after_copy = true;
+    assert_eq!(Rig::showing(Profile::ibm_3708_with(options), "F5 C8 `A`").paper, "\nA\n\x0C");
+}
+
+/// Chapter 4, "Performing an Operator-Initiated Local Copy" and "DEV CNCL".
+#[test]
+fn the_print_key_needs_a_session_and_the_turn_and_is_not_cancelled_once_it_prints() {
+    assert!(!Rig::sna(Profile::ibm_3708()).has_key("Print"));
+    let mut unit = in_session();
+    unit.request(2, 1, "038080", "F5 C3 `A`").unwrap();
+    assert!(!unit.has_key("Print"));
+
+    unit.request(2, 1, TURNS, "F1 C2").unwrap();
+    unit.unit.set_printer_state(1, PrinterState::Busy).unwrap();
+    unit.keys("Print DeviceCancel Reset");
+    assert_eq!(unit.status_words(), "4BMYJOB X PRTBSY PRNT");
+}
+
+/// Chapter 4, "Host Interference with Operator Copy".
+#[test]
+fn the_sscp_finds_a_display_busy_during_its_copy() {
+    let mut unit = Rig::showing(Profile::ibm_3708(), "F5 C3");
+    unit.unit.set_printer_state(1, PrinterState::Busy).unwrap();
+    unit.keys("SysReq Print");
+    assert_eq!(unit.request(2, 0, DATA, "`A`"), Err(0x082D));
+}
+
+/// Chapter 4, "Printer Busy Condition"; chapter 3, "LU Status".
+#[test]
+fn the_host_hears_of_a_free_printer_whatever_it_has_written_since() {
+    let mut unit = in_session().bound(3, LU3);
+    unit.request(3, 1, "038080", "F5 C0").unwrap();
+    unit.request(2, 1, "038080", "F5 C0").unwrap();
+    assert_eq!(unit.request(2, 1, DATA, "F1 C8"), Err(0x0807));
+    unit.request(2, 1, TURNS, "F1 C2").unwrap();
+    unit.request(3, 1, "038040", "F5 C0").unwrap();
+    assert_eq!(unit.requests(), [bytes("4B9020 04 0001B000")]);
+}
+
+/// Chapter 4, table 4-8.
+#[test]
+fn a_program_check_has_its_number_until_the_host_recovers() {
+    for (rh, record, sense, number) in [
+        (DATA, "F3 0005 01FF02", 0x1003, 401),
+        (DATA, "F1 C3 11 7F7F", 0x1005, 402),
+        (DATA, "F1 C3 11 8040", 0x1005, 402),
+        (DATA, "6F 00", 0x1003, 403),
+        (DATA, "F1 C3 3C 40", 0x1005, 404),
+        ("0B8000", "F1 C3", 0x400F, 423),
+        (DATA, "F6", 0x0829, 443),
+    ] {
+        let mut unit = in_session();
+        unit.request(2, 1, "038080", "F5 C3").unwrap();
+        assert_eq!(unit.request(2, 1, rh, record), Err(sense), "{record}");
+        assert_eq!(unit.status_words(), format!("4BMYJOB X PC {number} P 01"));
+        unit.request(2, 1, TURNS, "F1 C2").unwrap();
+        assert_eq!(unit.status_words(), "4BMYJOB P 01");
+    }
 }
 
 #[test]

@@ -398,13 +398,13 @@ fn a_hosts_copy_to_a_printer_with_no_paper() {
 fn an_unformatted_line() {
     row([132, 132, 132, 132, 132, 80], |profile| {
         let record = format!("F5 `H{}` 19", "x".repeat(140));
-        printed(profile, &record).lines().next().unwrap().len()
+        printed(profile, &record).trim_start().lines().next().unwrap().len()
     });
 }
 
 #[test]
 fn null_lines_in_a_formatted_printout() {
-    row(["a\nb", "a\nb", "a\nb", "a\n\nb", "\na\nb", "a\nb"], |profile| {
+    row(["a\nb", "a\nb", "a\nb", "a\n\nb", "\n\na\nb", "a\nb"], |profile| {
         printed(profile, "F5 `8a` 11 `B-b`").trim_end().to_owned()
     });
 }

@@ -53,6 +53,9 @@ impl Session {
         if let Some(terminal) = &equipment.terminal {
             controller.fit_binds_to(equipment.port, terminal);
         }
+        if equipment.printer.is_some() {
+            controller.fit_host_copies_to(equipment.port, equipment.conversion.printer.platen);
+        }
         controller.take_endings(equipment.port);
         _ = controller.set_power(equipment.port, true);
         let mut terminal = line_terminal(now, equipment, controller);
