@@ -10,6 +10,7 @@ mod decode;
 mod demo;
 mod files;
 mod flags;
+mod net;
 mod print;
 mod progress;
 mod report;

@@ -1,15 +1,9 @@
 //! `bluewire attach`: the controller on a host's line, with its devices given to people.
 
-mod address;
-mod client;
 mod folder;
-mod hub;
-mod jobs;
-mod log;
-mod net;
-mod record;
-mod seats;
-mod tap;
+mod listener;
+mod serve;
+mod service;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -18,20 +12,20 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use bluewire_controller::{Attachment, Config, Controller, DeviceKind};
+use bluewire_bridge::attach::{Attach, ClientKind, Config, TerminalType};
+use bluewire_controller::{Attachment, DeviceKind};
 use bluewire_termtables::{Terminal, TerminalTable};
 
-use self::address::LineAddress;
-use self::client::TerminalType;
 use self::folder::{Folder, Format};
-use self::hub::Hub;
-use self::jobs::Jobs;
-use self::net::{Listener, Net};
-use self::record::Recorder;
-use self::seats::Seats;
-use self::tap::Tap;
-use crate::cluster::{self, Cluster, Member};
+use self::listener::Listener;
+use self::serve::Server;
+use self::service::Service;
+use crate::cluster::{self, Cluster};
 use crate::console::{self, Console};
+use crate::net::address::{self, LineAddress};
+use crate::net::record::Recorder;
+use crate::net::{log, signal};
+use crate::tls;
 
 const DISPLAYS: u8 = 8;
 
@@ -40,14 +34,15 @@ Lines:
   hercules-bsc://HOST:PORT   a Hercules 2703 line
   ibm3705-sdlc://HOST:PORT   an SDLC line of the IBM3705 emulator
   ibm3705-bsc://HOST:PORT    a BSC line of the IBM3705 emulator
-Add ?release=4 for release 4 of that emulator, which has a second connection for modem signals.
+That emulator never listens on 127.0.0.1: HOST is the address that it prints when it starts. Add \
+?release=4 for its release 4, which has a second connection for modem signals.
 
 The default cluster has eight displays, LU02 to LU09, and a printer, LU10.
 
-TN3270 and telnet have no authentication and no encryption: whoever can reach the port can use the \
-host, and passwords cross the network in the clear. Listen on loopback, and tunnel with ssh -L.
+TN3270 and telnet have no authentication: whoever can reach the port can use the host. Without \
+--tls-cert, passwords cross the network in the clear. Listen on loopback, and tunnel with ssh -L.
 
-Ctrl-C or SIGTERM ends the sessions and completes the print files and the capture. On the console, \
+Ctrl-C, SIGTERM or SIGHUP ends the sessions and completes the print files and the capture. On the console, \
 where Ctrl-C is the Clear key, Ctrl-] does that.";
 
 /// Run the controller on a host's line, and give its displays and printers to clients
@@ -62,6 +57,12 @@ pub(crate) struct Args {
     /// Serve TN3270 displays and printers here; a bare port is on loopback
     #[arg(long, value_name = "ADDR", value_parser = address::listening, group = "users")]
     tn3270: Option<SocketAddr>,
+    /// Serve TN3270 under TLS alone, with this certificate chain in PEM form
+    #[arg(long, value_name = "FILE", requires_all = ["tls_key", "tn3270"])]
+    tls_cert: Option<PathBuf>,
+    /// The certificate's private key, in PEM form and unencrypted
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
     /// Serve ASCII terminals over telnet here; a bare port is on loopback
     #[arg(long, value_name = "ADDR", value_parser = address::listening, groups = ["users", "terminals"])]
     ascii: Option<SocketAddr>,
@@ -98,7 +99,10 @@ impl Args {
     }
 
     async fn serve(self) -> Result<()> {
-        let mut cluster = self.cluster.load(DISPLAYS)?;
+        let mut cluster = self.cluster.load_for_clients(DISPLAYS)?;
+        if let Some(len) = self.line.longest_frame() {
+            cluster.receive_by_default(len);
+        }
         let terminal = self.terminal.as_deref().map(terminal).transpose().context("--terminal")?;
         if matches!(terminal, Some(TerminalType::Line)) {
             ensure!(
@@ -107,46 +111,59 @@ impl Args {
             );
             use_line_mode(&mut cluster)?;
         }
-        let config = cluster.config(self.line.attachment(&cluster))?;
+        let config = self.config(&cluster)?;
+        let keys = self.tls_cert.as_deref().zip(self.tls_key.as_deref());
+        let acceptor =
+            keys.map(|(certificate, key)| tls::acceptor(certificate, key)).transpose()?;
         ensure!(!self.console || Console::is_present(), "--console needs a full-screen terminal");
-        let stop = net::stop_signal()?;
+        let stop = signal::stop_signal()?;
         // The log would be written over the console's screen.
         if !(self.console && io::stderr().is_terminal()) {
             log::start();
         }
         let mut listeners = Vec::new();
         if let Some(address) = self.tn3270 {
-            listeners.push(Listener::bind(address, None).await?);
+            listeners.push(Listener::bind(address, ClientKind::Tn3270, acceptor).await?);
         }
         if let Some(address) = self.ascii {
             let terminal = terminal.clone().unwrap_or_else(|| Terminal::xterm().into());
-            listeners.push(Listener::bind(address, Some(terminal)).await?);
+            listeners.push(Listener::bind(address, ClientKind::Telnet(terminal), None).await?);
         }
-        let mut net = Net::new(self.hub(config, cluster.members)?, self.line, listeners);
+        let mut server = Server::new(self.service(config)?, self.line, listeners);
         if self.console {
             let console = Console::open()?;
             let own = terminal.filter(|_| self.ascii.is_none());
             let terminal = own.unwrap_or_else(|| console.terminal().clone().into());
-            net.seat(console, &terminal)?;
+            server.seat(console, terminal)?;
         }
-        net.run(stop).await
+        server.run(stop).await
     }
 
-    fn hub(&self, mut config: Config, members: Vec<Member>) -> Result<Hub> {
-        let is_sna = matches!(config.attachment, Attachment::Sdlc { .. });
-        for device in &mut config.devices {
-            device.powered &=
-                self.print_dir.is_some() && matches!(device.kind, DeviceKind::Printer(_));
-        }
-        let page = config.profile.print_code_page();
+    fn config(&self, cluster: &Cluster) -> Result<Config> {
+        let mut config = Config::new(cluster.config(self.line.attachment(cluster))?);
+        let members = cluster.members.iter();
+        config.names = members.map(|member| (member.device.port, member.name.clone())).collect();
+        config.client_sizes = self.cluster.has_client_sizes();
+        config.keeps_jobs = self.print_dir.is_some();
+        config.job_gap = Duration::from_secs(self.job_gap);
+        config.watch_frames = self.capture.is_some();
+        Ok(config)
+    }
+
+    fn service(&self, config: Config) -> Result<Service> {
+        let is_sdlc = matches!(config.controller.attachment, Attachment::Sdlc { .. });
+        let (page, rules) =
+            (config.controller.profile.print_code_page(), config.controller.profile.scs);
+        let attach = Attach::new(config)?;
         let folder =
             self.print_dir.as_deref().map(|path| Folder::open(path, self.print_format, page));
-        let gap = Duration::from_secs(if is_sna { 0 } else { self.job_gap });
-        let jobs = Jobs::new(folder.transpose()?, gap);
+        let mut folder = folder.transpose()?;
+        if let Some(folder) = &mut folder {
+            folder.recover(rules);
+        }
         // This comes last, so that no mistake in the arguments costs an earlier capture.
-        let recorder = self.capture.as_deref().map(|path| Recorder::create(path, is_sna));
-        let tap = Tap::new(&config, recorder.transpose()?);
-        Ok(Hub::new(Seats::new(Controller::new(config)?, is_sna, members), jobs, tap))
+        let recorder = self.capture.as_deref().map(|path| Recorder::create(path, is_sdlc));
+        Ok(Service::new(attach, folder, recorder.transpose()?))
     }
 }
 

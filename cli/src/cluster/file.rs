@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use bluewire_controller::{ChannelModel, Profile};
 use bluewire_ds3270::{Encoding, NumericLock};
-use bluewire_sna::{Rh, Th};
+use bluewire_sna::{PowerReport, Rh, Th};
 use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 
 use super::reader::{Document, Table, Value};
@@ -26,12 +26,13 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
     let mut named = Profile::default();
     top.set("profile", &mut named, |v| flags::profile(v.text()?).map_err(|all| v.error(all)))?;
     let mut cluster = Cluster::new(profile.unwrap_or(named));
-    let sections: [(_, Section); 15] = [
+    let sections: [(_, Section); _] = [
         ("machine", machine::read),
         ("code", code),
         ("codepage", code_page),
         ("strict", strict),
         ("sdlc", sdlc_station),
+        ("sna", sna_sessions),
         ("bsc", bsc_station),
         ("channel", channel),
         ("displays", displays),
@@ -101,12 +102,38 @@ fn sdlc_station(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
     if let Some(length) = table.get("max_data") {
         station.max_info = length.number(73..=4105)?;
         profile.sna.segment_size = station.max_info - Th::LEN - Rh::LEN;
+        cluster.limits_received_frames = true;
     }
+    if let Some(length) = table.get("max_receive") {
+        station.max_info = length.number(73..=4105)?;
+        cluster.limits_received_frames = true;
+    }
+    if let Some(length) = table.get("max_send") {
+        profile.sna.segment_size = length.number::<usize>(73..=4105)? - Th::LEN - Rh::LEN;
+    }
+    // The station has one limit, so it takes whatever it can send.
+    station.max_info = station.max_info.max(profile.sna.segment_size + Th::LEN + Rh::LEN);
     table.set("window", &mut station.window, |v| v.number(1..=7))?;
     table.set("inactivity_seconds", &mut station.inactivity_timeout, |v| {
         Ok(Some(Duration::from_secs(v.number(0..=86_400)?)).filter(|time| !time.is_zero()))
     })?;
     table.finish("[sdlc]")
+}
+
+fn sna_sessions(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
+    let mut table = value.table()?;
+    let profile = &mut cluster.profile;
+    if profile.sdlc.is_none() {
+        return Err(no_such_link(value, profile.name));
+    }
+    if let Some(notify) = table.get("notify") {
+        profile.sna.power_report = match (notify.boolean()?, profile.sna.power_report) {
+            (true, _) => PowerReport::Notify,
+            (false, PowerReport::Notify) => PowerReport::Never,
+            (false, other) => other,
+        };
+    }
+    table.finish("[sna]")
 }
 
 fn bsc_station(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {

@@ -34,9 +34,9 @@ pub(crate) struct Args {
     /// A TOML file, or an ABC800's SDLC3270.TAB, that describes the cluster; flags override it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// The model of every display [default: 2]
-    #[arg(long, value_name = "1..5", value_parser = clap::value_parser!(u8).range(1..=5))]
-    model: Option<u8>,
+    /// The model of every display; in `attach`, `client` leaves it to each client [default: 2]
+    #[arg(long, value_name = "1..5", value_parser = Model::parse)]
+    model: Option<Model>,
     /// The host's code page, by number or name [default: the profile's]
     #[arg(long, value_name = "PAGE", value_parser = flags::code_page)]
     codepage: Option<&'static CodePage>,
@@ -45,10 +45,42 @@ pub(crate) struct Args {
     strict: bool,
 }
 
+/// The value of `--model`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Model {
+    Number(u8),
+    /// Each TN3270 client's own.
+    Client,
+}
+
+impl Model {
+    fn parse(text: &str) -> Result<Self, &'static str> {
+        match text.parse() {
+            Ok(number @ 1..=5) => Ok(Self::Number(number)),
+            _ if text == "client" => Ok(Self::Client),
+            _ => Err("a model is in 1..=5, or for `attach` is `client`"),
+        }
+    }
+}
+
 impl Args {
     /// The cluster. Unless the file lists devices, it has `displays` displays and then a printer,
     /// or as many of those as the profile takes.
     pub(crate) fn load(&self, displays: u8) -> Result<Cluster> {
+        ensure!(
+            !self.has_client_sizes(),
+            "--model client is for `attach`; give a model from 1 to 5"
+        );
+        self.load_for_clients(displays)
+    }
+
+    /// Whether each display is to take the sizes of its TN3270 client.
+    pub(crate) fn has_client_sizes(&self) -> bool {
+        self.model == Some(Model::Client)
+    }
+
+    /// As [`load`](Self::load), for a command that follows [`has_client_sizes`](Self::has_client_sizes).
+    pub(crate) fn load_for_clients(&self, displays: u8) -> Result<Cluster> {
         let mut cluster = match &self.config {
             Some(path) if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tab")) => {
                 let cluster = machine::read_tab(path)?;
@@ -68,7 +100,7 @@ impl Args {
         if let Some(page) = self.codepage {
             set_code_page(&mut cluster.profile, page).context("--codepage")?;
         }
-        if let Some(model) = self.model
+        if let Some(Model::Number(model)) = self.model
             && let Some((default, alternate)) = Size::of_model(model)
         {
             for member in cluster.members.iter_mut().filter(|member| member.may_be_display()) {
@@ -153,6 +185,8 @@ pub(crate) struct Cluster {
     pub(crate) sdlc_address: sdlc::Address,
     pub(crate) bsc_unit: bsc::Unit,
     channel_model: ChannelModel,
+    /// The file says how long an SDLC frame from the host may be.
+    limits_received_frames: bool,
 }
 
 impl Cluster {
@@ -163,6 +197,7 @@ impl Cluster {
             sdlc_address: sdlc::Address(0xC1),
             bsc_unit: bsc::Unit::default(),
             channel_model: ChannelModel::Model1D,
+            limits_received_frames: false,
         }
     }
 
@@ -177,6 +212,13 @@ impl Cluster {
     /// Its station on an SDLC line.
     pub(crate) fn sdlc(&self, framing: Framing) -> Attachment {
         Attachment::Sdlc { address: self.sdlc_address, framing }
+    }
+
+    /// Takes SDLC frames whose information field is this long, unless the file has its own limit.
+    pub(crate) fn receive_by_default(&mut self, len: usize) {
+        if let Some(station) = self.profile.sdlc.as_mut().filter(|_| !self.limits_received_frames) {
+            station.max_info = station.max_info.max(len);
+        }
     }
 
     /// Its unit on a BSC line.

@@ -58,22 +58,19 @@ fn reads_after_a_short_read_find_each_character_where_it_was_typed() {
 fn a_read_out_of_the_blue_finds_what_has_not_been_sent() {
     let (host, _attach, mut terminal) = form(Kind::Bsc, "", "IBM-3278-2-E");
     terminal.keys("'AB'");
-    // On a busy machine the client may be too late for the first.
-    let found = (0..20).any(|_| {
-        host.send(0, "F6", Then::ChangeDirection);
-        terminal.sent(&host, 0) == bytes("60 40 C8 11 40 C6 'AB'")
-    });
-    assert!(found);
+    host.send(0, "F6", Then::ChangeDirection);
+    assert_eq!(terminal.sent(&host, 0), bytes("60 40 C8 11 40 C6 'AB'"));
     terminal.keys("'C' Enter");
     assert_eq!(terminal.sent(&host, 0), bytes("7D 40 C9 11 40 C6 'ABC'"));
 }
 
 #[test]
 fn a_client_that_answers_no_read_holds_up_nobody() {
-    let (host, _attach, mut terminal) = form(Kind::Bsc, "", "IBM-3278-2-E");
+    let (host, attach, mut terminal) = form(Kind::Bsc, "", "IBM-3278-2-E");
     terminal.answers_reads = false;
     host.send(0, "F6", Then::ChangeDirection);
-    assert_eq!(host.data(0), bytes("60 40 C6"));
+    assert!(host.outcome(0).is_err());
+    attach.logs("LU02: the client did not answer the host's read");
     terminal.keys("'AB' Enter");
     assert_eq!(terminal.sent(&host, 0), bytes("7D 40 C8 11 40 C6 'AB'"));
 }

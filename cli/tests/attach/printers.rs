@@ -43,17 +43,20 @@ fn a_bracket_is_a_file_that_appears_complete_and_replaces_none() {
 }
 
 #[test]
-fn a_signal_completes_the_job_that_is_printing() {
-    for (format, signal, file, ending) in
-        [("text", "INT", "txt", "ONE\nTWO\n"), ("pdf", "TERM", "pdf", "%%EOF")]
-    {
+fn a_signal_keeps_the_job_that_is_printing_and_names_it_incomplete() {
+    for (format, signal, file, ending) in [
+        ("text", "INT", "txt", "ONE\nTWO\n"),
+        ("pdf", "TERM", "pdf", "%%EOF"),
+        ("text", "HUP", "txt", "ONE\nTWO\n"),
+    ] {
         let (host, mut attach) = scs_printer(&format!("--print-dir out --print-format {format}"));
         host.send(PORT, "'ONE' 15 'TWO'", Then::Keep);
         assert_eq!(host.outcome(PORT), Ok(()));
         assert_eq!(attach.stop(signal), Some(0));
-        assert_eq!(files(&attach), [format!("LU10-000001.{file}")]);
-        let content = attach.file(&format!("out/LU10-000001.{file}"));
+        assert_eq!(files(&attach), [format!("LU10-000001.incomplete.{file}")]);
+        let content = attach.file(&format!("out/LU10-000001.incomplete.{file}"));
         assert!(content.trim_end().ends_with(ending.trim_end()), "{content}");
+        attach.logs("the job was cut short");
     }
 }
 

@@ -1,6 +1,6 @@
 //! Through `attach`, a client must behave as a display that is wired to the controller.
 
-use bluewire_ds3270::{Address, Addressing, Aid, Buffer, Cell, Key, Read};
+use bluewire_ds3270::{Address, Addressing, Aid, Buffer, Key, Read};
 use bluewire_sna::Then;
 use fastrand::Rng;
 
@@ -54,7 +54,6 @@ fn random_writes_and_keys_give_the_same_screens_and_reads() {
         let (host, _attach, mut terminal) = form(kind, "", "IBM-3279-2-E");
         let (mut random, mut wired) = (Rng::with_seed(seed), Buffer::default());
         wired.apply(&bytes(FORM)).unwrap();
-        let mut shifted = false;
         for round in 0..100 {
             let keys: Vec<_> = (0..random.usize(..10)).map(|_| key(&mut random)).collect();
             for screen in [&mut wired, &mut terminal.screen] {
@@ -77,13 +76,7 @@ fn random_writes_and_keys_give_the_same_screens_and_reads() {
             assert!(host.state().link.send(0, &record, Then::EndBracket));
             terminal.until("the keyboard", |terminal| terminal.screen.inhibit().is_empty());
             let mut cells = terminal.screen.cells(0, 1920).zip(wired.cells(0, 1920)).enumerate();
-            // Text that the operator has shifted loses its character attributes.
-            shifted |= keys.contains(&Key::Delete) || keys.contains(&Key::Insert);
-            shifted &= record[0] != 0xF5;
-            let plain = |cell: &Cell| (cell.code(), cell.field(), cell.is_attribute());
-            let wrong = cells.find(|(_, (shown, right))| {
-                shown != right && !(shifted && plain(shown) == plain(right))
-            });
+            let wrong = cells.find(|(_, (shown, right))| shown != right);
             assert_eq!(wrong, None, "{context}, {record:02X?}");
             assert_eq!(terminal.screen.cursor(), wired.cursor(), "{context}");
         }

@@ -7,7 +7,7 @@ use std::thread;
 use bluewire_sna::{Bind, Then};
 use bluewire_tn3270::DataType;
 
-use crate::client::{FORM, Terminal, everywhere, form};
+use crate::client::{FORM, Terminal, form};
 use crate::host::{Heard, Host, Kind};
 use crate::support::{Attach, PATIENCE, bytes};
 
@@ -96,17 +96,6 @@ fn a_logon_that_is_under_way_is_not_inherited() {
 }
 
 #[test]
-fn a_client_whose_copy_has_gone_wrong_is_put_right() {
-    everywhere(|host, _attach, mut terminal| {
-        terminal.screen.apply(&bytes("F1 C2 11 40 40 1D 61 'EVIL'")).unwrap();
-        terminal.keys("Enter");
-        assert_eq!(terminal.sent(&host, 0), bytes("7D 40 C6 11 40 C1 'NAME'"));
-        host.write(0, "F1 C2");
-        terminal.shows("NAME");
-    });
-}
-
-#[test]
 fn silent_deaf_and_flooding_clients_do_not_hold_up_another() {
     let (host, attach, mut terminal) = form(Kind::Bsc, "", "IBM-3278-2-E");
     let silent: Vec<_> = (0..70).map(|_| TcpStream::connect(attach.tn3270()).unwrap()).collect();
@@ -140,7 +129,7 @@ fn silent_deaf_and_flooding_clients_do_not_hold_up_another() {
 
 #[test]
 fn a_signal_ends_the_sessions_and_tells_the_clients() {
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "HUP"] {
         let (_host, mut attach, mut terminal) = form(Kind::Sdlc, "", "IBM-3278-2-E");
         assert_eq!(attach.stop(signal), Some(0));
         terminal.until("the end", |terminal| terminal.is_cut);

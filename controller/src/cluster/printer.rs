@@ -21,11 +21,14 @@ pub enum PrinterState {
     /// It has a fault that the operator cannot mend. The job is given up. An SNA host gets sense
     /// `081C`, or `082F` for a local copy; on other links it is as if the printer were off.
     Failed,
+    /// It prints, but what it has printed is not yet safe, as when a caller gathers lines for a
+    /// printer elsewhere. The host hears that its data is done only once the printer is ready again.
+    Buffering,
 }
 
 impl PrinterState {
     pub(crate) const fn takes_jobs(self) -> bool {
-        matches!(self, Self::Ready | Self::Busy)
+        matches!(self, Self::Ready | Self::Busy | Self::Buffering)
     }
 }
 
@@ -336,6 +339,7 @@ impl Cluster {
             None => return Some(None),
             Some(job) => match printer.step(port, job) {
                 Ok(ready) => output = Some(ready),
+                Err(None) if printer.state == PrinterState::Buffering => return Some(None),
                 Err(None) => self.end_job(port, Ok(())),
                 Err(Some(error)) => {
                     self.fault(port, Fault::Scs(error));

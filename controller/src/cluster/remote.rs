@@ -94,9 +94,10 @@ impl Cluster {
         self.get_mut(port)?.remote.as_deref_mut()
     }
 
-    /// The buffer that an operator's key is about to change, which must not be a mere copy.
+    /// The buffer that an operator's key is about to change, which must not be a mere copy. The
+    /// SSCP's screen is the controller's own, even on a remote display.
     pub(crate) fn draw_own_screen(&mut self, port: u8) -> Result<&mut Buffer, ActionError> {
-        if self.remote(port).is_some() {
+        if self.get(port).is_some_and(|d| d.remote.is_some() && !d.buffer.is_sscp_mode()) {
             return Err(ActionError::RemoteScreen(port));
         }
         self.draw(port).ok_or(ActionError::NoDevice(port))

@@ -28,7 +28,7 @@ pub enum Refusal {
 ///    later. In SNA only that display waits meanwhile. On BSC the whole line does, and
 ///    [`handle_input`](Self::handle_input) takes nothing, so answer within the host's 3 seconds.
 /// 2. Give what the operator enters to [`send_record`](Self::send_record). SysReq, Attn and Print
-///    go to [`press`](Self::press), and other keys are refused.
+///    go to [`press`](Self::press), and other keys are refused unless the SSCP has the screen.
 /// 3. At [`Event::ScreenChanged`] the controller itself has changed the screen, by a Copy command
 ///    or for a new owner. Show the operator [`screen`](Self::screen), a copy that follows the
 ///    records in both directions.

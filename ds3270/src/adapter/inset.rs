@@ -175,6 +175,17 @@ impl Inset {
         }
     }
 
+    /// Notes all that the copy holds, for a terminal whose screen is empty.
+    pub(super) fn note_contents(&mut self, copy: &Buffer) {
+        let grid = &copy.grid;
+        for (position, stored) in self.stored.iter_mut().enumerate() {
+            *stored = grid.attribute(position).is_some()
+                || grid.code(position) != 0
+                || grid.style(position) != Style::DEFAULT;
+        }
+        self.cursor_placed = copy.cursor != 0;
+    }
+
     /// Writes the orders that store the same on the terminal, and that move the fences to match.
     pub(super) fn put_changes(&mut self, copy: &Buffer, dialects: &Dialects, out: &mut Vec<u8>) {
         let mut pen = Pen {

@@ -6,12 +6,13 @@
 use core::ops::Range;
 
 use super::inbound::{PendingRead, Shape};
+use super::inset::Inset;
 use super::orders::TextState;
 use super::{Adapter, Destination, Relayed, query};
 use crate::wire::structured::{ERASE_RESET, OUTBOUND_3270DS, READ_PARTITION, SET_REPLY_MODE};
 use crate::{
-    Command, Commands, InvalidAddress, Order, Outbound, Read, Structured, StructuredField, Wcc,
-    WriteError,
+    Buffer, Command, Commands, InvalidAddress, Order, Outbound, Read, Structured, StructuredField,
+    Wcc, WriteError,
 };
 
 /// The length, the ID and the partition of Outbound 3270DS.
@@ -62,6 +63,26 @@ impl Adapter {
             self.ask_terminal(request, read, from_middle);
         }
         Ok(Relayed { outcome, opaque: findings.opaque })
+    }
+
+    /// Replaces the terminal's screen with one that the host's kind of device has, as after a Copy
+    /// command or for a late joiner. The keyboard is left as it is.
+    ///
+    /// It must have the sizes of this session. Poll as after a record of the host's.
+    pub fn show_screen(&mut self, screen: &Buffer) {
+        self.output.clear();
+        let size = screen.size();
+        let (default_size, _) = self.copy.sizes();
+        self.put_erase(size != default_size);
+        if self.copy.size() == size {
+            self.copy.grid.copy_from(&screen.grid, size);
+            self.copy.cursor = screen.cursor;
+            let mut whole = Inset::new(size, size);
+            let inset = self.inset.as_mut().unwrap_or(&mut whole);
+            inset.note_contents(&self.copy);
+            inset.put_changes(&self.copy, &self.dialects, &mut self.output.bytes);
+        }
+        self.output.end_record(Destination::Terminal);
     }
 
     fn relay_record(

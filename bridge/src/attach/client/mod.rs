@@ -2,21 +2,20 @@
 
 mod ascii;
 mod display;
-mod image;
+mod model;
 mod printer;
 mod tn3270;
-mod typing;
 
 use std::time::Duration;
 
 use bluewire_controller::Event;
 
 use self::ascii::Ascii;
-pub(super) use self::ascii::TerminalType;
+pub(super) use self::display::HostRecord;
 pub(super) use self::printer::RemotePrinter;
 use self::tn3270::Tn3270;
+use super::ClientKind;
 use super::seats::Seats;
-use super::tap::Intent;
 
 /// How long a TN3270 client has to say what it is.
 const NEGOTIATION: Duration = Duration::from_secs(15);
@@ -25,24 +24,16 @@ const STALL: Duration = Duration::from_secs(60);
 /// How long a client that is turned away has to read why.
 const LINGER: Duration = Duration::from_secs(5);
 
-/// What has connected.
-#[derive(Clone, Copy)]
-pub(super) enum Caller<'a> {
-    Tn3270,
-    Telnet(&'a TerminalType),
-    Console(&'a TerminalType),
-}
-
+#[derive(Clone, Debug)]
 enum Kind {
     Tn3270(Box<Tn3270>),
     Ascii(Ascii),
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Client {
-    /// Where it calls from, for the log.
-    pub(super) peer: String,
     kind: Kind,
-    is_console: bool,
+    is_direct: bool,
     arrived: Duration,
     /// When it was given the output that it has yet to take.
     behind_since: Option<Duration>,
@@ -51,15 +42,15 @@ pub(super) struct Client {
 }
 
 impl Client {
-    pub(super) fn new(now: Duration, peer: String, caller: Caller<'_>, seats: &mut Seats) -> Self {
-        let is_console = matches!(caller, Caller::Console(_));
+    pub(super) fn new(now: Duration, caller: &ClientKind, seats: &mut Seats) -> Self {
+        let is_direct = matches!(caller, ClientKind::Direct(_));
         let kind = match caller {
-            Caller::Tn3270 => Kind::Tn3270(Tn3270::new().into()),
-            Caller::Telnet(terminal) | Caller::Console(terminal) => {
-                Kind::Ascii(Ascii::new(now, terminal, !is_console, seats))
+            ClientKind::Tn3270 => Kind::Tn3270(Tn3270::new().into()),
+            ClientKind::Telnet(terminal) | ClientKind::Direct(terminal) => {
+                Kind::Ascii(Ascii::new(now, terminal, !is_direct, seats))
             }
         };
-        Self { peer, kind, is_console, arrived: now, behind_since: None, cut_at: None }
+        Self { kind, is_direct, arrived: now, behind_since: None, cut_at: None }
     }
 
     /// The device that it has been given.
@@ -71,12 +62,12 @@ impl Client {
     }
 
     /// Why it has been closed, if it has.
-    pub(super) fn verdict(&self) -> Option<&str> {
+    pub(super) fn closing_reason(&self) -> Option<&str> {
         match &self.kind {
             Kind::Tn3270(client) => {
-                client.is_closed().then(|| client.verdict.as_deref().unwrap_or("closed"))
+                client.is_closed().then(|| client.closing_reason.as_deref().unwrap_or("closed"))
             }
-            Kind::Ascii(client) => client.verdict.as_deref(),
+            Kind::Ascii(client) => client.closing_reason.as_deref(),
         }
     }
 
@@ -88,9 +79,17 @@ impl Client {
         }
     }
 
-    /// Starts the wait for its last output. Returns whether it had not begun.
-    pub(super) fn linger(&mut self, now: Duration) -> bool {
-        self.cut_at.is_none() && self.cut_at.replace(now + LINGER).is_none()
+    pub(super) fn is_closed(&self) -> bool {
+        self.closing_reason().is_some()
+    }
+
+    /// Starts the wait for its last output.
+    pub(super) fn linger(&mut self, now: Duration) {
+        self.cut_at = Some(now + LINGER);
+    }
+
+    pub(super) fn is_lingering(&self) -> bool {
+        self.cut_at.is_some()
     }
 
     pub(super) fn is_cut(&self, now: Duration) -> bool {
@@ -122,23 +121,21 @@ impl Client {
         }
     }
 
-    /// Returns whether the host's frame should wait until [`is_fetching`](Self::is_fetching) ends.
-    pub(super) fn handle_intent(&mut self, now: Duration, intent: Intent) -> bool {
-        if let Kind::Tn3270(client) = &mut self.kind {
-            client.handle_intent(now, intent)
-        } else {
-            false
-        }
-    }
-
-    pub(super) fn is_fetching(&self) -> bool {
-        matches!(&self.kind, Kind::Tn3270(client) if client.is_fetching())
+    /// Gives a TN3270 display a record of the host's, and returns whether the client is one.
+    pub(super) fn relay(
+        &mut self,
+        now: Duration,
+        record: HostRecord<'_>,
+        seats: &mut Seats,
+    ) -> bool {
+        let Kind::Tn3270(client) = &mut self.kind else { return false };
+        client.relay(now, record, seats)
     }
 
     /// When it will have been too slow, and what it is then told.
     fn limit(&self) -> Option<(Duration, &'static str)> {
         match &self.kind {
-            _ if self.is_console => None,
+            _ if self.is_direct => None,
             Kind::Tn3270(client) if !client.is_ready() => {
                 Some((self.arrived + NEGOTIATION, "No 3270 emulator has answered."))
             }

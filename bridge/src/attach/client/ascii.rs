@@ -1,32 +1,23 @@
-//! An ASCII terminal: a telnet client, or the console.
+//! An ASCII terminal, behind a telnet client or connected directly.
 
 use std::time::Duration;
 
-use bluewire_controller::{AsciiTerminal, Controller, Event, LineTerminal};
-use bluewire_ds3270::Size;
-use bluewire_termtables::{LineError, Terminal};
+use bluewire_controller::ds3270::Size;
+use bluewire_controller::termtables::LineError;
+use bluewire_controller::{
+    AsciiTerminal, Controller, DeviceKind, Event, LineTerminal, TerminalError,
+};
 use bluewire_tn3270::{AsciiEvent, AsciiServer};
 
-use crate::attach::seats::{Class, Seats, Wish};
+use crate::attach::TerminalType;
+use crate::attach::seats::{Class, Refusal, Seats, Wish};
 
 /// The most that is painted at once, so that XOFF soon takes effect.
 const BURST: usize = 4096;
 /// The most line-mode input that waits for the host. Reading goes on, so that a hang-up is seen.
 const BACKLOG: usize = 64 * 1024;
 
-/// The value of `--terminal`.
-#[derive(Clone)]
-pub(in crate::attach) enum TerminalType {
-    Screen(Box<Terminal>),
-    Line,
-}
-
-impl From<Terminal> for TerminalType {
-    fn from(terminal: Terminal) -> Self {
-        Self::Screen(terminal.into())
-    }
-}
-
+#[derive(Clone, Debug)]
 enum Device {
     Screen(Box<AsciiTerminal>),
     /// With the input that it has not taken.
@@ -58,13 +49,14 @@ impl Device {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Ascii {
-    /// The console has none.
+    /// One that is connected directly has none.
     telnet: Option<Box<AsciiServer>>,
     device: Device,
     pub(super) port: Option<u8>,
     /// Why the connection is being ended.
-    pub(super) verdict: Option<String>,
+    pub(super) closing_reason: Option<String>,
     /// The last bytes for the terminal.
     farewell: Vec<u8>,
 }
@@ -72,29 +64,44 @@ pub(super) struct Ascii {
 impl Ascii {
     pub(super) fn new(now: Duration, kind: &TerminalType, telnet: bool, seats: &mut Seats) -> Self {
         let (telnet, device) = (telnet.then(Box::default), Device::Closed);
-        let mut client = Self { telnet, device, port: None, verdict: None, farewell: Vec::new() };
+        let mut client =
+            Self { telnet, device, port: None, closing_reason: None, farewell: Vec::new() };
         if let Err(refusal) = client.sit(now, kind, seats) {
             client.close(&refusal.to_string());
         }
         client
     }
 
-    fn sit(&mut self, now: Duration, kind: &TerminalType, seats: &mut Seats) -> anyhow::Result<()> {
+    fn sit(
+        &mut self,
+        now: Duration,
+        kind: &TerminalType,
+        seats: &mut Seats,
+    ) -> Result<(), Refusal> {
         let screen = if let TerminalType::Screen(terminal) = kind { Some(terminal) } else { None };
         let shows = &|size: Size| {
             screen.is_some_and(|t| t.supports(size.rows().into(), size.columns().into()))
         };
         let class = if screen.is_some() { Class::Display } else { Class::LineTerminal };
         let port = *self.port.insert(seats.take(now, &Wish { class, name: None, shows })?);
+        let sizes = seats.sizes(port);
         let controller = &mut seats.controller;
-        self.device = if let Some(terminal) = screen {
+        let unusable = |error: TerminalError| Refusal::Unusable(error.to_string());
+        self.device = if let (Some(terminal), Some((default, alternate))) = (screen, sizes) {
+            // The last user may have had the screen elsewhere.
+            controller.replace_display(port, DeviceKind::Display { default, alternate })?;
             let mut options = controller.profile().conversion.clone();
             options.null_blank |= controller.profile().data_stream.null_blank;
             // What is pasted or scripted must not be lost while the host has the keyboard.
             options.type_ahead = true;
-            Device::Screen(AsciiTerminal::new(controller, port, terminal, options)?.into())
+            Device::Screen(
+                AsciiTerminal::new(controller, port, terminal, options).map_err(unusable)?.into(),
+            )
         } else {
-            Device::Line(LineTerminal::new(now, controller, port)?.into(), Vec::new())
+            Device::Line(
+                LineTerminal::new(now, controller, port).map_err(unusable)?.into(),
+                Vec::new(),
+            )
         };
         seats.start(port);
         Ok(())
@@ -102,7 +109,7 @@ impl Ascii {
 
     /// Leaves the terminal's screen clear, but for `text`.
     pub(super) fn close(&mut self, text: &str) {
-        if self.verdict.is_some() {
+        if self.closing_reason.is_some() {
             return;
         }
         match std::mem::replace(&mut self.device, Device::Closed) {
@@ -111,7 +118,7 @@ impl Ascii {
             Device::Closed => {}
         }
         self.farewell.extend([text, "\r\n"].concat().bytes());
-        self.verdict = Some(text.into());
+        self.closing_reason = Some(text.into());
     }
 
     pub(super) fn set_window(&mut self, (rows, columns): (u16, u16)) {
@@ -174,7 +181,9 @@ impl Ascii {
             }
             Device::Closed => None,
         };
-        ending.into_iter().for_each(|text| self.close(text));
+        if let Some(text) = ending {
+            self.close(text);
+        }
     }
 
     /// Adds what the terminal should get next. It has taken all that came before.

@@ -9,7 +9,7 @@ use tracing::warn;
 const WINDOW: Duration = Duration::from_secs(10);
 const PER_WINDOW: u32 = 20;
 
-pub(super) fn start() {
+pub(crate) fn start() {
     // A closed standard error must not end the sessions.
     tracing_subscriber::fmt()
         .with_writer(io::stderr)
@@ -20,13 +20,13 @@ pub(super) fn start() {
 
 /// Warnings that a host or a client could cause without end.
 #[derive(Default)]
-pub(super) struct Warnings {
+pub(crate) struct Warnings {
     window_ends: Duration,
     count: u32,
 }
 
 impl Warnings {
-    pub(super) fn warn(&mut self, now: Duration, message: impl Display) {
+    pub(crate) fn warn(&mut self, now: Duration, message: impl Display) {
         if now >= self.window_ends {
             (self.window_ends, self.count) = (now + WINDOW, 0);
         }

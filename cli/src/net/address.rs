@@ -23,16 +23,16 @@ const SCHEMES: [(&str, Scheme); 3] = [
 
 /// Where the host's line is, and what it carries.
 #[derive(Clone, Debug)]
-pub(super) struct LineAddress {
+pub(crate) struct LineAddress {
     scheme: Scheme,
     /// `HOST:PORT`. A name is looked up at each attempt, as it may not exist yet.
-    pub(super) host: String,
+    pub(crate) host: String,
     /// Release 4 of the IBM3705 emulator wants a second connection, for modem signals.
-    pub(super) has_modem: bool,
+    pub(crate) has_modem: bool,
 }
 
 impl LineAddress {
-    pub(super) fn parse(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let known = |(name, rest)| Some((SCHEMES.iter().find(|(n, _)| *n == name)?.1, rest));
         let (scheme, rest): (_, &str) =
             text.split_once("://").and_then(known).ok_or_else(|| {
@@ -56,7 +56,7 @@ impl LineAddress {
         }
     }
 
-    pub(super) fn attachment(&self, cluster: &Cluster) -> Attachment {
+    pub(crate) fn attachment(&self, cluster: &Cluster) -> Attachment {
         match self.scheme {
             Scheme::HerculesBsc => cluster.bsc(Form::Hercules2703),
             Scheme::Ibm3705Sdlc => cluster.sdlc(Framing::Ibm3705),
@@ -64,11 +64,26 @@ impl LineAddress {
         }
     }
 
+    /// The longest SDLC frame that the other end may send, whatever our own limit.
+    pub(crate) fn longest_frame(&self) -> Option<usize> {
+        /// The emulator's sample NCPs have a MAXDATA of up to 4,096, and then come nine header bytes.
+        const IBM3705: usize = 4105;
+        (self.scheme == Scheme::Ibm3705Sdlc).then_some(IBM3705)
+    }
+
     /// What the host's operator must do before the line takes a call.
-    pub(super) fn advice(&self) -> &'static str {
+    pub(crate) fn advice(&self) -> &'static str {
         match self.scheme {
             Scheme::HerculesBsc => "Hercules takes the call once its guest has enabled the line",
-            _ => "the 3705 emulator must be running, with its NCP loaded",
+            _ if self.has_modem => {
+                "the 3705 emulator must have its NCP loaded; it never listens on 127.0.0.1, but on \
+                 the address that it prints when it starts; release 4 must be restarted once a \
+                 caller has gone"
+            }
+            _ => {
+                "the 3705 emulator must have its NCP loaded; it never listens on 127.0.0.1, but on \
+                 the address that it prints when it starts"
+            }
         }
     }
 }
@@ -81,7 +96,7 @@ impl fmt::Display for LineAddress {
 }
 
 /// Parses an address to listen on. A bare port is on loopback.
-pub(super) fn listening(text: &str) -> Result<SocketAddr, String> {
+pub(crate) fn listening(text: &str) -> Result<SocketAddr, String> {
     if let Ok(port) = text.parse::<u16>() {
         return Ok((Ipv4Addr::LOCALHOST, port).into());
     }

@@ -14,7 +14,7 @@ const LAG: Duration = Duration::from_secs(1);
 
 type Writer = bluewire_capture::Recorder<BufWriter<File>>;
 
-pub(super) struct Recorder {
+pub(crate) struct Recorder {
     path: PathBuf,
     /// After an error the line goes on unrecorded.
     writer: io::Result<Writer>,
@@ -22,35 +22,35 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn create(path: &Path, sdlc: bool) -> Result<Self> {
+    pub(crate) fn create(path: &Path, sdlc: bool) -> Result<Self> {
         let layer = if sdlc { Layer::Sdlc } else { Layer::Bsc };
         let writer = create(path, layer).with_context(|| cannot_write(path))?;
         Ok(Self { path: path.into(), writer: Ok(writer), flush_at: None })
     }
 
     /// Records an SDLC frame without flags or FCS, or any piece of a BSC stream.
-    pub(super) fn write(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
+    pub(crate) fn write(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
         self.flush_at.get_or_insert(now + LAG);
         let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         self.attempt(|writer| writer.record(date, direction, bytes));
     }
 
-    pub(super) fn poll_timeout(&self) -> Option<Duration> {
+    pub(crate) fn poll_timeout(&self) -> Option<Duration> {
         self.flush_at
     }
 
-    pub(super) fn handle_timeout(&mut self, now: Duration) {
+    pub(crate) fn handle_timeout(&mut self, now: Duration) {
         if self.flush_at.take_if(|at| *at <= now).is_some() {
             self.attempt(Writer::flush);
         }
     }
 
     /// Keeps the bytes so far apart from those that come next.
-    pub(super) fn end_turn(&mut self) {
+    pub(crate) fn end_turn(&mut self) {
         self.attempt(Writer::record_line_lost);
     }
 
-    pub(super) fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         self.writer.and_then(Writer::finish).map(drop).with_context(|| cannot_write(&self.path))
     }
 

@@ -3,9 +3,9 @@
 
 use std::time::Duration;
 
+use bluewire_controller::ds3270::{Command, Wcc};
+use bluewire_controller::scs::{self, Line};
 use bluewire_controller::{Event, PrinterState};
-use bluewire_ds3270::{Command, Wcc};
-use bluewire_scs::{self as scs, Line};
 use bluewire_tn3270::{DataType, Fault, Response, ResponseFlag, Server};
 
 /// How long a printer may take over one record.
@@ -26,7 +26,7 @@ enum Awaited {
     Transmission,
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Printer {
     /// Lines for a client that takes no SCS.
     batch: Vec<u8>,
@@ -39,6 +39,8 @@ impl Printer {
         match (self.stopped, self.awaited) {
             (true, _) => PrinterState::PaperOut,
             (false, Some(_)) => PrinterState::Busy,
+            // The host must not hear that lines are printed which the client has yet to get.
+            (false, None) if !self.batch.is_empty() => PrinterState::Buffering,
             (false, None) => PrinterState::Ready,
         }
     }

@@ -1,11 +1,14 @@
 //! Who has which device, and how one passes from a person to the next.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
-use bluewire_controller::{Action, Controller, DeviceKind, Owner, PrinterState};
-use bluewire_ds3270::{Inhibit, Size};
+use bluewire_controller::ds3270::{self, Inhibit, Size};
+use bluewire_controller::{
+    Action, ActionError, Controller, DeviceKind, Owner, PaperOut, PrinterState,
+};
 
-use crate::cluster::Member;
+use super::{Config, ConfigError, Event, Fault};
 
 /// How long a device stays off between people, so that the host hears of it and whatever was on
 /// the line has passed.
@@ -17,12 +20,19 @@ const LONG_REST: Duration = Duration::from_secs(20);
 /// has bound it again by then.
 const HANDOVER: Duration = Duration::from_secs(1);
 
+/// The unread events past which faults are left out.
+const MAX_EVENTS: usize = 256;
+
+#[derive(Clone, Debug)]
 struct Seat {
-    member: Member,
+    port: u8,
+    name: String,
+    /// What it is configured as. A TN3270 client makes a remote display of a display.
+    kind: DeviceKind,
     taken: bool,
     /// Its client is ready for it to be on.
     in_use: bool,
-    /// A printer that stays on to print to files.
+    /// A printer that stays on, because the caller keeps its jobs.
     spools: bool,
     /// It may not be on before this.
     rests_until: Option<Duration>,
@@ -33,8 +43,13 @@ struct Seat {
 }
 
 impl Seat {
-    fn port(&self) -> u8 {
-        self.member.device.port
+    fn class(&self) -> Class {
+        match self.kind {
+            DeviceKind::Printer(_) => Class::Printer,
+            DeviceKind::LineTerminal => Class::LineTerminal,
+            DeviceKind::Display { .. } | DeviceKind::RemoteDisplay { .. } => Class::Display,
+            _ => Class::Other,
+        }
     }
 }
 
@@ -44,22 +59,17 @@ pub(super) enum Class {
     Display,
     Printer,
     LineTerminal,
+    /// No client can ask for it.
+    Other,
 }
 
 impl Class {
-    fn of(kind: DeviceKind) -> Self {
-        match kind {
-            DeviceKind::Printer(_) => Self::Printer,
-            DeviceKind::LineTerminal => Self::LineTerminal,
-            _ => Self::Display,
-        }
-    }
-
     fn name(self) -> &'static str {
         match self {
             Self::Display => "display",
             Self::Printer => "printer",
             Self::LineTerminal => "line-mode port",
+            Self::Other => "device",
         }
     }
 }
@@ -87,56 +97,97 @@ pub(super) enum Refusal {
     Full(&'static str),
     #[error("The display has a {0} screen, which your terminal cannot show.")]
     TooLarge(Size),
+    #[error("The device cannot be used: {0}.")]
+    Unusable(String),
+}
+
+impl From<ActionError> for Refusal {
+    fn from(error: ActionError) -> Self {
+        Self::Unusable(error.to_string())
+    }
 }
 
 /// The controller, with its devices' names and users.
+#[derive(Clone, Debug)]
 pub(super) struct Seats {
     pub(super) controller: Controller,
     pub(super) is_sna: bool,
+    /// Whether a display takes its TN3270 client's sizes.
+    pub(super) client_sizes: bool,
+    /// The data stream that the host may use on this link.
+    pub(super) rules: ds3270::Options,
+    /// What the caller has yet to hear.
+    pub(super) events: VecDeque<Event>,
     seats: Vec<Seat>,
 }
 
 impl Seats {
-    /// The controller has every device off but the printers that print to files.
-    pub(super) fn new(controller: Controller, is_sna: bool, members: Vec<Member>) -> Self {
-        let seat = |member: Member| Seat {
-            spools: controller.status(member.device.port).is_some_and(|status| status.powered),
-            member,
-            taken: false,
-            in_use: false,
-            rests_until: None,
-            logging_on: false,
-            claimed_at: None,
-        };
-        let seats = members.into_iter().map(seat).collect();
-        Self { controller, is_sna, seats }
+    /// Makes the controller, with every device off but the printers whose jobs the caller keeps.
+    pub(super) fn new(config: &Config) -> Result<Self, ConfigError> {
+        let mut cluster = config.controller.clone();
+        // Whatever the machine's own printers do, data that a client or the caller refuses is gone.
+        cluster.profile.printers.paper_out = PaperOut::StopsJob;
+        let mut seats = Vec::new();
+        for device in &mut cluster.devices {
+            device.powered &= config.keeps_jobs && matches!(device.kind, DeviceKind::Printer(_));
+            seats.push(Seat {
+                port: device.port,
+                name: config.name(device.port),
+                kind: device.kind,
+                taken: false,
+                in_use: false,
+                spools: device.powered,
+                rests_until: None,
+                logging_on: false,
+                claimed_at: None,
+            });
+        }
+        seats.sort_by_key(|seat| seat.port);
+        Ok(Self {
+            rules: cluster.profile.data_stream_on(&cluster.attachment),
+            controller: Controller::new(cluster)?,
+            is_sna: config.is_sna(),
+            client_sizes: config.client_sizes,
+            events: VecDeque::new(),
+            seats,
+        })
+    }
+
+    pub(super) fn report_fault(&mut self, port: Option<u8>, fault: impl Into<Fault>) {
+        // One read of a client's can hold thousands of bad records.
+        if self.events.len() < MAX_EVENTS {
+            self.events.push_back(Event::Fault { port, fault: fault.into() });
+        }
+    }
+
+    /// The configured sizes of a display.
+    pub(super) fn sizes(&self, port: u8) -> Option<(Size, Size)> {
+        self.seats.iter().find(|seat| seat.port == port)?.kind.sizes()
     }
 
     pub(super) fn name(&self, port: u8) -> &str {
-        self.seats.iter().find(|seat| seat.port() == port).map_or("", |seat| &seat.member.name)
+        self.seats.iter().find(|seat| seat.port == port).map_or("", |seat| &seat.name)
     }
 
     pub(super) fn has_display(&self, name: &str) -> bool {
-        self.named(name).is_some_and(|seat| seat.member.is_display())
+        self.named(name).is_some_and(|seat| seat.class() == Class::Display)
     }
 
     fn named(&self, name: &str) -> Option<&Seat> {
-        self.seats.iter().find(|seat| seat.member.name.eq_ignore_ascii_case(name))
+        self.seats.iter().find(|seat| seat.name.eq_ignore_ascii_case(name))
     }
 
     fn on_port(&mut self, port: u8) -> Option<&mut Seat> {
-        self.seats.iter_mut().find(|seat| seat.port() == port)
+        self.seats.iter_mut().find(|seat| seat.port == port)
     }
 
     /// Sets a device aside for a client, and gives its port.
     pub(super) fn take(&mut self, now: Duration, wish: &Wish<'_>) -> Result<u8, Refusal> {
         let kind = wish.class.name();
-        let is_kind = |seat: &&Seat| Class::of(seat.member.device.kind) == wish.class;
-        let too_large = |seat: &Seat| match seat.member.device.kind {
-            DeviceKind::Display { default, alternate } => {
-                [default, alternate].into_iter().find(|&size| !(wish.shows)(size))
-            }
-            _ => None,
+        let is_kind = |seat: &&Seat| seat.class() == wish.class;
+        let too_large = |seat: &Seat| {
+            let (default, alternate) = seat.kind.sizes()?;
+            [default, alternate].into_iter().find(|&size| !(wish.shows)(size))
         };
         let seat = if let Some(name) = wish.name {
             let seat = self.named(name).ok_or(Refusal::Unknown)?;
@@ -153,8 +204,10 @@ impl Seats {
         if let Some(size) = too_large(seat) {
             return Err(Refusal::TooLarge(size));
         }
-        let port = seat.port();
-        self.on_port(port).into_iter().for_each(|seat| seat.taken = true);
+        let port = seat.port;
+        if let Some(seat) = self.on_port(port) {
+            seat.taken = true;
+        }
         Ok(port)
     }
 
@@ -169,8 +222,10 @@ impl Seats {
 
     /// Ends a client's session, and wipes and frees its device.
     pub(super) fn leave(&mut self, now: Duration, port: u8) {
-        let (is_sna, status) = (self.is_sna, self.controller.status(port).unwrap_or_default());
-        let unpolled = self.controller.screen(port).is_some_and(|s| s.pending_aid().is_some());
+        let is_sna = self.is_sna;
+        let status = self.controller.status(port).unwrap_or_default();
+        let unpolled = self.controller.has_unsent_record(port)
+            || self.controller.screen(port).is_some_and(|screen| screen.pending_aid().is_some());
         let Some(seat) = self.on_port(port) else { return };
         seat.taken = false;
         if !std::mem::take(&mut seat.in_use) || !status.powered {
@@ -195,7 +250,9 @@ impl Seats {
 
     /// An application has let a device go.
     pub(super) fn note_unbind(&mut self, now: Duration, port: u8) {
-        self.on_port(port).into_iter().for_each(|seat| seat.claimed_at = Some(now + HANDOVER));
+        if let Some(seat) = self.on_port(port) {
+            seat.claimed_at = Some(now + HANDOVER);
+        }
     }
 
     /// Follows a device's status.
@@ -205,7 +262,7 @@ impl Seats {
         match status.owner {
             Owner::Sscp => seat.logging_on |= status.inhibit.contains(Inhibit::WAIT),
             // As on a 3708, nobody has to press SysReq before logging on.
-            Owner::Unowned if seat.claimed_at.is_none() && seat.member.is_display() => {
+            Owner::Unowned if seat.claimed_at.is_none() && seat.class() == Class::Display => {
                 _ = self.controller.press(port, Action::SysReq);
             }
             Owner::Unowned => {}
@@ -220,7 +277,7 @@ impl Seats {
     pub(super) fn handle_timeout(&mut self, now: Duration) {
         for index in 0..self.seats.len() {
             let seat = &mut self.seats[index];
-            let (port, wanted) = (seat.port(), seat.in_use || seat.spools);
+            let (port, wanted) = (seat.port, seat.in_use || seat.spools);
             let is_due = |time: &mut Option<Duration>| time.take_if(|at| *at <= now).is_some();
             let (rested, unclaimed) = (is_due(&mut seat.rests_until), is_due(&mut seat.claimed_at));
             if rested && wanted {

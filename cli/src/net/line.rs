@@ -1,4 +1,4 @@
-//! The connection to the host, made again whenever it is lost.
+//! A line that is called over TCP, and called again whenever it is lost.
 
 use std::io::{self, ErrorKind};
 use std::pin::Pin;
@@ -10,16 +10,26 @@ use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
 use tracing::info;
 
+use super::address::LineAddress;
 use super::socket::Socket;
-use crate::attach::address::LineAddress;
-use crate::attach::hub::Hub;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// What is at our end of a line, whatever carries it.
+pub(crate) trait LineEnd {
+    /// Takes some of `input`. If it takes none, the rest is offered again at the next turn.
+    fn handle_line_input(&mut self, now: Duration, input: &mut &[u8]);
+    fn handle_line_lost(&mut self, now: Duration);
+    /// Adds the next transmission to `out`, if there is one.
+    fn fetch_transmission(&mut self, now: Duration, out: &mut Vec<u8>);
+}
+
 struct Call {
     data: Socket,
+    /// What has been read, and our end has yet to take.
+    unread: Vec<u8>,
     modem: Option<Socket>,
     /// The host has sent something. Hercules also accepts calls that it means to drop.
     answered: bool,
@@ -30,7 +40,7 @@ enum State {
     Connected(Call),
 }
 
-pub(super) struct Line {
+pub(crate) struct Line {
     address: LineAddress,
     state: State,
     pause: Duration,
@@ -39,14 +49,19 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub(super) fn new(address: LineAddress) -> Self {
+    pub(crate) fn new(address: LineAddress) -> Self {
         info!("calling {address}");
         let state = dial(&address, Duration::ZERO);
         Self { address, state, pause: FIRST_PAUSE, trouble: String::new() }
     }
 
     /// Moves some bytes, and returns whether anything happened.
-    pub(super) fn poll(&mut self, cx: &mut Context<'_>, now: Duration, hub: &mut Hub) -> bool {
+    pub(crate) fn poll(
+        &mut self,
+        cx: &mut Context<'_>,
+        now: Duration,
+        end: &mut impl LineEnd,
+    ) -> bool {
         let result = match &mut self.state {
             State::Dialling(dialling) => match dialling.as_mut().poll(cx) {
                 Poll::Pending => Ok(false),
@@ -58,18 +73,18 @@ impl Line {
                     true
                 }),
             },
-            State::Connected(call) => call.poll(cx, now, hub),
+            State::Connected(call) => call.poll(cx, now, end),
         };
         result.unwrap_or_else(|cause| {
-            self.redial(now, hub, &cause.to_string());
+            self.redial(now, end, &cause.to_string());
             true
         })
     }
 
-    fn redial(&mut self, now: Duration, hub: &mut Hub, cause: &str) {
+    fn redial(&mut self, now: Duration, end: &mut impl LineEnd, cause: &str) {
         if matches!(self.state, State::Connected(Call { answered: true, .. })) {
             info!("lost {}: {cause}", self.address);
-            hub.handle_line_lost(now);
+            end.handle_line_lost(now);
             self.pause = FIRST_PAUSE;
             self.trouble.clear();
         } else if self.trouble != cause {
@@ -96,7 +111,12 @@ fn dial(address: &LineAddress, pause: Duration) -> State {
         if data.local_addr()? == data.peer_addr()? {
             return Err(ErrorKind::ConnectionRefused.into());
         }
-        Ok(Call { data: Socket::new(data), modem: modem.map(Socket::new), answered: false })
+        Ok(Call {
+            data: Socket::new(data),
+            unread: Vec::new(),
+            modem: modem.map(Socket::new),
+            answered: false,
+        })
     };
     State::Dialling(Box::pin(async move {
         sleep(pause).await;
@@ -105,7 +125,12 @@ fn dial(address: &LineAddress, pause: Duration) -> State {
 }
 
 impl Call {
-    fn poll(&mut self, cx: &mut Context<'_>, now: Duration, hub: &mut Hub) -> io::Result<bool> {
+    fn poll(
+        &mut self,
+        cx: &mut Context<'_>,
+        now: Duration,
+        end: &mut impl LineEnd,
+    ) -> io::Result<bool> {
         let mut buffer = [0; 4096];
         let mut moved = false;
         if let Some(modem) = &mut self.modem {
@@ -116,16 +141,34 @@ impl Call {
             }
             moved |= modem.write(cx)?;
         }
-        if self.data.out.is_empty() && hub.wants_line_input() {
+        // Reading waits for the last bytes to be dealt with, which keeps both queues short.
+        if self.data.out.is_empty() && self.unread.is_empty() {
             let bytes = self.data.read(cx, &mut buffer)?.ok_or_else(hung_up)?;
-            if !bytes.is_empty() {
-                (self.answered, moved) = (true, true);
-                hub.handle_line_input(now, bytes);
-            }
+            self.unread.extend_from_slice(bytes);
+            self.answered |= !bytes.is_empty();
+            moved |= !bytes.is_empty();
         }
         if self.data.out.is_empty() {
-            self.data.out = hub.poll_line_transmit().unwrap_or_default();
+            moved |= self.exchange(now, end);
         }
         Ok(self.data.write(cx)? || moved)
+    }
+
+    /// Gives our end input until it has a transmission, which goes in one write. Returns whether
+    /// it took any.
+    fn exchange(&mut self, now: Duration, end: &mut impl LineEnd) -> bool {
+        let mut rest = &self.unread[..];
+        end.fetch_transmission(now, &mut self.data.out);
+        while self.data.out.is_empty() && !rest.is_empty() {
+            let before = rest.len();
+            end.handle_line_input(now, &mut rest);
+            end.fetch_transmission(now, &mut self.data.out);
+            if rest.len() == before {
+                break;
+            }
+        }
+        let taken = self.unread.len() - rest.len();
+        self.unread.drain(..taken);
+        taken > 0
     }
 }

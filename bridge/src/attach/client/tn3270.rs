@@ -2,32 +2,40 @@
 
 use std::time::Duration;
 
-use bluewire_controller::{Action, Event};
+use bluewire_controller::ds3270::Size;
+use bluewire_controller::{DeviceKind, Event};
 use bluewire_tn3270::{DataType, Functions, Reason, Server, ServerEvent, ServerOptions, Target};
 
-use super::display::{Display, Model};
+use super::display::{Display, HostRecord};
+use super::model::Model;
 use super::printer::{Printer, RemotePrinter};
 use crate::attach::seats::{Class, Refusal, Seats, Wish};
-use crate::attach::tap::Intent;
 
+/// How long a client of no fixed size has to say what its size is. After that it is a model 2.
+const SIZING: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Debug)]
 enum Role {
     Negotiating,
+    /// A display that has been asked its size, and has until this time to answer.
+    Sizing(Model, Duration),
     Display(Box<Display>),
     Printer(Printer),
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Tn3270 {
     server: Server,
     pub(super) port: Option<u8>,
     role: Role,
     /// Why the connection is being ended.
-    pub(super) verdict: Option<String>,
+    pub(super) closing_reason: Option<String>,
 }
 
 impl Tn3270 {
     pub(super) fn new() -> Self {
         let server = Server::new(ServerOptions::default());
-        Self { server, port: None, role: Role::Negotiating, verdict: None }
+        Self { server, port: None, role: Role::Negotiating, closing_reason: None }
     }
 
     pub(super) fn is_ready(&self) -> bool {
@@ -39,7 +47,7 @@ impl Tn3270 {
     }
 
     pub(super) fn close(&mut self, text: &str) {
-        self.verdict.get_or_insert_with(|| text.into());
+        self.closing_reason.get_or_insert_with(|| text.into());
         self.server.close(text);
     }
 
@@ -61,7 +69,8 @@ impl Tn3270 {
         match (event, &mut self.role) {
             (ServerEvent::DeviceRequest(request), _) => {
                 let model = Model::of(request.device_type);
-                let shows = &|size| model.shows(size);
+                let takes_any = seats.client_sizes;
+                let shows = &|size| takes_any || model.shows(size);
                 let is_printer = request.is_printer();
                 let class = if is_printer { Class::Printer } else { Class::Display };
                 let mut wish = Wish { class, name: None, shows };
@@ -80,7 +89,7 @@ impl Tn3270 {
             }
             (ServerEvent::Ready, _) => self.begin(now, seats),
             (ServerEvent::Failed(failure), _) => {
-                _ = self.verdict.get_or_insert(failure.to_string())
+                _ = self.closing_reason.get_or_insert(failure.to_string())
             }
             (ServerEvent::Record { header, data }, Role::Display(display)) => {
                 let data = data.to_vec();
@@ -88,14 +97,20 @@ impl Tn3270 {
                     DataType::DATA_3270 => {
                         display.handle_record(now, &data, &mut self.server, seats)
                     }
-                    DataType::SSCP_LU_DATA => display.handle_line(&data),
+                    DataType::SSCP_LU_DATA => display.handle_line(&data, seats),
                     _ => {}
                 }
             }
-            (ServerEvent::SysReq, Role::Display(d)) => {
-                d.press(Action::SysReq, &mut seats.controller)
+            (ServerEvent::Record { data, .. }, &mut Role::Sizing(mut model, _)) => {
+                if model.learn_size(data) {
+                    self.begin_display(model, seats);
+                }
             }
-            (ServerEvent::Attn, Role::Display(d)) => d.press(Action::Attn, &mut seats.controller),
+            (ServerEvent::SysReq, Role::Display(display)) => display.press_sys_req(seats),
+            (ServerEvent::Attn, Role::Display(display)) => display.press_attn(now, seats),
+            (ServerEvent::Response { sequence, response }, Role::Display(display)) => {
+                display.handle_response(sequence, response, seats);
+            }
             (ServerEvent::Response { sequence, response }, Role::Printer(printer)) => {
                 printer.handle_response(sequence, response);
                 self.follow_printer(seats);
@@ -114,8 +129,8 @@ impl Tn3270 {
             (true, _) => {
                 Functions::RESPONSES | Functions::SCS_CTL_CODES | Functions::DATA_STREAM_CTL
             }
-            (false, true) => Functions::SYSREQ | Functions::BIND_IMAGE,
-            (false, false) => Functions::SYSREQ,
+            (false, true) => Functions::RESPONSES | Functions::SYSREQ | Functions::BIND_IMAGE,
+            (false, false) => Functions::RESPONSES | Functions::SYSREQ,
         };
         // After a rejection the client may have other names to try.
         let answered = match found {
@@ -132,14 +147,35 @@ impl Tn3270 {
 
     fn begin(&mut self, now: Duration, seats: &mut Seats) {
         let (Some(port), Some(session)) = (self.port, self.server.session()) else { return };
-        self.role = if !session.is_printer() {
-            let model = Model::of(session.device_type());
-            Role::Display(Display::new(now, port, model, &mut self.server).into())
+        let model = Model::of(session.device_type());
+        if !session.is_printer() && model.alternate.is_none() {
+            Display::ask_size(&mut self.server);
+            self.role = Role::Sizing(model, now + SIZING);
+        } else if !session.is_printer() {
+            self.begin_display(model, seats);
         } else if session.carries(DataType::SCS_DATA) || session.carries(DataType::DATA_3270) {
-            Role::Printer(Printer::default())
+            self.role = Role::Printer(Printer::default());
+            seats.start(port);
         } else {
-            return self.close("A printer must take SCS or the 3270 data stream.");
+            self.close("A printer must take SCS or the 3270 data stream.");
+        }
+    }
+
+    /// Makes the client's device a remote display, now that the client's sizes are known.
+    fn begin_display(&mut self, model: Model, seats: &mut Seats) {
+        let Some(port) = self.port else { return };
+        let own_sizes = model.sizes_on(seats.controller.profile()).filter(|_| seats.client_sizes);
+        let Some((default, alternate)) = own_sizes.or(seats.sizes(port)) else { return };
+        let kind = DeviceKind::RemoteDisplay { default, alternate };
+        let plugged_in = match [default, alternate].into_iter().find(|&size| !model.shows(size)) {
+            Some(size) => Err(Refusal::TooLarge(size)),
+            None => seats.controller.replace_display(port, kind).map_err(Refusal::from),
         };
+        if let Err(refusal) = plugged_in {
+            return self.close(&refusal.to_string());
+        }
+        let display = Display::new(port, model, seats.rules, (default, alternate));
+        self.role = Role::Display(display.into());
         seats.start(port);
     }
 
@@ -155,22 +191,22 @@ impl Tn3270 {
         }
     }
 
-    /// Returns whether the host's frame should wait until [`is_fetching`](Self::is_fetching) ends.
-    pub(super) fn handle_intent(&mut self, now: Duration, intent: Intent) -> bool {
+    /// Gives a display a record of the host's, and returns whether the client is one.
+    pub(super) fn relay(
+        &mut self,
+        now: Duration,
+        record: HostRecord<'_>,
+        seats: &mut Seats,
+    ) -> bool {
         let Role::Display(display) = &mut self.role else { return false };
-        if let Intent::Change(command) = intent {
-            display.note_command(command);
-        }
-        intent == Intent::Read && display.fetch(now, &mut self.server)
-    }
-
-    pub(super) fn is_fetching(&self) -> bool {
-        matches!(&self.role, Role::Display(display) if display.is_fetching())
+        display.relay(now, record, &mut self.server, seats);
+        true
     }
 
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
         match &self.role {
             Role::Negotiating => None,
+            Role::Sizing(_, deadline) => Some(*deadline),
             Role::Display(display) => display.poll_timeout(),
             Role::Printer(printer) => printer.poll_timeout(),
         }
@@ -180,8 +216,12 @@ impl Tn3270 {
     pub(super) fn update(&mut self, now: Duration, seats: &mut Seats) {
         let overdue = self.poll_timeout().is_some_and(|deadline| deadline <= now);
         match &mut self.role {
-            Role::Negotiating => {}
-            Role::Display(display) => display.update(now, seats),
+            &mut Role::Sizing(mut model, _) if overdue => {
+                model.alternate = Some(Size::MODEL_2);
+                self.begin_display(model, seats);
+            }
+            Role::Negotiating | Role::Sizing(..) => {}
+            Role::Display(display) => display.update(now, &mut self.server, seats),
             Role::Printer(_) if overdue => self.close("The printer has stopped answering."),
             Role::Printer(printer) => {
                 let before = printer.state();
@@ -196,7 +236,7 @@ impl Tn3270 {
     /// Adds what the client should get next. The client has taken all that came before.
     pub(super) fn transmit(&mut self, out: &mut Vec<u8>, seats: &mut Seats) {
         if let (Role::Display(display), false) = (&mut self.role, self.server.is_closed()) {
-            display.paint(&mut self.server, seats);
+            display.handle_drained(&mut seats.controller);
         }
         out.extend_from_slice(self.server.poll_transmit().unwrap_or_default());
         if let (Role::Printer(printer), true) =
