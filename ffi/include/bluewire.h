@@ -220,6 +220,10 @@ int bw_config_add_printer(bw_config *config, int port, int mode);
 #define BW_CELL_INTENSIFIED 0x02
 // The character is in a non-display field.
 #define BW_CELL_HIDDEN 0x04
+// The first cell of a double-byte character, which has the character and is two columns wide.
+#define BW_CELL_FIRST_HALF 0x08
+// Its second cell, which has a space. If the code page lacks the character, both have U+FFFD.
+#define BW_CELL_SECOND_HALF 0x10
 
 // The modified data tag.
 #define BW_FIELD_MODIFIED 0x01

@@ -121,7 +121,7 @@ fn double_byte_text_is_painted_and_typed() {
     let mut desk = Desk::in_page("xterm", Size::MODEL_2, &CP939);
     desk.write(0, &hex("F5C3 1D60 0E458F458E0F 2902C040FE01 13 1140D8 1D60 C1"));
     desk.keys("a外のb").assert_shows_the_buffer();
-    assert_eq!(desk.row(0), "  国内  a 外の b        A");
+    assert_eq!(desk.row(0), "  国内  a 外の b         A");
     let codes: Vec<_> = desk.controller.screen(0).unwrap().cells(8, 8).map(|c| c.code()).collect();
     assert_eq!(codes, hex("81 0E 4694 449A 0F 82"));
 }
