@@ -114,3 +114,16 @@ proptest! {
         prop_assert_eq!(Frame::parse_with_fcs(&out, modulus), Ok(frame));
     }
 }
+
+#[test]
+fn long_frames_have_the_fcs_that_plain_division_gives() {
+    let bit_by_bit = crc::Crc::<u16, crc::NoTable>::new(&crc::CRC_16_IBM_SDLC);
+    let mut random = fastrand::Rng::with_seed(1);
+    for len in 2..700 {
+        let bytes: Vec<u8> = (0..len).map(|_| random.u8(..)).collect();
+        let mut line = Vec::new();
+        Frame::parse(&bytes, Modulus::Eight).unwrap().emit_with_fcs(&mut line).unwrap();
+        assert_eq!(line[len..], bit_by_bit.checksum(&bytes).to_le_bytes());
+        assert_eq!(line[len..], bluewire_sdlc::fcs(&bytes));
+    }
+}

@@ -1,6 +1,8 @@
 //! Block check characters and parity (Alfaskop System 41 Reference Manual, "Transmission
 //! Checking"; Synchronous DATASPEED 40/4 Stations, figure 2).
 
+use core::ops::BitXorAssign;
+
 use crc::{CRC_16_ARC, Crc, Digest, Table};
 
 /// Sixteen slices cost 8 KiB, which firmware cannot spare.
@@ -8,12 +10,13 @@ const SLICES: usize = if cfg!(feature = "std") { 16 } else { 1 };
 
 static CRC: Crc<u16, Table<SLICES>> = Crc::<u16, Table<SLICES>>::new(&CRC_16_ARC);
 
+/// Sixteen words of 64 bits.
+const BLOCK: usize = 128;
+
 /// The CRC-16 of `bytes`, in line order.
 pub(crate) fn crc16(bytes: &[u8]) -> [u8; 2] {
-    // Below this length, setting up the vector code costs more than it saves.
-    #[cfg(feature = "std")]
-    if bytes.len() >= 128 {
-        return vector_crc16(bytes).to_le_bytes();
+    if cfg!(feature = "std") && bytes.len() >= BLOCK {
+        return CRC.checksum(&shorten(bytes)).to_le_bytes();
     }
     CRC.checksum(bytes).to_le_bytes()
 }
@@ -26,16 +29,39 @@ pub(crate) fn crc16_after(first: [u8; 2], bytes: &[u8]) -> [u8; 2] {
     digest.finalize().to_le_bytes()
 }
 
-/// The vector code is twice as fast on 256 bytes as on 255, which is where BSC's blocks end.
-/// Leading zeros make up the difference: they do not change a CRC that starts from zero.
-#[cfg(feature = "std")]
-fn vector_crc16(bytes: &[u8]) -> u16 {
-    let checksum =
-        |bytes: &[u8]| crc_fast::checksum(crc_fast::CrcAlgorithm::Crc16Arc, bytes) as u16;
-    let mut padded = [0; 256];
-    let Some(zeros) = padded.len().checked_sub(bytes.len()) else { return checksum(bytes) };
-    padded[zeros..].copy_from_slice(bytes);
-    checksum(&padded)
+/// Gives 32 bytes that have the same CRC as `bytes`, of which there must be at least a block.
+fn shorten(bytes: &[u8]) -> [u8; 32] {
+    // Zeros in front do not change a CRC that starts from zero.
+    let (head, blocks) = bytes.split_at(BLOCK + bytes.len() % BLOCK);
+    let mut padded = [0; 2 * BLOCK];
+    padded[2 * BLOCK - head.len()..].copy_from_slice(head);
+
+    let word = |bytes: &[u8], index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
+    let mut words = halve(|index| word(&padded, index));
+    for block in blocks.as_chunks::<BLOCK>().0 {
+        words = halve(|index| if index < 16 { words[index] } else { word(block, index - 16) });
+    }
+    let words = halve(|index| (words[index / 2] >> (index % 2 * 32)) as u32);
+    let words = halve(|index| (words[index / 2] >> (index % 2 * 16)) as u16);
+    core::array::from_fn(|index| words[index / 2].to_le_bytes()[index % 2])
+}
+
+/// Turns 32 words into 16 that have the same CRC.
+///
+/// The CRC is the remainder after division by x^16 + x^15 + x^2 + 1. Long division cancels each
+/// leading bit by adding it in 1, 14 and 16 bits further on. Squaring the divisor gives a multiple of
+/// it with those distances doubled, so the same holds for whole words of any size that is a power of
+/// two.
+#[inline]
+fn halve<Word: Copy + BitXorAssign>(word: impl FnMut(usize) -> Word) -> [Word; 16] {
+    let mut words: [Word; 32] = core::array::from_fn(word);
+    for index in 0..16 {
+        let leading = words[index];
+        for distance in [1, 14, 16] {
+            words[index + distance] ^= leading;
+        }
+    }
+    core::array::from_fn(|index| words[16 + index])
 }
 
 /// The LRC of `bytes`. Its eighth bit is its own parity, not the sum of theirs.

@@ -165,3 +165,15 @@ fn frames_read_in_the_manuals_words() {
         assert_eq!(frame.display(Code::Ascii).to_string(), words);
     }
 }
+
+#[test]
+fn long_blocks_have_the_crc_that_plain_division_gives() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for len in 100..600 {
+        let text: String = (0..len).map(|_| format!("{:02X} ", random.u8(0x40..))).collect();
+        let line = crate::hex(&format!("32 32 02 {text}03 {} FF", crc(&format!("{text}03"))));
+        let mut decoder = bluewire_bsc::Decoder::new(bluewire_bsc::Format::default());
+        let block = Block::new(&line[3..3 + len], End::Etx);
+        assert_eq!(decoder.decode(&mut &line[..]), Some(Ok(Frame::Block(block))));
+    }
+}

@@ -2,16 +2,17 @@
 
 use bytes::BufMut;
 
-use super::{Coding, Signalling, low_bits};
+use super::{BitOrder, Coding, Signalling, low_bits};
 use crate::wire::error::{EmitError, check_room};
 use crate::wire::fcs::fcs_of_parts;
 use crate::wire::frame::Frame;
 
 const FLAG: u64 = 0x7E;
-/// Input bytes stuffed between two writes to the caller's buffer. Firmware has little stack.
-const BATCH: usize = if cfg!(feature = "std") { 256 } else { 16 };
-/// A stuffed byte is ten bits at most, and the last word is stored whole.
-const STAGE: usize = BATCH / 8 * 10 + 16;
+/// How many bytes gather between two writes to the caller's buffer. Firmware has little stack.
+const STAGE: usize = if cfg!(feature = "std") { 320 } else { 32 };
+/// How many bytes are stuffed at once. With their inserted zeros they must fit a word.
+const STEP: usize = 6;
+const STEP_BITS: u32 = 8 * STEP as u32;
 
 /// Turns frames into line bits.
 ///
@@ -35,11 +36,7 @@ const STAGE: usize = BATCH / 8 * 10 + 16;
 #[derive(Clone, Debug)]
 pub struct BitEncoder {
     coding: Coding,
-    /// Bits short of a byte, and how many there are.
-    pending: u64,
-    pending_len: u32,
-    /// Consecutive 1 bits in the open frame.
-    ones: u8,
+    tail: Tail,
     /// The NRZI level, in every bit.
     level: u64,
     after_flag: bool,
@@ -48,7 +45,8 @@ pub struct BitEncoder {
 impl BitEncoder {
     /// An encoder on an idle line.
     pub const fn new(coding: Coding) -> Self {
-        Self { coding, pending: 0, pending_len: 0, ones: 0, level: u64::MAX, after_flag: false }
+        let tail = Tail { pending: 0, pending_len: 0, history: 0 };
+        Self { coding, tail, level: u64::MAX, after_flag: false }
     }
 
     /// The room that [`frame`](Self::frame) asks for, given the frame's length without its FCS.
@@ -89,131 +87,157 @@ impl BitEncoder {
 
     /// Writes at least fifteen 1 bits, which idle the line, and ends on a byte boundary.
     pub fn idle(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let len = 24 - self.pending_len;
+        let len = 24 - self.tail.pending_len;
         self.pattern(low_bits(len), len, out)
     }
 
     /// Fills the last byte with 1 bits and writes it.
     pub fn finish(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let len = (8 - self.pending_len) % 8;
+        let len = (8 - self.tail.pending_len) % 8;
         self.pattern(low_bits(len), len, out)
     }
 
     /// Writes bits with no zero insertion.
     fn pattern(&mut self, bits: u64, len: u32, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let word = self.pending | bits << self.pending_len;
-        let total = self.pending_len + len;
+        let word = self.tail.pending | bits << self.tail.pending_len;
+        let total = self.tail.pending_len + len;
         check_room(out, total as usize / 8)?;
         self.send(&mut word.to_le_bytes(), total as usize / 8, out);
-        (self.pending, self.pending_len) = (word >> (total & !7), total % 8);
-        (self.ones, self.after_flag) = (0, bits == FLAG);
+        self.tail.pending = word >> (total & !7);
+        self.tail.pending_len = total % 8;
+        self.tail.history = 0;
+        self.after_flag = bits == FLAG;
         Ok(())
     }
 
+    /// Writes bytes with zero insertion.
     fn stuff(&mut self, parts: &[&[u8]], out: &mut impl BufMut) {
         let mut stage = [0; STAGE];
-        let (mut word, mut len) = (self.pending, self.pending_len);
-        let mut state = u32::from(self.ones) * STRIDE;
-        for batch in parts.iter().flat_map(|part| part.chunks(BATCH)) {
-            let mut staged = 0;
-            let mut add = |bytes: &[u8]| {
-                for &byte in bytes {
-                    let stuffed = step(&mut state, byte);
-                    word |= u64::from(stuffed.bits) << len;
-                    len += u32::from(stuffed.len);
+        // A local stays in registers, which a field behind `self` does not.
+        let mut tail = self.tail;
+        let mut staged = 0;
+        for mut rest in parts.iter().copied() {
+            while !rest.is_empty() {
+                while let Some(bytes) = rest.first_chunk::<8>()
+                    && let Some(out) = stage[staged..].first_chunk_mut()
+                {
+                    let bits = u64::from_le_bytes(*bytes) & low_bits(STEP_BITS);
+                    staged += tail.add(bits, STEP_BITS, out);
+                    rest = &rest[STEP..];
                 }
-                stage[staged..staged + 8].copy_from_slice(&word.to_le_bytes());
-                staged += len as usize / 8;
-                (word, len) = (word >> (len & !7), len % 8);
-            };
-            // Five stuffed bytes and seven pending bits are the most that a word holds.
-            let (groups, rest) = batch.as_chunks::<5>();
-            groups.iter().for_each(|group| add(group));
-            add(rest);
-            self.send(&mut stage, staged, out);
-            self.after_flag = false;
+                match stage[staged..].first_chunk_mut() {
+                    Some(out) => {
+                        let bytes = rest.split_off(..rest.len().min(STEP)).unwrap_or_default();
+                        let bits = bytes.iter().rfold(0, |bits, byte| bits << 8 | u64::from(*byte));
+                        staged += tail.add(bits, 8 * bytes.len() as u32, out);
+                    }
+                    None => self.send(&mut stage, core::mem::take(&mut staged), out),
+                }
+                self.after_flag = false;
+            }
         }
-        (self.pending, self.pending_len, self.ones) = (word, len, (state / STRIDE) as u8);
+        self.send(&mut stage, staged, out);
+        self.tail = tail;
     }
 
     /// Applies the coding to the first `len` bytes of `stage`, which is whole words, and writes them.
     fn send(&mut self, stage: &mut [u8], len: usize, out: &mut impl BufMut) {
-        if self.coding != Coding::default() {
-            let words = stage[..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
+        let words = stage[..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
+        if self.coding.signalling == Signalling::Nrzi {
             for (bytes, start) in words.iter_mut().zip((0..len).step_by(8)) {
-                let mut word = u64::from_le_bytes(*bytes);
-                if self.coding.signalling == Signalling::Nrzi {
-                    // Each level is the parity of the 0 bits up to it.
-                    let zeros = [1, 2, 4, 8, 16, 32].iter().fold(!word, |sum, by| sum ^ sum << by);
-                    word = zeros ^ self.level;
-                    let last = (len - start).min(8) * 8 - 1;
-                    self.level = (word >> last & 1).wrapping_neg();
-                }
-                *bytes = self.coding.reorder(word).to_le_bytes();
+                // A 0 changes the level, so each level is the parity of the 0 bits up to it. Each
+                // step doubles the number of bits that every position has summed.
+                let zeros = !u64::from_le_bytes(*bytes);
+                let parity = [1, 2, 4, 8, 16, 32].iter().fold(zeros, |sum, by| sum ^ sum << by);
+                let levels = parity ^ self.level;
+                let last = (len - start).min(8) * 8 - 1;
+                self.level = (levels >> last & 1).wrapping_neg();
+                *bytes = levels.to_le_bytes();
+            }
+        }
+        if self.coding.bit_order == BitOrder::MsbFirst {
+            for bytes in words {
+                *bytes = self.coding.reorder(u64::from_le_bytes(*bytes)).to_le_bytes();
             }
         }
         out.put_slice(&stage[..len]);
     }
 }
 
-/// A byte after zero insertion.
-#[derive(Clone, Copy)]
-struct Stuffed {
-    bits: u16,
-    len: u8,
-    /// The run of 1 bits that it ends in.
-    ones: u8,
+/// The end of what has been encoded, which the next bits build on.
+#[derive(Clone, Copy, Debug)]
+struct Tail {
+    /// Bits short of a byte, and how many there are.
+    pending: u64,
+    pending_len: u32,
+    /// The open frame's last four bits, for [`insert_zeros`].
+    history: u64,
 }
 
-/// The rule itself: a 0 follows every five 1 bits.
-const fn stuff_byte(ones: u8, byte: u8) -> Stuffed {
-    let mut out = Stuffed { bits: 0, len: 0, ones };
-    let mut index = 0;
-    while index < 8 {
-        let bit = byte >> index & 1;
-        out.bits |= (bit as u16) << out.len;
-        out.ones = (out.ones + 1) * bit;
-        out.len += 1 + out.ones / 5;
-        out.ones %= 5;
-        index += 1;
+impl Tail {
+    /// Stuffs the `len` lowest of `bits`, stores them in `out`, and returns how many bytes are whole.
+    #[inline(always)]
+    fn add(&mut self, bits: u64, len: u32, out: &mut [u8; 8]) -> usize {
+        let (bits, len) = insert_zeros(bits, len, &mut self.history);
+        *out = (self.pending | bits << self.pending_len).to_le_bytes();
+        let total = self.pending_len + len;
+        self.pending_len = total % 8;
+        self.pending = bits >> (len - self.pending_len);
+        total as usize / 8
     }
-    out
 }
 
-/// The state is the run of 1 bits times this, so that it can serve as a shift count.
-const STRIDE: u32 = 4;
+/// Puts a 0 after every five 1 bits among the `len` lowest of `bits`. Returns the new bits and their
+/// number. `history` has the four bits that came before, with a 0 wherever a run was ended.
+#[inline(always)]
+fn insert_zeros(mut bits: u64, mut len: u32, history: &mut u64) -> (u64, u32) {
+    // With the history shifted in below, bit n of `fives` says that data bit n is the last of five 1s.
+    let line = bits << 4 | *history;
+    let pairs = line & line >> 1;
+    let fives = pairs & pairs >> 2 & line >> 4;
 
-#[cfg(not(feature = "std"))]
-fn step(state: &mut u32, byte: u8) -> Stuffed {
-    let stuffed = stuff_byte((*state / STRIDE) as u8, byte);
-    *state = u32::from(stuffed.ones) * STRIDE;
-    stuffed
-}
-
-/// [`stuff_byte`] from a 9 KiB table. A byte's row packs its next state for every present one, so
-/// that finding the state takes a shift and does not wait for the load before it.
-#[cfg(feature = "std")]
-#[inline]
-fn step(state: &mut u32, byte: u8) -> Stuffed {
-    #[derive(Clone, Copy)]
-    struct Row {
-        next: u32,
-        stuffed: [Stuffed; 8],
+    if fives & fives << 5 != 0 {
+        let (line, inserted) = replace_runs(line, fives);
+        *history = line >> (len + inserted);
+        return (line >> 4, len + inserted);
     }
-    static ROWS: [Row; 256] = {
-        let mut rows = [Row { next: 0, stuffed: [stuff_byte(0, 0); 8] }; 256];
-        let mut index = 0;
-        while index < 256 * 5 {
-            let (byte, ones) = (index / 5, index % 5);
-            let stuffed = stuff_byte(ones as u8, byte as u8);
-            rows[byte].stuffed[ones] = stuffed;
-            rows[byte].next |= (stuffed.ones as u32 * STRIDE) << (ones as u32 * STRIDE);
-            index += 1;
+
+    // No run has ten bits, so each gets at most one 0, after its first five.
+    let mut marks = fives & !(line << 1);
+    *history = (line & !(marks << 4)) >> len;
+
+    // Doubling everything above a mark leaves a 0 after it. With no mark left a round does nothing,
+    // so they go two at a time and the branch is seldom missed.
+    loop {
+        for _ in 0..2 {
+            let above = marks ^ marks.wrapping_neg();
+            len += u32::from(marks != 0);
+            bits += bits & above;
+            marks = (marks & above) << 1;
         }
-        rows
-    };
-    let row = &ROWS[usize::from(byte)];
-    let stuffed = row.stuffed[(*state / STRIDE) as usize % 8];
-    *state = row.next >> *state & (7 * STRIDE);
-    stuffed
+        if marks == 0 {
+            return (bits, len);
+        }
+    }
+}
+
+/// Replaces each run of five or more 1 bits in `line` with the same run with its zeros inserted.
+/// `fives` has a bit wherever five 1s start. Returns the new bits, and how many more there are.
+#[inline(always)]
+fn replace_runs(line: u64, fives: u64) -> (u64, u32) {
+    /// Five 1 bits and a 0, over and over.
+    const STUFFED_ONES: u64 = 0xF7DF_7DF7_DF7D_F7DF;
+    let (mut stuffed, mut inserted) = (line, 0);
+    let mut starts = fives & !(line << 1);
+    while starts != 0 {
+        let start = starts.trailing_zeros();
+        let len = (line >> start).trailing_ones();
+        let before = stuffed & low_bits(start + inserted);
+        let run = (STUFFED_ONES & low_bits(len + len / 5)) << (start + inserted);
+        inserted += len / 5;
+        let after = (line & !low_bits(start + len)) << inserted;
+        stuffed = before | run | after;
+        starts &= starts - 1;
+    }
+    (stuffed, inserted)
 }

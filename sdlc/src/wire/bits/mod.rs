@@ -57,7 +57,13 @@ impl Coding {
     fn reorder(self, word: u64) -> u64 {
         match self.bit_order {
             BitOrder::LsbFirst => word,
-            BitOrder::MsbFirst => word.reverse_bits().swap_bytes(),
+            // Swap the halves of each byte, then of each half, then of each quarter.
+            BitOrder::MsbFirst => {
+                let swap = |word: u64, low: u64, by: u32| (word & low) << by | word >> by & low;
+                let word = swap(word, 0x0F0F_0F0F_0F0F_0F0F, 4);
+                let word = swap(word, 0x3333_3333_3333_3333, 2);
+                swap(word, 0x5555_5555_5555_5555, 1)
+            }
         }
     }
 }
