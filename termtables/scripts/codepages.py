@@ -34,6 +34,7 @@ class Mixed(NamedTuple):
 PAGES = [
     Page(37, "us"),
     Page(273, "german"),
+    Page(274, "belgian"),
     Page(275, "brazilian"),
     Page(277, "danish-norwegian"),
     Page(278, "finnish-swedish"),
@@ -80,9 +81,9 @@ MIXED = [
     Mixed(1399, "japanese-latin-extended", (1172, 1027), (370, 300), 1390),
 ]
 
-# Pages that ICU's library is built without. These two come from glibc, which leaves out the
+# Pages that ICU's library is built without. These come from glibc, which leaves out the
 # no-break space.
-FROM_GLIBC = {275, 880}
+FROM_GLIBC = {274, 275, 880}
 # This one is page 1047 with the changes of ICU's table ibm-924_P100-1998.
 LATIN_9 = dict(zip(b"\x4A\x6A\x9D\x9F\xB0\xB7\xB8\xB9\xBA\xBB\xBE", "ÝŠž€¢ŒœŸ¬šŽ"))
 # Page 037 with the brackets where C compilers on the host expect them. It has no CCSID, so it

@@ -19,9 +19,9 @@ pub use codepage::mixed::{
     CP930, CP933, CP935, CP937, CP939, CP1364, CP1371, CP1388, CP1390, CP1399,
 };
 pub use codepage::pages::{
-    BRACKET, CP037, CP273, CP275, CP277, CP278, CP280, CP284, CP285, CP297, CP424, CP500, CP803,
-    CP870, CP871, CP875, CP880, CP924, CP1025, CP1026, CP1047, CP1123, CP1140, CP1141, CP1142,
-    CP1143, CP1144, CP1145, CP1146, CP1147, CP1148, CP1149, CP1158, CP1160,
+    BRACKET, CP037, CP273, CP274, CP275, CP277, CP278, CP280, CP284, CP285, CP297, CP424, CP500,
+    CP803, CP870, CP871, CP875, CP880, CP924, CP1025, CP1026, CP1047, CP1123, CP1140, CP1141,
+    CP1142, CP1143, CP1144, CP1145, CP1146, CP1147, CP1148, CP1149, CP1158, CP1160,
 };
 pub use codepage::{ASCII, CodePage, DoubleBytePage, EncodeError, GRAPHIC_ESCAPE, TextDecoder};
 pub use key::Key;
@@ -37,7 +37,7 @@ pub use paint::painter::{Painter, SizeError};
 pub use paint::status::StatusLine;
 pub use terminal::Terminal;
 pub use terminal::decoder::KeyDecoder;
-pub use wire::abc800::{Abc800Key, Abc800Tab};
+pub use wire::abc800::{Abc800Key, Abc800Printer, Abc800Tab};
 pub use wire::cursor::CursorClass;
 pub use wire::error::{EmitError, ParseError};
 pub use wire::table::{Control, TableFlags, TerminalTable};

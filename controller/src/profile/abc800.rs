@@ -7,11 +7,13 @@ use crate::ds3270::{
     SscpScreen,
 };
 use crate::scs::MissingStop;
-use crate::sna::{ActivationResponse, PowerReport, ScsPacing, Sense, Violation};
+use crate::sna::{
+    ActivationResponse, Departures, PowerReport, ScsPacing, Sense, SysReqWhileSending, Violation,
+};
 use crate::termtables::{self, Abc800Key, Abc800Tab};
 use crate::{
-    Action, Attachment, Authorization, Condition as When, Config, Device, Framing, Owner,
-    PrinterMode, Profile, sdlc,
+    Action, Attachment, Authorization, Condition as When, Config, Device, Framing, Owner, PaperOut,
+    PrinterMode, Profile, ResetDuringCopy, WithoutWorkingPrinter, sdlc,
 };
 
 /// The eight fields of section 1.4. The machine took their texts from a file of the user's.
@@ -29,6 +31,8 @@ const STATUS_LINE: &[(u8, When, &str)] = &[
 /// Sections 3.4, 3.5 and 4.5.
 const SENSES: &[(Violation, Option<Sense>)] = &[
     sense(Violation::NetworkControl, 0x4001),
+    sense(Violation::SessionControlFlow, 0x4001),
+    sense(Violation::StartBeforeBind, 0x0812),
     sense(Violation::UnsupportedService, 0x1003),
     sense(Violation::OwnedByApplication, 0x0812),
     sense(Violation::BindPoweredOff, 0x0812),
@@ -42,6 +46,13 @@ const SENSES: &[(Violation, Option<Sense>)] = &[
     (Violation::OperatorTyping, None),
 ];
 
+/// Sections 3.5 and 4.5.
+const DEPARTURES: Departures = Departures::BID_BEGINS_BRACKET
+    .union(Departures::CLEAR_GIVES_DISPLAY_TO_SSCP)
+    .union(Departures::SYS_REQ_LEAVES_DISPLAY_UNOWNED)
+    .union(Departures::BARE_BIND_RESPONSE)
+    .union(Departures::TRUNCATES_LONG_RUS);
+
 impl Profile {
     /// A Luxor ABC800 with its 3270 program, which passes for an IBM 3276. See also
     /// [`Config::from_abc800_tab`].
@@ -53,6 +64,7 @@ impl Profile {
         // Section 2.4.
         let sdlc = profile.sdlc.insert(station(0x018, 0));
         (sdlc.window, sdlc.separate_final) = (3, true);
+        sdlc.restart_keeps_link = true;
         (sdlc.accept_ui, sdlc.accept_sim, sdlc.acknowledge_repeated_disc) = (true, true, true);
 
         // Sections 3 and 4.5.
@@ -64,8 +76,10 @@ impl Profile {
         sna.scs_pacing = ScsPacing::Optional;
         sna.power_report = PowerReport::Never;
         sna.printer_returns_direction = false;
-        sna.senses = SENSES;
+        (sna.senses, sna.departures) = (SENSES, DEPARTURES);
+        sna.sys_req_while_sending = SysReqWhileSending::Cancels;
         sna.reqms = true;
+        (profile.management.pu_dependent, profile.management.ec_levels) = (Some(&[]), Some(&[]));
         profile.empty_line_is_sys_req = true;
 
         // Sections 4.1 to 4.4, and 6.1.
@@ -79,11 +93,21 @@ impl Profile {
         (stream.insert_key, stream.delete_stops_at_null) = (InsertKey::TogglesMode, true);
         stream.card_reader = CardReader::None;
         stream.sscp_screen = SscpScreen::Lines;
+        (stream.restore_allows_typing, stream.reset_allows_typing) = (true, true);
+        profile.keyboard.queues_input = true;
+        let copy = &mut profile.copy;
+        (copy.needs_authorization, copy.ends_with_form_feed) = (false, true);
+        copy.reset_key = ResetDuringCopy::StopsCopy;
+        copy.without_working_printer = WithoutWorkingPrinter::Waits;
 
         // Section 5.3.
+        profile.printers.buffer_sizes = (Size::MODEL_2, Size::MODEL_2);
+        profile.printer_buffer = Size::MODEL_2.cells().into();
+        profile.printers.paper_out = PaperOut::PausesJob;
         let print = &mut profile.print;
         print.orders |= PrintOrders::LF | PrintOrders::IRS;
         (print.formatted_null_lines, print.final_new_line) = (true, true);
+        print.form_feed_when_formatted = false;
         let scs = &mut profile.scs;
         scs.max_horizontal_tabs = 50;
         (scs.wrap_at_right_margin, scs.binary_channels) = (true, true);

@@ -3,12 +3,22 @@
 use super::status::indicators;
 use super::{SIZE_CODES, bind_sizes};
 use crate::ds3270::{
-    CardReader, Inhibit, InvalidAddress, Keys, NumericLock, PrintOrders, ProgramTab, Size,
-    SscpScreen,
+    CardReader, CodeSet, Inhibit, InvalidAddress, Keys, NumericLock, PrintOrders, ProgramTab, Size,
+    SscpScreen, UndefinedCodes,
 };
-use crate::sna::{ActivationResponse, PowerReport, ScreenSize, ScsPacing};
+use crate::sna::{
+    ActivationResponse, Departures, PowerReport, ScreenSize, ScsPacing, SysReqWhileSending,
+};
 use crate::termtables::{self, CodePage};
-use crate::{Condition as When, Owner, Profile, bsc, sdlc};
+use crate::{Condition as When, Notice, Owner, Profile, WithoutWorkingPrinter, bsc, sdlc};
+
+/// Appendix 2 has the orders VT and USM beside the usual codes.
+const CODES: CodeSet = CodeSet::BASE.with(&[0x0B, 0x2F]);
+/// What is shown, and read back, in place of any other code.
+const OVERBAR: u8 = 0x60;
+/// Appendix 5 wants a printer's pacing window to fit its buffer, and gives no number. This is half
+/// of the processor's memory.
+const BUFFER_PRINTER_WINDOW: usize = 32 * 1024;
 
 const SIZES: [Size; 5] = [Size::SMALL, Size::MODEL_1, Size::MODEL_2, Size::MODEL_3, Size::MODEL_4];
 const BIND_SIZES: [ScreenSize; 5] = bind_sizes(SIZES);
@@ -16,17 +26,23 @@ const BIND_SIZES: [ScreenSize; 5] = bind_sizes(SIZES);
 /// The message line of appendix 4, and then the keyboard's lamps.
 const STATUS_LINE: &[(u8, When, &str)] = &[
     (0, When::Always, "*EM*"),
-    (5, When::Owner(Owner::Application), "MY JOB"),
-    (5, When::Owner(Owner::Sscp), "SYSTEM OPERATOR"),
-    (5, When::Owner(Owner::Unowned), "UNOWNED"),
-    (5, When::LinkUp, "ONLINE"),
-    (21, When::Inhibit(Inhibit::COMMUNICATION_CHECK), "CC"),
-    (21, When::Inhibit(Inhibit::PROGRAM_CHECK), "PC"),
-    (24, When::Inhibit(Inhibit::PRINTER_NOT_WORKING), "PRINTER NOT OPERABLE"),
-    (24, When::Inhibit(Inhibit::PRINTER_BUSY), "PRINTER IS BUSY"),
-    (24, When::Inhibit(Inhibit::UNAUTHORIZED), "OPERATOR UNAUTHORIZED"),
-    (24, When::LinkDown, "HOST LINE IS DOWN"),
-    (47, When::PrinterAssigned, "PU{}"),
+    (5, When::SnaOwner(Owner::Application), "MY JOB"),
+    (5, When::SnaOwner(Owner::Sscp), "SYSTEM OPERATOR"),
+    (5, When::SnaOwner(Owner::Unowned), "UNOWNED"),
+    (5, When::PuActive, "ONLINE"),
+    (21, When::CommunicationCheck, "CC {nn}"),
+    (21, When::ProgramCheck, "PC {nn}"),
+    (27, When::Notice(Notice::BadMatrix), "WRONG PRINTER MATRIX"),
+    (27, When::Notice(Notice::NoSuchPrinter), "PU{p} IS NOT IN CONFIG"),
+    (27, When::Notice(Notice::NotAPrinter), "PU{p} IS NOT IN CONFIG"),
+    (27, When::Notice(Notice::BadPrintId), "WRONG PRINT ID"),
+    (27, When::Notice(Notice::SystemReset), "SYSTEM/CP RESET"),
+    (27, When::Notice(Notice::SelectiveReset), "SELECTIVE RESET"),
+    (27, When::Inhibit(Inhibit::PRINTER_NOT_WORKING), "PRINTER NOT OPERABLE"),
+    (27, When::Inhibit(Inhibit::PRINTER_BUSY), "PRINTER IS BUSY"),
+    (27, When::Inhibit(Inhibit::UNAUTHORIZED), "OPERATOR UNAUTHORIZED"),
+    (27, When::LinkDown, "HOST LINE IS DOWN"),
+    (49, When::PrinterAssigned, "PU{}"),
     (54, When::MessageWaiting, "USM"),
     (59, When::Insert, "INSERT MODE"),
     (72, When::Inhibit(Inhibit::all()), "KB LOCK"),
@@ -51,6 +67,8 @@ pub enum AlfaskopKeyboard {
     Spanish,
     /// Code page 297, with a decimal comma.
     French,
+    /// Code page 274, with a decimal comma.
+    Belgian,
 }
 
 impl AlfaskopKeyboard {
@@ -63,6 +81,7 @@ impl AlfaskopKeyboard {
             Self::AustrianGerman => (&termtables::CP273, NumericLock::Comma),
             Self::Spanish => (&termtables::CP284, NumericLock::Comma),
             Self::French => (&termtables::CP297, NumericLock::Comma),
+            Self::Belgian => (&termtables::CP274, NumericLock::Comma),
         }
     }
 }
@@ -76,12 +95,19 @@ impl Profile {
     /// A Datasaab Alfaskop System 41 in a national version.
     pub fn alfaskop_41_with(keyboard: AlfaskopKeyboard) -> Self {
         let mut profile = Self::basic("alfaskop-41", &SIZES, indicators(STATUS_LINE));
-        profile.channel = true;
+        (profile.channel, profile.channel_checks_data) = (true, false);
+        profile.printers.buffer_sizes = (Size::MODEL_2, Size::MODEL_4);
+        profile.printer_buffer = Size::MODEL_4.cells().into();
+
+        // Appendix 4.
         profile.copy_frees_display = true;
+        profile.copy.without_working_printer = WithoutWorkingPrinter::Waits;
+        profile.numbers_checks = true;
 
         // Chapter 5.
         let bsc = profile.bsc.insert(bsc::Options::default());
         bsc.transparency = false;
+        bsc.format.checks_at_itb = false;
         bsc.poll_order = bsc::PollOrder::Arrival;
         bsc.wrong_ack_is_nak = true;
         bsc.nak_enquiry_after_text = true;
@@ -100,12 +126,17 @@ impl Profile {
         sna.power_report = PowerReport::Lustat;
         sna.printer_returns_direction = false;
         sna.busy_loses_screen = true;
+        sna.sys_req_while_sending = SysReqWhileSending::Cancels;
+        sna.departures = Departures::ECHOES_UNUSED_BITS | Departures::IGNORES_CRYPTOGRAPHY;
+        sna.max_window_bytes[2] = Some(BUFFER_PRINTER_WINDOW);
 
         // Chapter 4.
         profile.invalid_address_outside_sna = InvalidAddress::Wrap;
         profile.print.orders = PrintOrders::VT;
         let stream = &mut profile.data_stream;
         stream.erase_without_wcc = true;
+        (stream.six_bit_addresses, stream.test_request_resets_size) = (true, true);
+        (stream.defined_codes, stream.undefined_codes) = (CODES, UndefinedCodes::Replaced(OVERBAR));
         stream.program_tab = ProgramTab::AlsoUnformatted;
         (stream.unsolicited_message_order, stream.underline_order) = (true, true);
 

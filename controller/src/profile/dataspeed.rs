@@ -6,7 +6,7 @@ use crate::ds3270::{
     CardReader, Commands, Emphasis, Encoding, Inhibit, InsertKey, Keys, PrintOrders, ProgramTab,
     Reach, Size,
 };
-use crate::{Condition as When, Profile, termtables};
+use crate::{Condition as When, DeviceControllers, PaperOut, Profile, termtables};
 
 /// The machine has no status line. These are the two keys that say whether it takes input.
 const STATUS_LINE: &[(u8, When, &str)] =
@@ -23,11 +23,22 @@ pub struct DataspeedOptions {
     pub monocase_printers: bool,
     /// Whether the station is a mini-cluster of three devices, and not a maxi-cluster of 36.
     pub mini_cluster: bool,
+    /// Whether the displays show lower-case letters as capitals.
+    pub monocase_displays: bool,
+    /// Whether the alarm goes on until the operator stops it, and does not sound just once (option
+    /// 402).
+    pub continuous_alarm: bool,
 }
 
 impl Default for DataspeedOptions {
     fn default() -> Self {
-        Self { emphasis: Emphasis::Intensify, monocase_printers: false, mini_cluster: false }
+        Self {
+            emphasis: Emphasis::Intensify,
+            monocase_printers: false,
+            mini_cluster: false,
+            monocase_displays: false,
+            continuous_alarm: false,
+        }
     }
 }
 
@@ -43,6 +54,11 @@ impl Profile {
         // Section 5. Each of the six device controllers needs a display.
         (profile.ports, profile.max_displays, profile.max_printers) =
             if options.mini_cluster { (3, 2, 2) } else { (36, 24, 30) };
+        profile.device_controllers = Some(if options.mini_cluster {
+            DeviceControllers::new(1, 2, 1)
+        } else {
+            DeviceControllers::new(6, 4, 2)
+        });
 
         // Section 4.2 and the pocket reference.
         let bsc = profile.bsc.insert(bsc::Options::default());
@@ -61,6 +77,7 @@ impl Profile {
         stream.commands = Commands::READS | Commands::COPY;
         stream.program_tab = ProgramTab::SparesProtected;
         stream.emphasis = options.emphasis;
+        stream.upper_case_screen = options.monocase_displays;
 
         // Section 7.
         stream.keys -= Keys::CURSOR_SELECT | Keys::ERASE_EOF;
@@ -71,11 +88,15 @@ impl Profile {
         stream.insert_key = InsertKey::OpensGap;
         (stream.insert_reach, stream.delete_reach) = (Reach::Row, Reach::Field);
         stream.card_reader = CardReader::None;
+        profile.keyboard.continuous_alarm = options.continuous_alarm;
+        (profile.copy.needs_authorization, profile.copy.obeys_copy_lock) = (false, true);
 
         // Section 6.
         let print = &mut profile.print;
         (print.line_length, print.orders) = (80, PrintOrders::empty());
         print.upper_case = options.monocase_printers;
+        profile.printers.buffer_sizes = (Size::MODEL_2, Size::MODEL_2);
+        profile.printers.paper_out = PaperOut::FinishesJob;
         profile
     }
 }

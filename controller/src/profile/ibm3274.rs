@@ -69,6 +69,7 @@ impl Profile {
             management: Management {
                 counts_sent_frames: true,
                 ec_levels: None,
+                pu_dependent: None,
                 product: None,
                 serial_number: None,
                 thresholds: Default::default(),

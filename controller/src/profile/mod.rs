@@ -124,6 +124,8 @@ pub struct Management {
     pub counts_sent_frames: bool,
     /// The body of RECFMS type 5. With none, that type is refused with `080C`.
     pub ec_levels: Option<&'static [u8]>,
+    /// The same for type 4, which holds whatever the product likes.
+    pub pu_dependent: Option<&'static [u8]>,
     /// How the machine names itself in an alert. With none, it sends no alerts.
     pub product: Option<Product<'static>>,
     /// Takes the place of the product's serial number, as its last seven hex digits.

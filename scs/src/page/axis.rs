@@ -27,7 +27,10 @@ impl Axis {
 
     pub(super) fn vertical(options: &Options) -> Self {
         let size = page_size(options.page_length);
-        Self { size, first: 1, last: default_bottom(size, 1, options), stops: Vec::new() }
+        let last = default_bottom(size, 1, options);
+        let is_on_page = |&stop: &u8| stop != 0 && (last == 0 || stop <= last);
+        let stops = options.vertical_tabs.into_iter().filter(is_on_page).collect();
+        Self { size, first: 1, last, stops }
     }
 
     pub(super) fn set_horizontal(

@@ -40,6 +40,9 @@ pub struct Options {
     pub max_page_length: u8,
     /// The lines left blank at the foot of a page where SVF gives no bottom margin. Default 0.
     pub perforation_skip: u8,
+    /// The vertical tab stops that were set when the printer was installed, with zeros for the rest.
+    /// They hold until SVF gives others. Default: none.
+    pub vertical_tabs: [u8; 16],
     /// The most tab stops that SHF may set. Default 255, which is more than it can carry.
     pub max_horizontal_tabs: u8,
     /// Refuse a zero anywhere in SHF or SVF, and a tab stop in column 1. Default `false`: a zero
@@ -88,6 +91,7 @@ impl Default for Options {
             page_length: 1,
             max_page_length: 255,
             perforation_skip: 0,
+            vertical_tabs: [0; 16],
             max_horizontal_tabs: 255,
             strict_formats: false,
             wrap_at_right_margin: false,

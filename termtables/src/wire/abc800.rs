@@ -6,7 +6,10 @@ use super::error::{EmitError, ParseError, put, sized};
 use crate::Key;
 
 const LENGTH: usize = 1518;
+const DISPLAY_AREA: usize = 4;
 const PRINTER_AREA: usize = 5;
+/// The unit in which a program's memory is given.
+const AREA_UNIT: usize = 256;
 // The three tables, of 512, 256 and 512 bytes, end where the patch area starts.
 const KEYS: usize = TO_EBCDIC - 512;
 const TO_EBCDIC: usize = FROM_EBCDIC - 256;
@@ -14,7 +17,8 @@ const FROM_EBCDIC: usize = PATCHES - 512;
 const PATCHES: usize = 1344;
 const PATCHES_END: usize = 1472;
 /// The 9 printer options and the 20-byte start string lie between the XID and the keys.
-const XID_END: usize = KEYS - 29;
+const XID_END: usize = START_STRING - 9;
+const START_STRING: usize = KEYS - 20;
 
 /// What a key does on the ABC800.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +34,22 @@ pub enum Abc800Key {
     Trace,
     /// Switches to the other key table.
     SuperShift,
+}
+
+/// The form that an ABC800's printer has. The options for its serial line are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Abc800Printer {
+    /// The characters in a line.
+    pub line_length: u8,
+    /// The lines on a page.
+    pub page_length: u8,
+    /// The lines that are skipped at the end of a page.
+    pub perforation_skip: u8,
+    /// Whether the ABC800 starts a new line when one is full.
+    pub wraps_lines: bool,
+    /// Whether it sends line feeds for a form feed.
+    pub simulates_form_feed: bool,
 }
 
 /// An `SDLC3270.TAB`. Internal codes 32 to 127 are the machine's ASCII, 160 to 255 are APL.
@@ -98,6 +118,36 @@ impl<'a> Abc800Tab<'a> {
     /// The printer's LU number, if the printer is given any memory.
     pub fn printer_lu(&self) -> Option<u8> {
         (self.image[PRINTER_AREA] != 0).then_some(self.image[2])
+    }
+
+    /// The bytes of memory that the display's program has, and then the printer's.
+    pub fn memory(&self) -> (usize, usize) {
+        let area = |offset: usize| usize::from(self.image[offset]) * AREA_UNIT;
+        (area(DISPLAY_AREA), area(PRINTER_AREA))
+    }
+
+    /// The printer options, unless the file has something else in their place.
+    pub fn printer(&self) -> Option<Abc800Printer> {
+        const LINE_LENGTHS: [u8; 7] = [40, 72, 80, 120, 132, 158, 254];
+        let &[b'V', _parity, _nulls, width, skip, mode @ b'A'..=b'D', tens, ones, _speed] =
+            &self.image[XID_END..START_STRING]
+        else {
+            return None;
+        };
+        let digit = |code: u8| code.is_ascii_digit().then(|| code - b'0');
+        Some(Abc800Printer {
+            line_length: *LINE_LENGTHS.get(usize::from(digit(width)?.checked_sub(1)?))?,
+            page_length: digit(tens)? * 10 + digit(ones)?,
+            perforation_skip: digit(skip)?,
+            wraps_lines: matches!(mode, b'C' | b'D'),
+            simulates_form_feed: matches!(mode, b'B' | b'D'),
+        })
+    }
+
+    /// What the printer is sent before anything else.
+    pub fn printer_start_string(&self) -> &'a [u8] {
+        let field = &self.image[START_STRING..KEYS];
+        field.split(|&byte| byte == 0xFF).next().unwrap_or(field)
     }
 
     /// The answer to XID.

@@ -193,6 +193,9 @@ impl Manager {
                 write_timeouts: Some(0),
             }),
             StatisticsType::EC_LEVELS => Statistics::EcLevels(rules.ec_levels.ok_or(unsupported)?),
+            kind @ StatisticsType::PU_DEPENDENT => {
+                Statistics::Other { kind, data: rules.pu_dependent.ok_or(unsupported)? }
+            }
             _ => return Err(unsupported),
         };
         request.reply(self.node, statistics).emit(&mut self.ru).map_err(|_| unsupported)?;

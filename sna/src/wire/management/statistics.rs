@@ -14,6 +14,7 @@ codes! {
         LINK_TEST = 0x01, "link-test";
         SUMMARY = 0x02, "summary";
         ADAPTER = 0x03, "adapter";
+        PU_DEPENDENT = 0x04, "PU-dependent";
         EC_LEVELS = 0x05, "EC-levels";
     }
 }
