@@ -11,7 +11,7 @@ use core::time::Duration;
 
 use crate::cluster::{Cluster, Device};
 use crate::ds3270::{Aid, Buffer, Inbound, Key, KeyError, Read, TypeError};
-use crate::link::{self, Link};
+use crate::link::Link;
 use crate::{
     Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Direction,
     Event, Fault, PrinterState, Profile, Status, sdlc, sna, text, tn3270,
@@ -252,7 +252,7 @@ impl Controller {
     pub fn bind_image(&self, port: u8) -> Option<&[u8]> {
         self.cluster.get(port)?;
         match &self.link {
-            Link::Sna(sna, _) => sna.pu.bind_image(link::sna::lu(port)),
+            Link::Sna(sna, _) => sna.pu.bind_image(sna.addresses.lu(port)),
             Link::Tn3270(terminal) => terminal.bind_image(port),
             Link::Bsc(_) | Link::Channel(_) => None,
         }
@@ -350,7 +350,7 @@ impl Controller {
         self.cluster.get(port).ok_or(ActionError::NoDevice(port))?;
         if let Link::Sna(sna, _) = &mut self.link {
             let how = self.cluster.profile.sna.end_on_power_off.unwrap_or(sna::SessionEnd::Unbind);
-            sna.pu.end_session(link::sna::lu(port), how);
+            sna.pu.end_session(sna.addresses.lu(port), how);
         }
         self.settle();
         Ok(())
@@ -412,7 +412,7 @@ impl Controller {
     }
 
     fn act(&mut self, port: u8, action: Action) -> Result<(), ActionError> {
-        let lu = link::sna::lu(port);
+        let lu = self.lu(port);
         let switches = action == Key::Aid(Aid::ENTER).into()
             && self.cluster.profile.empty_line_is_sys_req
             && self

@@ -40,7 +40,7 @@ pub(super) fn read(cluster: &mut Cluster, list: Value<'_>) -> Result<()> {
     let mut sources = Sources::default();
     for entry in list.items() {
         let next_port = cluster.members.last().map_or(0, |last| last.device.port + 1);
-        let member = member(entry, next_port, &mut sources)?;
+        let member = member(entry, next_port, cluster.profile.first_lu, &mut sources)?;
         let port = member.device.port;
         if cluster.on_port(port).is_some() {
             return Err(entry.error(format_args!("port {port} already has a device")));
@@ -67,7 +67,12 @@ pub(super) fn read(cluster: &mut Cluster, list: Value<'_>) -> Result<()> {
     Ok(())
 }
 
-fn member<'a>(entry: Value<'a>, mut port: u8, sources: &mut Sources<'a>) -> Result<Member> {
+fn member<'a>(
+    entry: Value<'a>,
+    mut port: u8,
+    first_lu: u8,
+    sources: &mut Sources<'a>,
+) -> Result<Member> {
     let mut table = entry.table()?;
     let mut kind = Kind::Display;
     table.set("port", &mut port, |v| v.number(0..=LAST_PORT))?;
@@ -75,16 +80,13 @@ fn member<'a>(entry: Value<'a>, mut port: u8, sources: &mut Sources<'a>) -> Resu
         return Err(entry.error(format_args!("no port comes after {LAST_PORT}")));
     }
     table.set("kind", &mut kind, |v| v.choice(&KINDS))?;
-    let mut member = Member::new(Device::line_terminal(port));
+    let mut member = Member::new(Device::line_terminal(port), first_lu);
     member.origin = Some(entry.place());
     table.set("name", &mut member.name, name)?;
     let noun;
     (member.device, noun) = match kind {
         Kind::Display => (Device::display(port, sizes(&mut table)?), "a display"),
-        Kind::Printer => (
-            Device::printer(port, authorization(&mut table, &mut sources.of_printers)?),
-            "a printer",
-        ),
+        Kind::Printer => (printer(port, &mut table, &mut sources.of_printers)?, "a printer"),
         Kind::Line => (Device::line_terminal(port), "a line terminal"),
         Kind::Dynamic => {
             (Device::display_or_line_terminal(port, sizes(&mut table)?), "a dynamic port")
@@ -98,6 +100,9 @@ fn member<'a>(entry: Value<'a>, mut port: u8, sources: &mut Sources<'a>) -> Resu
     if member.is_terminal() {
         ports::terminal(&mut table, &mut member)?;
     }
+    table.set("device_controller", &mut member.device.device_controller, |v| {
+        v.number(0..=LAST_PORT).map(Some)
+    })?;
     table.finish(noun)?;
     Ok(member)
 }
@@ -132,6 +137,18 @@ fn size(value: Value<'_>) -> Result<Size> {
     };
     let rule = "rows and columns from 1 to 255, such as \"24x80\"";
     value.text().ok().and_then(parse).ok_or_else(|| value.expected(rule))
+}
+
+fn printer<'a>(
+    port: u8,
+    table: &mut Table<'a>,
+    sources: &mut Vec<(u8, Value<'a>)>,
+) -> Result<Device> {
+    let mut device = Device::printer(port, authorization(table, sources)?);
+    table.set("buffer", &mut device.buffer_sizes, |v| {
+        Size::of_model(v.number(1..=5)?).map(Some).ok_or_else(|| v.expected("a model"))
+    })?;
+    Ok(device)
 }
 
 fn authorization<'a>(

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-use bluewire_controller::{ChannelModel, Profile};
+use bluewire_controller::{ChannelModel, PrinterSharing, Profile, scs};
 use bluewire_ds3270::{Encoding, NumericLock};
 use bluewire_sna::{PowerReport, Rh, Th};
 use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
@@ -175,12 +175,38 @@ fn displays(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
 }
 
 fn printers(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
-    let (mut table, Profile { scs, print, .. }) = (value.table()?, &mut cluster.profile);
+    let (mut table, Profile { scs, print, copy, .. }) = (value.table()?, &mut cluster.profile);
     if let Some(length) = table.get("line_length") {
         scs.line_length = length.number(1..=scs.max_line_length)?;
         print.line_length = scs.line_length;
     }
     table.set("page_length", &mut scs.page_length, |v| v.number(1..=scs.max_page_length))?;
     table.set("upper_case", &mut print.upper_case, Value::boolean)?;
+    if let Some(list) = table.get("vertical_tabs") {
+        set_vertical_tabs(scs, list)?;
+    }
+    table.set("sharing", &mut copy.sharing, |v| {
+        v.choice(&[
+            ("between-brackets", PrinterSharing::BetweenBrackets),
+            ("between-sessions", PrinterSharing::BetweenSessions),
+        ])
+    })?;
     table.finish("[printers]")
+}
+
+/// From the last stop, VT goes on to the next form (Alfaskop System 41 Reference Manual, chapter 4,
+/// "Vertical Tabulation Order").
+fn set_vertical_tabs(printer: &mut scs::Options, list: Value<'_>) -> Result<()> {
+    if printer.page_length < 2 {
+        return Err(list.error("these need a page_length"));
+    }
+    let stops = list.items();
+    if stops.len() > printer.vertical_tabs.len() {
+        return Err(list.expected(format_args!("at most {} lines", printer.vertical_tabs.len())));
+    }
+    for (slot, stop) in printer.vertical_tabs.iter_mut().zip(stops) {
+        *slot = stop.number(1..=printer.page_length)?;
+    }
+    printer.missing_stop = scs::MissingStop::NextPage;
+    Ok(())
 }

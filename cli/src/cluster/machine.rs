@@ -22,26 +22,42 @@ pub(super) fn read(cluster: &mut Cluster, value: Value<'_>) -> Result<()> {
         "alfaskop-41" => cluster.profile = alfaskop(&mut table)?,
         "dataspeed-40" => cluster.profile = dataspeed(&mut table)?,
         "ibm-3708" => cluster.profile = ibm_3708(&mut table)?,
-        "abc800" => table.set("tab", cluster, |file| {
-            read_tab(&file.path()?).map_err(|error| file.error(format_args!("{error:#}")))
-        })?,
+        "abc800" => abc800(cluster, &mut table)?,
         _ => return Err(value.error(format_args!("the {name} has no settings of its own"))),
     }
     table.finish(&format!("[machine] of the {name}"))
 }
 
-/// The cluster of an `SDLC3270.TAB`.
-pub(super) fn read_tab(path: &Path) -> Result<Cluster> {
+fn abc800(cluster: &mut Cluster, table: &mut Table<'_>) -> Result<()> {
+    table.set("tab", cluster, |file| {
+        read_tab(&file.path()?).map_err(|error| file.error(format_args!("{error:#}")))
+    })?;
+    if let Some(file) = table.get("txt") {
+        let texts = read_small(&file.path()?, "TXT")
+            .map_err(|error| file.error(format_args!("{error:#}")))?;
+        cluster.profile.set_abc800_texts(&String::from_utf8_lossy(&texts));
+    }
+    Ok(())
+}
+
+fn read_small(path: &Path, kind: &str) -> Result<Vec<u8>> {
     let (mut image, name) = (Vec::new(), || path.display().to_string());
     files::open(path)?.take(SIZE_LIMIT as u64).read_to_end(&mut image).with_context(name)?;
-    ensure!(image.len() < SIZE_LIMIT, "{}: this is far too large for a TAB file", name());
+    ensure!(image.len() < SIZE_LIMIT, "{}: this is far too large for a {kind} file", name());
+    Ok(image)
+}
+
+/// The cluster of an `SDLC3270.TAB`.
+pub(super) fn read_tab(path: &Path) -> Result<Cluster> {
+    let (image, name) = (read_small(path, "TAB")?, || path.display().to_string());
     let tab = Abc800Tab::parse(&image).with_context(name)?;
     let config = Config::from_abc800_tab(&tab, Framing::Bare).with_context(name)?;
     let mut cluster = Cluster::new(config.profile);
     if let Attachment::Sdlc { address, .. } = config.attachment {
         cluster.sdlc_address = address;
     }
-    cluster.members.extend(config.devices.into_iter().map(Member::new));
+    let first_lu = cluster.profile.first_lu;
+    cluster.members.extend(config.devices.into_iter().map(|device| Member::new(device, first_lu)));
     Ok(cluster)
 }
 
@@ -57,6 +73,7 @@ fn alfaskop(table: &mut Table<'_>) -> Result<Profile> {
             ("austrian-german", AustrianGerman),
             ("spanish", Spanish),
             ("french", French),
+            ("belgian", Belgian),
         ])
     })?;
     let mut profile = Profile::alfaskop_41_with(keyboard);
@@ -77,6 +94,8 @@ fn dataspeed(table: &mut Table<'_>) -> Result<Profile> {
     })?;
     table.set("monocase_printers", &mut options.monocase_printers, Value::boolean)?;
     table.set("mini_cluster", &mut options.mini_cluster, Value::boolean)?;
+    table.set("monocase_displays", &mut options.monocase_displays, Value::boolean)?;
+    table.set("continuous_alarm", &mut options.continuous_alarm, Value::boolean)?;
     Ok(Profile::dataspeed_40_with(options))
 }
 

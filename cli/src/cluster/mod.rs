@@ -21,9 +21,6 @@ use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 use self::ports::AsyncPort;
 use crate::flags;
 
-/// The SNA address of port 0.
-pub(crate) const FIRST_LU: u8 = 2;
-
 /// The flags that describe a cluster.
 #[derive(Clone, Debug, clap::Args)]
 #[group(id = "cluster")]
@@ -143,10 +140,10 @@ pub(crate) struct Member {
 
 impl Member {
     /// Named for its LU's address, on any link.
-    fn new(device: Device) -> Self {
+    fn new(device: Device, first_lu: u8) -> Self {
         Self {
             device,
-            name: format!("LU{:02}", u16::from(device.port) + u16::from(FIRST_LU)),
+            name: format!("LU{:02}", u16::from(device.port) + u16::from(first_lu)),
             async_port: None,
             origin: None,
         }
@@ -244,7 +241,10 @@ impl Cluster {
             ConfigError::NoSuchScreen { port, .. }
             | ConfigError::NoSuchPort { port, .. }
             | ConfigError::NoLineTerminals { port, .. }
-            | ConfigError::TooManyDevices { port, .. } => {
+            | ConfigError::TooManyDevices { port, .. }
+            | ConfigError::NoSuchDeviceController { port, .. }
+            | ConfigError::DeviceControllerFull { port, .. }
+            | ConfigError::DeviceControllerWithoutDisplay { port, .. } => {
                 self.on_port(port).and_then(|member| member.origin.as_ref())
             }
             _ => None,
@@ -289,14 +289,15 @@ impl Cluster {
     }
 
     fn add_default_devices(&mut self, displays: u8) {
-        let Profile { ports, max_displays, max_printers, .. } = self.profile;
+        let Profile { ports, max_displays, max_printers, first_lu, .. } = self.profile;
         let printers = max_printers.min(1);
         let displays = displays.min(max_displays).min(ports.saturating_sub(printers));
         self.members.extend((0..displays + printers).map(|port| {
-            Member::new(match port < displays {
+            let device = match port < displays {
                 true => Device::display(port, (Size::MODEL_2, Size::MODEL_2)),
                 false => Device::printer(port, Authorization::SYSTEM),
-            })
+            };
+            Member::new(device, first_lu)
         }));
     }
 }

@@ -206,6 +206,9 @@ impl Attached {
                 self.is_connected = false;
                 self.controller.handle_line_lost();
             }
+
+            Step::SystemReset => self.controller.reset_channel()?,
+            Step::SelectiveReset => self.controller.reset_channel_device(port)?,
             Step::Chain => {
                 ensure!(self.is_channel(), "`chain` is for --layer channel and --layer 3270");
                 self.chained = true;

@@ -36,10 +36,12 @@ Each line of FILE is one of:
   cursor ROW COLUMN   moves the cursor, counting from 1
   show                prints the screen, as comments
   device NAME|PORT    chooses the device for later lines; at first it is the first display
-  power on|off        paper in|out        printer ready|busy        card in TEXT|out
+  power on|off        paper in|out        printer ready|busy|failed
+  card in TEXT|out    uses the card reader
   wait SECONDS        lets time pass, so that timers run out
   hangup              drops the line
   chain               chains the next channel command to the last
+  reset system|selective    resets the channel, or the device on it
 
 Example:
   printf '< C1 93\\n< C1 11\\n' | bluewire respond - --layer sdlc";

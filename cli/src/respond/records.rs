@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use bluewire_bsc::Form;
 use bluewire_controller::{Action, ActionError, Attachment, text};
-use bluewire_ds3270::{Aid, Buffer, Commands, Inbound, Key, KeyError, Read};
+use bluewire_ds3270::{Aid, Buffer, Commands, Key, KeyError, Read};
 use bluewire_termtables::CodePage;
 
 use super::script::Step;
@@ -54,7 +54,7 @@ impl Records {
         if let Err(error) = self.buffer.read(read, &mut record) {
             return transcript.note(error);
         }
-        match Inbound::parse(&record, self.buffer.options().encoding) {
+        match self.buffer.options().parse_inbound(&record) {
             Ok(inbound) => transcript.answer(&record, inbound.display(self.buffer.size())),
             Err(error) => transcript.answer(&record, error),
         }
@@ -112,7 +112,12 @@ impl Responder for Records {
                 self.buffer.chain();
                 Ok(())
             }
-            Step::Device(_) | Step::Power(_) | Step::Printer(_) | Step::Hangup => {
+            Step::Device(_)
+            | Step::Power(_)
+            | Step::Printer(_)
+            | Step::Hangup
+            | Step::SystemReset
+            | Step::SelectiveReset => {
                 bail!("--layer 3270 is one display that is always on; this needs another layer")
             }
         };

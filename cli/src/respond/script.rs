@@ -7,8 +7,8 @@ use bluewire_capture::text::parse_hex;
 use bluewire_controller::{Action, PrinterState};
 use bluewire_ds3270::{Key, Size};
 
-const WORDS: &str = "type, key, cursor, show, device, power, paper, printer, card, wait, hangup \
-                     or chain";
+const WORDS: &str = "type, key, cursor, show, device, power, paper, printer, card, wait, hangup, \
+                     chain or reset";
 const LONGEST_WAIT: Duration = Duration::from_secs(86_400);
 
 pub(super) enum Step<'a> {
@@ -24,6 +24,8 @@ pub(super) enum Step<'a> {
     Wait(Duration),
     Hangup,
     Chain,
+    SystemReset,
+    SelectiveReset,
 }
 
 /// A row and a column, counted from 1.
@@ -80,10 +82,14 @@ pub(super) fn parse<'a>(line: &'a str, bytes: &'a mut Vec<u8>) -> Result<Option<
         ("paper", _) => return Err(usage("in or out")),
         ("printer", [_]) if is("ready") => Step::Printer(PrinterState::Ready),
         ("printer", [_]) if is("busy") => Step::Printer(PrinterState::Busy),
-        ("printer", _) => return Err(usage("ready or busy")),
+        ("printer", [_]) if is("failed") => Step::Printer(PrinterState::Failed),
+        ("printer", _) => return Err(usage("ready, busy or failed")),
         ("card", [_, stripe]) if is("in") => Step::Card(Some(stripe)),
         ("card", [_]) if is("out") => Step::Card(None),
         ("card", _) => return Err(usage("in and the stripe's text, or out")),
+        ("reset", [_]) if is("system") => Step::SystemReset,
+        ("reset", [_]) if is("selective") => Step::SelectiveReset,
+        ("reset", _) => return Err(usage("system or selective; for the key, write `key Reset`")),
         ("wait", _) => Step::Wait(time(&operands).ok_or_else(|| usage("0 to 86400 seconds"))?),
         ("show", []) => Step::Show,
         ("hangup", []) => Step::Hangup,

@@ -1,8 +1,8 @@
 //! What the ASCII terminals on the controller's ports need of it, and the alerts about those ports.
 
 use super::Controller;
+use crate::link::Link;
 use crate::link::sna::watch::{Endings, News};
-use crate::link::{self, Link};
 use crate::sna::management::{AlertCode, BasicAlert};
 use crate::sna::{self, ScreenSize};
 use crate::termtables::Terminal;
@@ -90,7 +90,8 @@ impl Controller {
                 largest.columns = largest.columns.max(size.columns());
             }
         }
-        self.with_pu(|pu| pu.set_largest_screen(link::sna::lu(port), largest));
+        let lu = self.lu(port);
+        self.with_pu(|pu| pu.set_largest_screen(lu, largest));
     }
 
     /// Refuses the host's copies of a wide screen that a display's own printer would cut short.
@@ -106,9 +107,14 @@ impl Controller {
         if let Link::Sna(sna, _) = &self.link { Some(&sna.pu) } else { None }
     }
 
+    /// The address of a port's LU.
+    pub(crate) fn lu(&self, port: u8) -> u8 {
+        self.cluster.profile.addresses().lu(port)
+    }
+
     /// The state of a port's LU.
     pub(crate) fn lu_status(&self, port: u8) -> Option<sna::Status> {
-        self.pu()?.status(link::sna::lu(port))
+        self.pu()?.status(self.lu(port))
     }
 
     /// Lets a line terminal work its LU.

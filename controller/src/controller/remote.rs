@@ -3,7 +3,7 @@
 use super::Controller;
 use crate::cluster::remote::{Remote, Verdict};
 use crate::ds3270;
-use crate::link::{self, Link};
+use crate::link::Link;
 use crate::sna::{Input, PuError, ScreenSize};
 use crate::{Action, ActionError, DeviceKind, Owner};
 
@@ -149,7 +149,7 @@ impl Controller {
         if let Link::Sna(sna, _) = &mut self.link {
             let rows = default.rows().max(alternate.rows());
             let columns = default.columns().max(alternate.columns());
-            sna.pu.set_largest_screen(link::sna::lu(port), ScreenSize::new(rows, columns));
+            sna.pu.set_largest_screen(sna.addresses.lu(port), ScreenSize::new(rows, columns));
         }
         self.settle();
         Ok(())

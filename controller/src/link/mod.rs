@@ -54,7 +54,7 @@ impl Link {
     /// The operator has changed the screen, and so in SNA wins any contention for it.
     pub(crate) fn begin_typing(&mut self, port: u8) {
         if let Self::Sna(sna, _) = self {
-            sna.pu.set_typing(self::sna::lu(port), true);
+            sna.pu.set_typing(sna.addresses.lu(port), true);
         }
     }
 

@@ -1,5 +1,8 @@
 //! ABC800 3270-simulering, 1982.
 
+use alloc::string::String;
+use alloc::vec::Vec;
+
 use super::status::indicators;
 use super::{sense, station};
 use crate::ds3270::{
@@ -12,8 +15,8 @@ use crate::sna::{
 };
 use crate::termtables::{self, Abc800Key, Abc800Tab};
 use crate::{
-    Action, Attachment, Authorization, Condition as When, Config, Device, Framing, Owner, PaperOut,
-    PrinterMode, Profile, ResetDuringCopy, WithoutWorkingPrinter, sdlc,
+    Action, Attachment, Authorization, Condition as When, Config, Device, Framing, Indicator,
+    Owner, PaperOut, PrinterMode, Profile, ResetDuringCopy, WithoutWorkingPrinter, sdlc,
 };
 
 /// The eight fields of section 1.4. The machine took their texts from a file of the user's.
@@ -27,6 +30,12 @@ const STATUS_LINE: &[(u8, When, &str)] = &[
     (30, When::Insert, "INSERT"),
     (70, When::Inhibit(Inhibit::PRINTER_NOT_WORKING), "NOT READY"),
 ];
+
+/// The line of `SDLC3270.TXT` that has each of those texts.
+const LINES_OF_TEXTS: [usize; STATUS_LINE.len()] = [1, 2, 8, 7, 6, 3, 4, 5];
+
+/// What the display's program, or the printer's for LU type 3, needs besides its buffers.
+const FIXED_AREA: usize = 2560;
 
 /// Sections 3.4, 3.5 and 4.5.
 const SENSES: &[(Violation, Option<Sense>)] = &[
@@ -79,7 +88,8 @@ impl Profile {
         (sna.senses, sna.departures) = (SENSES, DEPARTURES);
         sna.sys_req_while_sending = SysReqWhileSending::Cancels;
         sna.reqms = true;
-        (profile.management.pu_dependent, profile.management.ec_levels) = (Some(&[]), Some(&[]));
+        profile.management.pu_dependent = Some(&[]);
+        profile.management.ec_levels = Some(&[]);
         profile.empty_line_is_sys_req = true;
 
         // Sections 4.1 to 4.4, and 6.1.
@@ -117,21 +127,24 @@ impl Profile {
     }
 }
 
-/// An `SDLC3270.TAB` gives a device an LU that no port has.
+/// An `SDLC3270.TAB` gives a device an LU that no port has. No file that parses does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("byte {offset}: LU 1 has no port; use LU 2, 3 or 4")]
+#[error("byte {offset}: no port has that LU")]
 pub struct Abc800LuError {
     offset: usize,
 }
 
 impl Config {
-    /// The ABC800 that an `SDLC3270.TAB` describes (section 1.6.1): its address and XID, and a display
-    /// and a printer on the ports of their LUs.
+    /// The ABC800 that an `SDLC3270.TAB` describes (section 1.6.1): its address and XID, a display
+    /// and a printer on the ports of their LUs, the printer's form, and the memory that bounds a
+    /// BIND. Port 0 is LU 2, or LU 1 if the file uses that.
     ///
     /// A printer that the file gives no memory serves only the Print key. The code page is 278 if
     /// the file translates Ä, Ö and Å as that does, and otherwise 037.
     pub fn from_abc800_tab(tab: &Abc800Tab<'_>, framing: Framing) -> Result<Self, Abc800LuError> {
-        let port = |lu: u8, offset| lu.checked_sub(2).ok_or(Abc800LuError { offset });
+        let mut profile = Profile::abc800();
+        profile.follow_tab(tab);
+        let port = |lu, offset| profile.addresses().port(lu).ok_or(Abc800LuError { offset });
         let display = port(tab.display_lu(), 1)?;
         let printer = match tab.printer_lu() {
             Some(lu) => Device::printer(port(lu, 2)?, Authorization::SHARED),
@@ -141,19 +154,52 @@ impl Config {
                 Device::printer(u8::from(display == 0), local)
             }
         };
-
-        let mut profile = Profile::abc800();
-        profile.sdlc.get_or_insert_default().xid = Some(tab.xid().into());
-        // Swedish ASCII has the three letters in place of these.
-        if b"[\\]".map(|code| tab.to_host(code).0) == [0x7B, 0x7C, 0x5B] {
-            profile.code_page = &termtables::CP278;
-        }
         Ok(Self {
             attachment: Attachment::Sdlc { address: sdlc::Address(tab.address()), framing },
             profile,
             devices: [Device::display(display, (Size::MODEL_2, Size::MODEL_2)), printer].into(),
             tn3270: crate::Tn3270Options::default(),
         })
+    }
+}
+
+impl Profile {
+    fn follow_tab(&mut self, tab: &Abc800Tab<'_>) {
+        self.sdlc.get_or_insert_default().xid = Some(tab.xid().into());
+        if tab.display_lu() == 1 || tab.printer_lu() == Some(1) {
+            (self.first_lu, self.ports) = (1, 4);
+        }
+        // Swedish ASCII has the three letters in place of these.
+        if b"[\\]".map(|code| tab.to_host(code).0) == [0x7B, 0x7C, 0x5B] {
+            self.code_page = &termtables::CP278;
+        }
+        // Section 5.2.
+        if let Some(form) = tab.printer() {
+            (self.print.line_length, self.scs.line_length) = (form.line_length, form.line_length);
+            self.scs.page_length = form.page_length;
+            self.scs.perforation_skip = form.perforation_skip;
+        }
+        // Section 1.5. An area that could not hold the screen itself sets no limit.
+        let (display, printer) = tab.memory();
+        let for_buffers = |area: usize| area.checked_sub(FIXED_AREA).filter(|&rest| rest > 0);
+        if for_buffers(display).is_some() {
+            self.sna.departures |= Departures::BUFFERS_SHARE_MEMORY;
+            self.sna.max_window_bytes = [Some(printer), for_buffers(display), for_buffers(printer)];
+        }
+    }
+
+    /// Takes the status line's texts from an ABC800's `SDLC3270.TXT` (section 1.6.2), which has one
+    /// on each line. Only the first nine characters count, and a line that is missing is blank.
+    pub fn set_abc800_texts(&mut self, file: &str) {
+        let file = file.replace("\r\n", "\n");
+        let texts = file.split(['\r', '\n']).map(|line| line.chars().take(9).collect::<String>());
+        let texts: Vec<_> = texts.take(STATUS_LINE.len()).collect();
+        let lines = STATUS_LINE.iter().zip(LINES_OF_TEXTS);
+        self.indicators = lines
+            .map(|(&(column, when, _), line)| {
+                Indicator::new(column, when, texts.get(line - 1).cloned().unwrap_or_default())
+            })
+            .collect();
     }
 }
 

@@ -64,6 +64,7 @@ impl Profile {
             channel_checks_data: true,
             numbers_checks: false,
             printer_buffer: 4096,
+            first_lu: 2,
             unknown_command_status: bsc::Status::COMMAND_REJECT,
             empty_line_is_sys_req: false,
             management: Management {

@@ -1,6 +1,7 @@
 //! A machine, as a value made of the crates' options.
 
 mod abc800;
+mod addresses;
 mod alfaskop;
 mod code;
 mod dataspeed;
@@ -14,6 +15,7 @@ use alloc::vec::Vec;
 use core::fmt::Display;
 
 pub use self::abc800::Abc800LuError;
+pub(crate) use self::addresses::Addresses;
 pub use self::alfaskop::AlfaskopKeyboard;
 pub use self::code::CodePageError;
 pub use self::dataspeed::DataspeedOptions;
@@ -73,6 +75,8 @@ pub struct Profile {
     pub code_page: &'static CodePage,
     /// The number of ports, up to 64.
     pub ports: u8,
+    /// The SNA address of port 0, from 1 to 192. It is 2 on every built-in machine.
+    pub first_lu: u8,
     /// The most displays.
     pub max_displays: u8,
     /// The most printers.

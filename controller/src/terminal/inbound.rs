@@ -3,7 +3,6 @@
 
 use alloc::vec::Vec;
 
-use crate::link::sna::lu;
 use crate::sna::{Input, Part, Pu, PuError};
 use crate::{Controller, Fault};
 
@@ -79,7 +78,7 @@ impl Inbound {
 
     /// Gives the session as much as it will take.
     pub(super) fn send(&mut self, controller: &mut Controller) {
-        let lu = lu(self.port);
+        let lu = controller.lu(self.port);
         if self.chain_open && !controller.pu().is_some_and(|pu| pu.is_record_unfinished(lu)) {
             // The host has refused the chain, or has reset the session under it.
             self.abandon(Fault::InputUnacknowledged, controller);
@@ -90,7 +89,8 @@ impl Inbound {
         }
         while self.is_full() || !self.waiting.is_empty() {
             let is_line_mode = controller.is_line_terminal(self.port);
-            let sent = controller.with_pu(|pu| is_line_mode.then(|| self.send_ru(pu))).flatten();
+            let sent =
+                controller.with_pu(|pu| is_line_mode.then(|| self.send_ru(lu, pu))).flatten();
             match sent.unwrap_or(Err(PuError::Inhibited(Input::Unowned))) {
                 Ok(()) => {}
                 // What is typed with nobody there must not wait for the next session.
@@ -109,8 +109,7 @@ impl Inbound {
         self.may_leave && is_logon && self.waiting.split_last().is_some_and(|line| line.1 == LEAVE)
     }
 
-    fn send_ru(&mut self, pu: &mut Pu) -> Result<(), PuError> {
-        let lu = lu(self.port);
+    fn send_ru(&mut self, lu: u8, pu: &mut Pu) -> Result<(), PuError> {
         let ru = &self.waiting[..self.waiting.len().min(RU)];
         let ends_line = self.is_full() && ru.len() == self.waiting.len();
         if self.line == Line::SystemRequest {

@@ -5,7 +5,7 @@ use core::time::Duration;
 
 use super::TerminalError;
 use super::inbound::Inbound;
-use crate::link::sna::lu;
+
 use crate::link::sna::watch::News;
 use crate::sna::management::AlertCode;
 use crate::sna::{Sense, Session};
@@ -176,7 +176,8 @@ impl LineTerminal {
                 Some(EnvelopeEvent::Delivered) => self.answer(None, controller),
                 Some(EnvelopeEvent::Signal) => {
                     // With no session, Break has nobody to interrupt.
-                    _ = controller.with_pu(|pu| pu.attn(lu(self.port)));
+                    let lu = controller.lu(self.port);
+                    _ = controller.with_pu(|pu| pu.attn(lu));
                 }
                 Some(EnvelopeEvent::SendBreak) => self.send_break = true,
                 Some(EnvelopeEvent::Inactive) => {
@@ -249,7 +250,9 @@ impl LineTerminal {
     /// Copies the piece that the PU offers, and returns whether there was one.
     fn take_piece(&mut self, controller: &Controller) -> bool {
         let pu = controller.pu().filter(|_| controller.is_line_terminal(self.port));
-        let Some(piece) = pu.and_then(|pu| pu.unanswered(lu(self.port))) else { return false };
+        let Some(piece) = pu.and_then(|pu| pu.unanswered(controller.lu(self.port))) else {
+            return false;
+        };
         // Chapter 3, "SSCP Communications before the BIND".
         let expands_new_lines = piece.session == Session::SscpLu && !self.bound;
         self.piece.clear();
@@ -266,9 +269,10 @@ impl LineTerminal {
 
     fn answer(&mut self, refusal: Option<Sense>, controller: &mut Controller) {
         self.outbound = Outbound::Idle;
+        let lu = controller.lu(self.port);
         controller.with_pu(|pu| match refusal {
-            None => pu.accept(lu(self.port)),
-            Some(sense) => pu.refuse(lu(self.port), sense),
+            None => pu.accept(lu),
+            Some(sense) => pu.refuse(lu, sense),
         });
         // The next piece may be offered at once, and must not be taken for one that was aborted.
         self.follow_session(controller);

@@ -134,12 +134,60 @@ fn a_tab_file_gives_the_address_the_xid_and_the_lus() {
     let mut unit = Rig::new(config);
     unit.exchange("C1 BF", "");
     unit.exchange("C7 BF", "C7 BF 0200 017 12345");
+}
 
+/// Section 1.6.1: an LU's number is from 1 to 4.
+#[test]
+fn a_tab_file_may_use_lu_1() {
+    let mut config = from_file(&tab_file(1, Some(4))).unwrap();
+    assert_eq!(config.devices.iter().map(|device| device.port).collect::<Vec<_>>(), [0, 3]);
+    config.attachment = Attachment::Sna;
+    let mut unit = Rig::new(config);
+    assert_eq!(unit.request(0, 0, COMMAND, "11 01 01 05 0000000001"), Ok(()));
+    for lu in [1, 4] {
+        assert_eq!(unit.request(lu, 0, COMMAND, "0D 01 01"), Ok(()));
+    }
+    let mut unit = unit.bound(1, LU2).bound(4, LU1);
+    assert_eq!(unit.request(1, 1, OPENS, "F5 C3 `one`"), Ok(()));
+    assert_eq!(unit.request(4, 1, ALONE, "`four` 15"), Ok(()));
+    assert_eq!((unit.row(0).as_str(), unit.paper.as_str()), ("one", "four\n"));
+    unit.keys("PA1");
+    assert_eq!(hex(&unit.drain()[0][..4]), "2C000101");
+}
+
+/// Sections 1.6.1 and 5.2.
+#[test]
+fn a_tab_file_gives_the_printers_form() {
+    let mut file = tab_file(2, Some(3));
+    // Lines of 40, and pages of three lines of which the last is skipped.
+    file[35..47].copy_from_slice(b"VEA11C035\x1BE\xFF");
+    assert_eq!(Abc800Tab::parse(&file).unwrap().printer_start_string(), b"\x1BE");
+    let line = "x".repeat(40);
+    let paper = printed_scs(from_file(&file).unwrap().profile, &format!("`{line}y` 15 `z` 15"));
     assert_eq!(
-        from_file(&tab_file(1, None)).unwrap_err(),
-        "byte 1: LU 1 has no port; use LU 2, 3 or 4"
+        paper.unwrap().replace("\n\x0C", "\x0C").replace("\n\x0C", "\x0C"),
+        format!("{line}\ny\x0Cz\n")
     );
-    assert!(from_file(&tab_file(2, Some(1))).unwrap_err().starts_with("byte 2:"));
+}
+
+/// Sections 1.5 and 4.5.4.1.
+#[test]
+fn a_tab_file_gives_the_memory_for_a_binds_buffers() {
+    let profile = from_file(&tab_file(2, Some(3))).unwrap().profile;
+    let bind =
+        |ru_size| Rig::sna(profile.clone()).bind(2, &changed(LU2, &[(10, 0x88), (11, ru_size)]));
+    // An area of 6.5 K holds the screen, and 2 K in each direction.
+    assert_eq!([0x88, 0x98].map(bind), [Ok(()), Err(0x0821)]);
+}
+
+/// Section 1.6.2.
+#[test]
+fn a_txt_file_gives_the_status_lines_texts() {
+    let mut profile = Profile::abc800();
+    profile.set_abc800_texts("ANSLUTEN NU\rNERE\rVANTA\rINSKJUT\rPRINTER\rLOKAL\rSYSTEM\rJOBB\r");
+    let mut unit = Rig::showing(profile, "F5 C3");
+    unit.keys("Insert");
+    assert_eq!(unit.status_words(), "ANSLUTEN JOBB INSKJUT");
 }
 
 #[test]

@@ -40,10 +40,7 @@ fn pa4_to_pa10_are_short_reads() {
 #[test]
 fn the_usm_order_lights_a_lamp_until_the_key_is_sent() {
     let mut unit = screen("F5 C3 `a` 2F `b`");
-    assert_eq!(
-        (unit.row(0).as_str(), unit.status_words().as_str()),
-        ("ab", "*EM* MY JOB PU01 USM")
-    );
+    assert_eq!((unit.row(0).as_str(), unit.status_words().as_str()), ("ab", "*EM* PU01 USM"));
     unit.keys("USM");
     polled(&mut unit, "92");
     assert!(!unit.unit.status(0).unwrap().message_waiting);

@@ -417,6 +417,8 @@ fn whatever_happens_each_channel_end_gets_its_device_end() {
                 }
             }
         }
+        // A display whose copy waits for its printer is busy until that works again.
+        unit.unit.set_power(1, true).unwrap();
         unit.unit.set_printer_state(1, PrinterState::Ready).unwrap();
         take_status(&mut unit, &mut working);
         assert_eq!(working, [false; 2], "seed {seed}");

@@ -262,7 +262,8 @@ fn a_printer_is_busy_then_done_or_out_of_paper() {
         unit.unit.set_printer_state(1, end).unwrap();
         unit.drain();
         unit.exchange(GENERAL_POLL, &format!("01 `%R` 02 ` A{status}` 03"));
-        assert_eq!(unit.paper == "copied\n", end == PrinterState::Ready);
+        // The paper is only low, so the printout is finished (section 6).
+        assert_eq!(unit.paper, "copied\n");
     }
 }
 

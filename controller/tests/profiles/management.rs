@@ -71,7 +71,7 @@ fn the_pts_100_reports_what_happened_on_its_line() {
     expect(0x03, "01 5FE0 00 00 00 00 00 00 00 00 00 00 00 00");
     expect(0x82, "E0 0000 0000 012E 0001");
     expect(0x02, "E0 0000 0000 0000 0000");
-    expect(0x05, &format!("0064 {}", "00".repeat(57)));
+    expect(0x05, &format!("0064 {} 10 00 10 000000", "00".repeat(51)));
 }
 
 #[test]

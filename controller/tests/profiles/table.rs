@@ -445,7 +445,7 @@ fn status_line() {
 
 #[test]
 fn reqms_types() {
-    row(["01 02 03", "", "01 02 03 05", "01 02 03", "01 02 03"], |profile| {
+    row(["01 02 03", "", "01 02 03 05", "01 02 03 04 05", "01 02 03"], |profile| {
         those(&["01", "02", "03", "04", "05"], |kind| {
             let ru = format!("410304 0000 0000 {kind}");
             Rig::sna(profile.clone()).request(0, 0, "0B8000", &ru).is_ok()

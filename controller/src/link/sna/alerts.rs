@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use super::{lu, port};
 use crate::cluster::Ports;
+use crate::profile::Addresses;
 use crate::sna::management::{
     AlertCode, BasicAlert, LinkCounters, MajorVector, Nmvt, Product, Resource, Resources,
     SpecificCause, Subvector,
@@ -66,6 +66,7 @@ impl Counts {
 #[derive(Clone, Debug)]
 pub(crate) struct Alerts {
     rules: Management,
+    addresses: Addresses,
     /// By port. It grows as ports are counted.
     counts: Vec<Counts>,
     /// Ports whose counters are to be reported.
@@ -77,9 +78,10 @@ pub(crate) struct Alerts {
 }
 
 impl Alerts {
-    pub(super) fn new(rules: Management) -> Self {
+    pub(super) fn new(rules: Management, addresses: Addresses) -> Self {
         Self {
             rules,
+            addresses,
             counts: Vec::new(),
             due: Ports::default(),
             program_checks: Ports::default(),
@@ -95,22 +97,28 @@ impl Alerts {
         }
         match *event {
             Event::Data { lu, piece } if piece.last => {
-                self.count(port(lu), |counts| counts.sent = counts.sent.saturating_add(1));
+                self.count(self.addresses.port(lu), |counts| {
+                    counts.sent = counts.sent.saturating_add(1)
+                });
             }
             Event::Delivery { lu, .. } => {
-                self.count(port(lu), |counts| counts.received = counts.received.saturating_add(1));
+                self.count(self.addresses.port(lu), |counts| {
+                    counts.received = counts.received.saturating_add(1)
+                });
             }
-            Event::Bound { lu, .. } => self.count(port(lu), |counts| *counts = Counts::default()),
+            Event::Bound { lu, .. } => {
+                self.count(self.addresses.port(lu), |counts| *counts = Counts::default())
+            }
             // A request error, a state error or an RH error is the application's (table 4-8).
             Event::Refused { lu, sense, .. } if self.rules.alerts_program_checks => {
                 let is_program_check = matches!(sense.code() >> 8, 0x10 | 0x20 | 0x40);
-                if let (Some(port @ ..64), true) = (port(lu), is_program_check) {
+                if let (Some(port @ ..64), true) = (self.addresses.port(lu), is_program_check) {
                     self.program_checks.insert(port);
                 }
             }
             // A session that ends abnormally is reported, unless no threshold is set at all.
             Event::Unbound { lu, unbind_type: None } => {
-                if let (Some(port), true) = (port(lu), self.has_thresholds()) {
+                if let (Some(port), true) = (self.addresses.port(lu), self.has_thresholds()) {
                     self.due.insert(port);
                 }
             }
@@ -161,7 +169,7 @@ impl Alerts {
         let mut details = alloc::vec![Subvector::BasicAlert(alert)];
         details.extend(qualifiers.iter().map(|text| Subvector::TextQualifier(Name(text))));
 
-        let names = port.map(PortNames::new);
+        let names = port.map(|port| PortNames::new(port, self.addresses));
         let resources = names.as_ref().map(PortNames::resources);
         // Only a fault of the line or a breach of security names them, and a modem's only the line.
         let named = match (alert.detail, alert.component) {
@@ -211,7 +219,7 @@ impl Alerts {
 
     fn send_counters(&mut self, port: u8, pu: &mut Pu) -> Result<(), ActionError> {
         let counts = *self.counts(port);
-        let names = PortNames::new(port);
+        let names = PortNames::new(port, self.addresses);
         let resources = names.resources();
         let counters = LinkCounters {
             sent: Some(counts.sent),
@@ -256,8 +264,8 @@ struct PortNames {
 }
 
 impl PortNames {
-    fn new(port: u8) -> Self {
-        Self { line: name("PORT", port.into()), device: name("LU", lu(port).into()) }
+    fn new(port: u8, addresses: Addresses) -> Self {
+        Self { line: name("PORT", port.into()), device: name("LU", addresses.lu(port).into()) }
     }
 
     fn resources(&self) -> [Resource<'_>; 2] {

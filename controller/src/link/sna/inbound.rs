@@ -1,6 +1,6 @@
 //! A display's records on their way to the host, a part at a time.
 
-use super::{Sna, lu};
+use super::Sna;
 use crate::ActionError;
 use crate::cluster::Cluster;
 use crate::ds3270::{Buffer, Inhibit, Read, Reading};
@@ -31,7 +31,7 @@ impl Sna {
         buffer: &mut Buffer,
         read: Read,
     ) -> Result<(), PuError> {
-        if self.pu.is_record_unfinished(lu(port)) {
+        if self.pu.is_record_unfinished(self.addresses.lu(port)) {
             return Err(PuError::Inhibited(Input::Sending));
         }
         self.readings[usize::from(port)] = Reading::new(read);
@@ -40,11 +40,11 @@ impl Sna {
 
     /// Gives the PU at least `least` more bytes of an unfinished record, or all that is left.
     fn continue_record(&mut self, port: u8, least: usize, cluster: &mut Cluster) {
-        if self.pu.is_record_unfinished(lu(port))
+        if self.pu.is_record_unfinished(self.addresses.lu(port))
             && let Some(device) = cluster.get_mut(port)
             && self.send_part(port, &mut device.buffer, least).is_err()
         {
-            self.pu.cancel_record(lu(port));
+            self.pu.cancel_record(self.addresses.lu(port));
         }
     }
 
@@ -59,12 +59,12 @@ impl Sna {
         if cluster.profile.sna.sys_req_while_sending == SysReqWhileSending::Finishes {
             self.continue_record(port, usize::MAX, cluster);
         }
-        self.pu.sys_req(lu(port))
+        self.pu.sys_req(self.addresses.lu(port))
     }
 
     fn send_part(&mut self, port: u8, buffer: &mut Buffer, least: usize) -> Result<(), PuError> {
         let reading = &mut self.readings[usize::from(port)];
-        self.pu.send_part(lu(port), |record, room| {
+        self.pu.send_part(self.addresses.lu(port), |record, room| {
             let is_last = buffer.read_part(reading, room.max(least), record);
             if is_last { Part::Last } else { Part::More }
         })

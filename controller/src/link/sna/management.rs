@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::alerts::Alerts;
-use super::lu;
 use crate::cluster::Ports;
 use crate::ds3270::{Buffer, Command, Inhibit};
+use crate::profile::Addresses;
 use crate::sna::management::{
     AdapterCounters, AlertCode, BasicAlert, Reqms, Statistics, StatisticsType,
 };
@@ -49,6 +49,7 @@ impl Totals {
 #[derive(Clone, Debug)]
 pub(crate) struct Manager {
     rules: Management,
+    addresses: Addresses,
     node: NodeId,
     pub(crate) totals: Totals,
     /// The totals when types 1, 2 and 3 were last reset.
@@ -66,16 +67,21 @@ impl Manager {
     pub(super) fn new(profile: &Profile, displays: impl Iterator<Item = u8>) -> Self {
         let xid = profile.sdlc.as_ref().and_then(|options| options.xid.as_deref());
         let node = xid.and_then(|xid| xid.get(2..)?.first_chunk().copied()).unwrap_or_default();
+        let addresses = profile.addresses();
         Self {
             rules: profile.management,
+            addresses,
             node: NodeId(u32::from_be_bytes(node)),
             totals: Totals::default(),
             reset: Default::default(),
             frames_while_down: 0,
-            monitor: profile.sna.nmvt.then(|| ResponseTimeMonitor::new(displays.map(lu))),
+            monitor: profile
+                .sna
+                .nmvt
+                .then(|| ResponseTimeMonitor::new(displays.map(|port| addresses.lu(port)))),
             now: Duration::ZERO,
             entered: Ports::default(),
-            alerts: Alerts::new(profile.management),
+            alerts: Alerts::new(profile.management, addresses),
             ru: Vec::new(),
         }
     }
@@ -85,7 +91,8 @@ impl Manager {
         self.now = now;
         self.alerts.now = now;
         if let Some(monitor) = &mut self.monitor {
-            core::mem::take(&mut self.entered).for_each(|port| monitor.handle_aid(now, lu(port)));
+            core::mem::take(&mut self.entered)
+                .for_each(|port| monitor.handle_aid(now, self.addresses.lu(port)));
         }
     }
 
@@ -221,7 +228,7 @@ impl Manager {
         }
         while let Some(lu) = self.monitor.as_mut().and_then(ResponseTimeMonitor::poll_alert) {
             if let Some(alert) = BasicAlert::from_code(AlertCode::RTM_OVERFLOW) {
-                _ = self.alerts.send(super::port(lu), alert, None, pu);
+                _ = self.alerts.send(self.addresses.port(lu), alert, None, pu);
             }
         }
         self.alerts.send_due_reports(pu);

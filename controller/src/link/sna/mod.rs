@@ -15,19 +15,9 @@ use self::scs_chain::ScsChain;
 use self::watch::Watch;
 use crate::cluster::{Cluster, Ports};
 use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
+use crate::profile::Addresses;
 use crate::sna::{self, Input, Outcome, Piece, Pu, ScreenSize, Sense, Session};
 use crate::{Event, Fault, Owner, PrinterSharing};
-
-/// The address of port 0. Address 0 is the PU, and 1 is not used.
-const FIRST_LU: u8 = 2;
-
-pub(crate) const fn lu(port: u8) -> u8 {
-    port + FIRST_LU
-}
-
-const fn port(lu: u8) -> Option<u8> {
-    lu.checked_sub(FIRST_LU)
-}
 
 /// What the PU is to be told about a piece of host data.
 enum Answer {
@@ -41,6 +31,7 @@ enum Answer {
 #[derive(Clone, Debug)]
 pub(crate) struct Sna {
     pub(crate) pu: Pu,
+    pub(crate) addresses: Addresses,
     pub(crate) manager: Manager,
     pub(crate) watch: Watch,
     /// The sizes of each port's BIND.
@@ -67,6 +58,7 @@ impl Sna {
             options.departures |= sna::Departures::BIND_WAITS_FOR_COPY;
         }
         let mut pu = Pu::new(options);
+        let addresses = cluster.profile.addresses();
         for (port, device) in cluster.ports.filter_map(|port| Some((port, cluster.get(port)?))) {
             let (default, alternate) = device.sizes;
             let rows = default.rows().max(alternate.rows());
@@ -81,7 +73,7 @@ impl Sna {
                 sna::Device::Display(largest)
             };
             // The configuration was checked, so that no address is taken twice.
-            _ = pu.add_lu(lu(port), kind);
+            _ = pu.add_lu(addresses.lu(port), kind);
         }
         let count = cluster.ports.last().map_or(0, |port| usize::from(port) + 1);
         let displays = cluster.ports.filter(|&port| {
@@ -89,8 +81,9 @@ impl Sna {
         });
         Self {
             pu,
+            addresses,
             manager: Manager::new(&cluster.profile, displays),
-            watch: Watch::new(count),
+            watch: Watch::new(count, addresses),
             bound: alloc::vec![None; count],
             scs: Ports::default(),
             chains: alloc::vec![ScsChain::default(); count],
@@ -136,7 +129,7 @@ impl Sna {
             self.watch.observe(&event, cluster);
             let (address, fault) = match event {
                 sna::Event::Data { lu, piece } => {
-                    let Some(port) = port(lu) else { continue };
+                    let Some(port) = self.addresses.port(lu) else { continue };
                     if cluster.get(port).is_some_and(|device| device.is_line_terminal) {
                         cluster.report(Event::LineData { port });
                         continue;
@@ -174,7 +167,7 @@ impl Sna {
                     continue;
                 }
                 sna::Event::PartDue { lu } => {
-                    if let Some(port) = port(lu).filter(|&port| {
+                    if let Some(port) = self.addresses.port(lu).filter(|&port| {
                         cluster.get(port).is_some_and(|device| !device.is_line_terminal)
                     }) {
                         self.send_next_part(port, cluster);
@@ -201,7 +194,7 @@ impl Sna {
                 }
                 other => {
                     if let sna::Event::Bound { lu, .. } | sna::Event::Cleared { lu } = other
-                        && let Some(port) = port(lu)
+                        && let Some(port) = self.addresses.port(lu)
                     {
                         self.chains[usize::from(port)].reset();
                     }
@@ -209,7 +202,10 @@ impl Sna {
                     continue;
                 }
             };
-            cluster.fault(port(address).filter(|&port| cluster.get(port).is_some()), fault);
+            cluster.fault(
+                self.addresses.port(address).filter(|&port| cluster.get(port).is_some()),
+                fault,
+            );
         }
     }
 
@@ -220,10 +216,11 @@ impl Sna {
                 if sense == Sense::INTERVENTION_REQUIRED {
                     self.stopped.insert(port);
                 }
-                self.pu.refuse(lu(port), sense);
+                self.pu.refuse(self.addresses.lu(port), sense);
             }
             Answer::Read(read) => {
-                if let (true, Some(device)) = (self.pu.accept_read(lu(port)), cluster.get_mut(port))
+                if let (true, Some(device)) =
+                    (self.pu.accept_read(self.addresses.lu(port)), cluster.get_mut(port))
                 {
                     // If the session cannot send, the host has been told why.
                     _ = self.send_read(port, &mut device.buffer, read);
@@ -235,12 +232,12 @@ impl Sna {
 
     /// Tells the PU of a device's state, and the device of its LU's.
     pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
-        let lu = lu(port);
+        let lu = self.addresses.lu(port);
         let display_busy = cluster.is_busy(port);
         let Some(device) = cluster.get_mut(port) else { return };
         self.pu.set_power(lu, device.powered);
         if device.switches_mode && device.is_display() {
-            watch::accept_displaced_message(port, &mut self.pu);
+            watch::accept_displaced_message(lu, &mut self.pu);
         }
         let (news, verdict) = (device.copier.news.take(), device.verdict.take());
         let is_printer = device.printer.is_some();
@@ -297,6 +294,8 @@ fn note(
     scs: &mut Ports,
     cluster: &mut Cluster,
 ) -> Option<()> {
+    let addresses = cluster.profile.addresses();
+    let port = |lu| addresses.port(lu);
     match event {
         sna::Event::StatusChanged { lu } => _ = cluster.touch(port(lu)?),
         sna::Event::Bound { lu, session } => {

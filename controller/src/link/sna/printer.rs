@@ -1,7 +1,7 @@
 //! What an SNA host hears of a printer: its own LU's, or the one that a display copies to (PTS-100
 //! 3274 Remote Emulator, 7.3).
 
-use super::{Sna, lu};
+use super::Sna;
 use crate::cluster::copy::PrinterNews;
 use crate::cluster::printer::Printer;
 use crate::cluster::{Cluster, Trouble};
@@ -47,7 +47,7 @@ pub(super) fn refusal(printer: &mut Printer) -> Option<Sense> {
 impl Sna {
     /// Tells the PU of a printer's state. If `job_ended`, the host is about to get a response.
     pub(super) fn follow_printer(&mut self, port: u8, job_ended: bool, cluster: &mut Cluster) {
-        let lu = lu(port);
+        let lu = self.addresses.lu(port);
         let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut())
         else {
             return;
@@ -90,7 +90,7 @@ impl Sna {
         if !self.scs.contains(port) {
             return Err(PuError::Inhibited(Input::Unowned));
         }
-        self.pu.attn(lu(port))?;
+        self.pu.attn(self.addresses.lu(port))?;
         if let Some(printer) = cluster.printer(port) {
             printer.program_access = aid.pa_number();
         }
@@ -104,11 +104,11 @@ impl Sna {
             PrinterNews::Withdrawn => Sense::RESOURCE_NOT_AVAILABLE,
         };
         // An application that has lost the display hears of that when it gets it back.
-        let lu_status = self.pu.status(lu(port));
+        let lu_status = self.pu.status(self.addresses.lu(port));
         if lu_status
             .is_some_and(|lu| lu.owner == Some(Session::LuLu) && lu.input != Input::PoweredOff)
         {
-            self.pu.report_status(lu(port), status.with_detail(SUBSIDIARY));
+            self.pu.report_status(self.addresses.lu(port), status.with_detail(SUBSIDIARY));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The logical unit of a display whose screen is elsewhere.
 
-use super::{Answer, Sna, lu};
+use super::{Answer, Sna};
 use crate::cluster::Cluster;
 use crate::cluster::remote::{Arrival, MAX_RECORD, Verdict, is_from_key};
 use crate::ds3270::Outcome;
@@ -42,7 +42,7 @@ impl Sna {
         outcome: Outcome,
         cluster: &mut Cluster,
     ) {
-        let lu = lu(port);
+        let lu = self.addresses.lu(port);
         match (verdict, outcome.print()) {
             (Verdict::Refuse(Refusal::DataStream(fault)), _) => {
                 self.pu.refuse(lu, Sense::from_code(fault.sense()));
@@ -79,7 +79,7 @@ impl Sna {
         };
         let Some(record) = remote.unsent_input() else { return };
         let is_key = is_from_key(record);
-        match self.pu.send(lu(port), record) {
+        match self.pu.send(self.addresses.lu(port), record) {
             Err(PuError::Inhibited(Input::Unowned) | PuError::TooLong { .. }) => {
                 return cluster.drop_input(port);
             }

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Answer, Sna, lu};
+use super::{Answer, Sna};
 use crate::Fault;
 use crate::cluster::Cluster;
 use crate::ds3270::{ScsFields, ScsQuery, Size, WriteError};
@@ -155,23 +155,23 @@ impl Sna {
     /// Accepts a piece and, if it ends an SCS printer's query, sends the reply behind a header.
     pub(super) fn accept(&mut self, port: u8, cluster: &Cluster) {
         let Some(query) = self.chains[usize::from(port)].query.take() else {
-            return self.pu.accept(lu(port));
+            return self.pu.accept(self.addresses.lu(port));
         };
         // If the host has kept the direction, the PU refuses the chain.
-        if !self.pu.accept_read(lu(port)) {
+        if !self.pu.accept_read(self.addresses.lu(port)) {
             return;
         }
         let profile = &cluster.profile;
         let page = Size::new(profile.scs.max_page_length, profile.scs.max_line_length);
         let header = Destination::new(StreamProfile::STRUCTURED_FIELDS).for_reply();
-        let sent = self.pu.send_with_header(lu(port), |record| {
+        let sent = self.pu.send_with_header(self.addresses.lu(port), |record| {
             // A `Vec` always has room.
             _ = FmHeader::from(Content::Destination(header)).emit(record);
             query.answer(&profile.data_stream, page.unwrap_or(Size::MODEL_2), record);
         });
         // Only a BIND that allows one short RU a chain leaves no room for it.
         if sent.is_err() {
-            _ = self.pu.send(lu(port), &[]);
+            _ = self.pu.send(self.addresses.lu(port), &[]);
         }
     }
 }

@@ -5,8 +5,8 @@
 
 use alloc::vec::Vec;
 
-use super::{lu, port};
 use crate::cluster::Cluster;
+use crate::profile::Addresses;
 use crate::sna::ru::UnbindType;
 use crate::sna::{Event, Pu, Session};
 
@@ -56,11 +56,12 @@ pub(crate) struct Record {
 pub(crate) struct Watch {
     /// By port.
     records: Vec<Record>,
+    addresses: Addresses,
 }
 
 impl Watch {
-    pub(super) fn new(ports: usize) -> Self {
-        Self { records: alloc::vec![Record::default(); ports] }
+    pub(super) fn new(ports: usize, addresses: Addresses) -> Self {
+        Self { records: alloc::vec![Record::default(); ports], addresses }
     }
 
     pub(crate) fn record(&mut self, port: u8) -> Option<&mut Record> {
@@ -96,7 +97,7 @@ impl Watch {
     }
 
     fn add(&mut self, lu: u8, news: News, endings: Endings) {
-        if let Some(record) = port(lu).and_then(|port| self.record(port)) {
+        if let Some(record) = self.addresses.port(lu).and_then(|port| self.record(port)) {
             record.news |= news;
             record.endings |= endings;
         }
@@ -106,7 +107,8 @@ impl Watch {
 /// A port that switches is a display only while it is bound as LU type 2 (IBM 3708 Description,
 /// "Operating Mode" and "SSCP Communications before the BIND").
 fn switch_mode(lu: u8, line_mode: bool, cluster: &mut Cluster) {
-    if let Some(device) = port(lu).and_then(|port| cluster.get_mut(port))
+    if let Some(device) =
+        cluster.profile.addresses().port(lu).and_then(|port| cluster.get_mut(port))
         && device.switches_mode
     {
         device.is_line_terminal = line_mode;
@@ -115,8 +117,8 @@ fn switch_mode(lu: u8, line_mode: bool, cluster: &mut Cluster) {
 
 /// Answers what the SSCP had sent to a line terminal that has now become a display. The new screen
 /// takes its place, and the application's data must not wait behind it.
-pub(super) fn accept_displaced_message(port: u8, pu: &mut Pu) {
-    if pu.unanswered(lu(port)).is_some_and(|piece| piece.session == Session::SscpLu) {
-        pu.accept(lu(port));
+pub(super) fn accept_displaced_message(lu: u8, pu: &mut Pu) {
+    if pu.unanswered(lu).is_some_and(|piece| piece.session == Session::SscpLu) {
+        pu.accept(lu);
     }
 }
