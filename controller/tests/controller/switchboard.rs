@@ -203,6 +203,22 @@ fn the_screens_lead_to_the_second_host_which_alone_hears_of_the_terminal() {
     unit.types(0, "####\r").shows(0, &["<hang up>"]).got(1, &[POWER_OFF]);
 }
 
+/// "3708 Port Logon Screens", and chapter 4, "Operating Mode".
+#[test]
+fn a_port_for_conversion_only_logs_on_line_by_line_on_a_clear_screen() {
+    let mut unit = Unit::new(1, |_| ());
+    let mut config = Config::new(Attachment::Sna);
+    config.profile = Profile::ibm_3708();
+    unit.hosts = vec![Controller::new(config).unwrap()];
+    let mut port = PortSetup::new(0);
+    port.terminal = Terminal::builtin("adm3a");
+    unit.board = Switchboard::new(SwitchboardSetup::new(vec![port]), &mut unit.hosts).unwrap();
+    unit.activate(0).connect(0).types(0, "1\rA\r").got(0, &[POWER_ON, "C10D"]);
+    unit.shows(0, &["\x1A", "C3:", "\x1A", "C4:"]);
+    assert_eq!(unit.command(0, 2, LINE_BIND).sense[0], "0821");
+    unit.bind(0, 2, SCREEN_BIND).host(0, "2C00 0201 0001 0380A0 F5C3 C8C9").shows(0, &["HI"]);
+}
+
 /// "Short Logon Screens".
 #[test]
 fn a_short_screen_grows_after_a_question_mark_or_a_wrong_answer() {

@@ -266,6 +266,7 @@ impl TerminalPort {
     }
 
     fn ask(&mut self, screen: Screen, cx: &Context<'_>) {
+        self.clear_for_logon();
         self.show(screen, self.setup.short_screens, cx);
         self.prompt();
         self.stage = Stage::Asking(Question::new(screen));
@@ -288,6 +289,19 @@ impl TerminalPort {
         // The names are the installation's own, and must not act as control sequences.
         let is_plain = |character: &char| matches!(character, ' '..='~' | '\r' | '\n');
         self.out.extend(text.chars().filter(is_plain).map(|character| character as u8));
+    }
+
+    fn clear_for_logon(&mut self) {
+        if self.equipment.clears_for_logon {
+            self.clear_screen();
+        }
+    }
+
+    /// A terminal whose type is not known yet cannot be cleared.
+    fn clear_screen(&mut self) {
+        if let Some(terminal) = &self.equipment.terminal {
+            Painter::new(terminal).finish(&mut self.out);
+        }
     }
 
     fn say(&mut self, message: &str) {
@@ -370,6 +384,9 @@ impl TerminalPort {
     }
 
     fn join_sna_host(&mut self, host: usize, cx: &mut Context<'_>) {
+        if self.setup.logon_indication || self.setup.host_selection {
+            self.clear_for_logon();
+        }
         if self.setup.logon_indication {
             self.show(Screen::LogonIndication, self.setup.short_screens, cx);
         }
@@ -412,10 +429,8 @@ impl TerminalPort {
             Stage::PassingThrough(index) => cx.ascii_hosts[index].lose_terminal(),
             _ => {}
         }
-        if core::mem::take(&mut self.is_painted)
-            && let Some(terminal) = &self.equipment.terminal
-        {
-            Painter::new(terminal).finish(&mut self.out);
+        if core::mem::take(&mut self.is_painted) {
+            self.clear_screen();
         }
     }
 

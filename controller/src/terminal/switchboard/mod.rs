@@ -327,6 +327,7 @@ impl Switchboard {
             conversion,
             enveloping: enveloping.cloned().unwrap_or_default(),
             printer: printer.transpose()?,
+            clears_for_logon: !hosts.iter().any(|host| host.may_be_line_terminal(port)),
             may_leave: setup.logon_indication || setup.host_selection,
         };
         self.terminals.push(TerminalPort::new(setup, equipment, terminal_hosts));

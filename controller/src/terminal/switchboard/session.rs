@@ -22,6 +22,8 @@ pub(super) struct Equipment {
     pub(super) printer: Option<(usize, u8)>,
     /// The port has logon screens, which promise that `####` hangs up.
     pub(super) may_leave: bool,
+    /// The port is for protocol conversion only, so each logon screen begins on a clear screen.
+    pub(super) clears_for_logon: bool,
 }
 
 #[derive(Clone, Debug)]
