@@ -188,6 +188,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
     let mut config = Config::new(attachment);
     config.profile =
         Profile::all().nth(usize::from(machine % 7)).unwrap_or_else(Profile::pts_100_ascii);
+    config.profile.data_stream.strict = machine >= 0x80;
     config.devices[1] = Device::printer(1, Authorization::SHARED);
     let Ok(mut controller) = Controller::new(config.clone()) else { return };
     let vt100 = Terminal::builtin("vt100").unwrap();

@@ -1,5 +1,5 @@
 //! Under any options, records and keys, a buffer is the same however records are split, reports
-//! every row that changes, and serves a clean screen afterwards.
+//! every row that changes, sends only what its read state says, and serves a clean screen afterwards.
 #![no_main]
 
 use arbitrary::Arbitrary;
@@ -13,6 +13,11 @@ enum Step<'a> {
     Card(&'a [u8]),
     RemoveCard,
     Acknowledge,
+    AcknowledgeRead,
+    Poll,
+    Turn(u8),
+    BeginBracket,
+    ScsChain { chain: &'a [u8], piece: u8 },
     Sscp(&'a [u8]),
     LeaveSscp,
     Replay(&'a [u8]),
@@ -25,8 +30,8 @@ fn size(choice: u8) -> Size {
     Size::new(1 + choice % 5, [1, 2, 7, 32, 43, 64][usize::from(choice) / 5 % 6]).unwrap()
 }
 
-fn options(mut bits: u32) -> Options {
-    let mut pick = |count: u32| {
+fn options(mut bits: u64) -> Options {
+    let mut pick = |count: u64| {
         let choice = bits % count;
         bits /= count;
         choice as usize
@@ -59,6 +64,10 @@ fn options(mut bits: u32) -> Options {
         &mut o.delete_stops_at_null,
         &mut o.line_edit_below_fields,
         &mut o.null_blank,
+        &mut o.strict,
+        &mut o.field_outlining,
+        &mut o.field_validation,
+        &mut o.transparency,
     ] {
         *flag = pick(2) == 1;
     }
@@ -92,6 +101,7 @@ fn key(choice: u8, code: u8) -> Key {
         FieldMark,
         CursorSelect,
         NullBlank,
+        ErrorOverride,
         Reset,
     ];
     keys[usize::from(choice) % keys.len()]
@@ -111,9 +121,27 @@ fn send(buffer: &mut Buffer, record: &[u8], piece: u8) {
     }
     let result = buffer.apply(record);
     assert_eq!(split.finish(), result);
+    assert_eq!(split.read_state(), buffer.read_state());
+    assert!(split.fields().eq(buffer.fields()));
     assert!(split.cells(0, u16::MAX).eq(buffer.cells(0, u16::MAX)));
     if let Some(read) = result.ok().and_then(|outcome| outcome.read()) {
         assert_eq!(reply(&mut split, read), reply(buffer, read));
+    }
+}
+
+/// An SCS printer finds the same text and query however its chain is split.
+fn send_scs(chain: &[u8], piece: u8, options: &Options) {
+    let read = |len: usize| {
+        let (mut fields, mut text) = (ScsFields::default(), Vec::new());
+        let written = chain.chunks(len).try_for_each(|piece| fields.write(piece, &mut text));
+        (written.and_then(|()| fields.finish()), text)
+    };
+    let whole = read(usize::MAX);
+    assert_eq!(read(usize::from(piece.max(1))), whole);
+    if let (Ok(Some(query)), _) = whole {
+        let mut replies = Vec::new();
+        query.answer(options, Size::MODEL_2, &mut replies);
+        assert!(StructuredFields::new(&replies).all(|field| field.is_ok()));
     }
 }
 
@@ -141,6 +169,20 @@ fn run(buffer: &mut Buffer, first: &Buffer, step: Step) {
         Step::Card(data) => _ = buffer.insert_card(data),
         Step::RemoveCard => _ = buffer.remove_card(),
         Step::Acknowledge => buffer.acknowledge(),
+        Step::AcknowledgeRead => buffer.acknowledge_read(),
+        Step::Poll => {
+            if let Some(read) = buffer.pending_read() {
+                reply(buffer, read);
+                buffer.acknowledge();
+                assert_eq!(buffer.pending_read(), None);
+            }
+        }
+        Step::Turn(turn) => {
+            let turns = [Turn::Host, Turn::HostUntilRestore, Turn::Operator, Turn::Either];
+            buffer.set_turn(turns[usize::from(turn % 4)]);
+        }
+        Step::BeginBracket => buffer.begin_bracket(),
+        Step::ScsChain { chain, piece } => send_scs(chain, piece, buffer.options()),
         Step::Sscp(message) => _ = buffer.write_sscp(message),
         Step::LeaveSscp => buffer.set_sscp_mode(false),
         Step::Replay(record) => _ = buffer.replay(record),
@@ -151,9 +193,11 @@ fn run(buffer: &mut Buffer, first: &Buffer, step: Step) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: (u32, u8, u8, Vec<Step>)| {
-    let (bits, default, alternate, steps) = input;
+libfuzzer_sys::fuzz_target!(|input: (u64, u8, u8, u8, Vec<Step>)| {
+    let (bits, link, default, alternate, steps) = input;
     let mut buffer = Buffer::new(size(default), size(alternate), options(bits));
+    let links = [Environment::Direct, Environment::Sna, Environment::Bsc, Environment::Channel];
+    buffer.set_environment(links[usize::from(link % 4)]);
     let mut first = None;
     // The MDT is not seen, so it does not count as a change.
     let look = |cell: Cell| {
@@ -168,6 +212,11 @@ libfuzzer_sys::fuzz_target!(|input: (u32, u8, u8, Vec<Step>)| {
         for row in (0..buffer.size().rows()).filter(|&row| !changed.contains(row)) {
             assert!(buffer.row(row).map(look).eq(before.row(row).map(look)));
         }
+        let holds_input = matches!(
+            buffer.read_state(),
+            ReadState::PendingEnter | ReadState::PendingStackedEnter | ReadState::RetryStackedEnter
+        );
+        assert_eq!(buffer.pending_aid().is_some(), holds_input);
         assert!(buffer.cursor() < buffer.size().cells());
         assert!(reply(&mut buffer, Read::SSCP).len() <= 256);
         assert!(!reply(&mut buffer, Read::MODIFIED).is_empty());
@@ -175,5 +224,6 @@ libfuzzer_sys::fuzz_target!(|input: (u32, u8, u8, Vec<Step>)| {
     let (default, alternate) = buffer.sizes();
     let mut fresh = Buffer::new(default, alternate, *buffer.options());
     buffer.reset();
+    assert_eq!(buffer.read_state(), ReadState::Normal);
     assert_eq!(reply(&mut buffer, Read::BUFFER), reply(&mut fresh, Read::BUFFER));
 });

@@ -25,6 +25,14 @@ fn check_body(orders: Orders, fields: StructuredFields, encoding: Encoding, body
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    // One field that fills the input, so that every ID is reached without a length to guess.
+    let field = [&[0, 0], data].concat();
+    check_body(
+        Orders::new(&[], Encoding::Ebcdic),
+        StructuredFields::new(&field),
+        Encoding::Ebcdic,
+        &field,
+    );
     for encoding in [Encoding::Ebcdic, Encoding::Ascii] {
         if let Ok(record) = Outbound::parse(data, encoding) {
             let mut out = Vec::new();

@@ -5,6 +5,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use bluewire_sna::fmh::{Content, FmHeader, FmHeaders};
 use bluewire_sna::management::{Nmvt, Subvector};
 use bluewire_sna::ru::Ru;
 use bluewire_sna::{AnyTh, Piu, RequestCode, ResponseTimeMonitor, Rh, Xid};
@@ -27,6 +28,23 @@ fn check_ru(rh: Rh, bytes: &[u8]) {
     match Ru::parse(rh, bytes) {
         Ok(ru) => check!(ru, bytes),
         Err(error) => assert!(error.offset() <= bytes.len()),
+    }
+}
+
+/// Headers emit as they came, and none has a password left once its secrets are blanked.
+fn check_fm_headers(ru: &[u8]) {
+    let mut offset = 0;
+    for header in FmHeaders::new(ru).flatten() {
+        check!(header, ru[offset..][..header.encoded_len()]);
+        offset += header.encoded_len();
+    }
+    let mut masked = ru.to_vec();
+    FmHeader::secrets(ru).for_each(|range| masked[range].fill(0));
+    for header in FmHeaders::new(&masked).flatten() {
+        if let Content::Attach(attach) = header.content {
+            let password = attach.security.and_then(|security| security.password());
+            assert!(password.unwrap_or_default().iter().all(|&byte| byte == 0));
+        }
     }
 }
 
@@ -91,13 +109,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
         assert!(piu.segments(piu.th.daf.into()).flat_map(|segment| segment.ru).eq(piu.ru));
     }
-    for code in
-        [RequestCode::BIND, RequestCode::NOTIFY, RequestCode::TERM_SELF, RequestCode::RECFMS]
-    {
+    for code in [
+        RequestCode::BIND,
+        RequestCode::NOTIFY,
+        RequestCode::TERM_SELF,
+        RequestCode::RECFMS,
+        RequestCode::STSN,
+    ] {
         check_ru(code.rh(), &[code.as_bytes(), data].concat());
     }
     for key in [0x0000, 0x0025, 0x0080, 0x8080] {
         check_ru(RequestCode::NMVT.rh(), &nmvt(key, data));
     }
+    check_fm_headers(data);
+    let attach = [(data.len() as u8).wrapping_add(9), 5, 0x02, 0xFF, 0, 3, 0xD0, 0, 0];
+    check_fm_headers(&[&attach, data].concat());
     drive_monitor(data);
 });
