@@ -7,6 +7,20 @@ use proptest::prelude::*;
 use crate::generate;
 use crate::support::*;
 
+/// The structured fields that are parsed, and two that are only named.
+const FIELD_IDS: &[&[u8]] = &[
+    &[0x00],
+    &[0x06],
+    &[0x0C],
+    &[0x0D],
+    &[0x0E],
+    &[0x41],
+    &[0x80],
+    &[0x81],
+    &[0x0F, 0x01],
+    &[0x0F, 0x02],
+];
+
 /// Sizes that do and do not fill their last 64-position word.
 fn start(seed: u64) -> (Rng, Size, Buffer) {
     let mut rng = Rng::with_seed(seed);
@@ -62,6 +76,59 @@ proptest! {
         prop_assert_eq!(split.finish(), whole.apply(&record));
         prop_assert_eq!(split.all_cells(), whole.all_cells());
         prop_assert_eq!(split.reply(Read::BUFFER), whole.reply(Read::BUFFER));
+    }
+
+    #[test]
+    fn any_structured_field_re_emits(
+        id in prop::sample::select(FIELD_IDS),
+        body in prop::collection::vec(prop_oneof![0..8_u8, any::<u8>()], 0..40),
+    ) {
+        let input = [&[0, (2 + id.len() + body.len()) as u8], id, &body].concat();
+        for field in StructuredFields::new(&input).flatten() {
+            let mut out = Vec::new();
+            field.emit(&mut out).unwrap();
+            prop_assert_eq!(&out, &input);
+        }
+    }
+
+    #[test]
+    fn a_strict_display_with_every_feature_takes_any_split_on_any_link(seed: u64) {
+        let (mut rng, size, _) = start(seed);
+        let mut options = Options::default();
+        options.strict = rng.bool();
+        options.field_outlining = true;
+        options.field_validation = true;
+        options.transparency = true;
+        let links = [Environment::Direct, Environment::Sna, Environment::Bsc, Environment::Channel];
+        let mut whole = Buffer::new(size, size, options);
+        whole.set_environment(*rng.choice(&links).unwrap());
+        for _ in 0..8 {
+            let mut record = generate::record(&mut rng, size);
+            if rng.bool() {
+                // A field with any validation, outline or transparency.
+                record.extend([0x29, 1, *rng.choice(&[0xC1, 0xC2, 0x46]).unwrap(), rng.u8(..16)]);
+            }
+            if rng.bool() {
+                let at = rng.usize(..record.len());
+                record[at] = rng.u8(..);
+            }
+            let mut split = whole.clone();
+            for piece in record.chunks(rng.usize(1..9)) {
+                let _ = split.write(piece);
+            }
+            prop_assert_eq!(split.finish(), whole.apply(&record));
+            prop_assert_eq!(split.read_state(), whole.read_state());
+            prop_assert!(split.fields().eq(whole.fields()));
+            prop_assert_eq!(split.all_cells(), whole.all_cells());
+            for key in [generate::key(&mut rng, size), Key::Aid(Aid::ENTER), Key::Reset] {
+                let _ = whole.press(key);
+            }
+            if let Some(read) = whole.pending_read().filter(|_| rng.bool()) {
+                whole.reply(read);
+                whole.acknowledge();
+                prop_assert_eq!(whole.pending_read(), None);
+            }
+        }
     }
 
     #[test]
