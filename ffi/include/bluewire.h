@@ -137,6 +137,11 @@ const char *bw_version(void);
 #define BW_OPT_TN3270_ASSOCIATE 10
 // Whether a display asks for CONTENTION-RESOLUTION: 0 or 1. The default is 1.
 #define BW_OPT_TN3270_CONTENTION 11
+// Whether to refuse all that IBM's 3270 Data Stream Programmer's Reference forbids: 0 or 1. Real
+// hosts break those rules, so it is for testing them.
+#define BW_OPT_STRICT 12
+// Whether the keyboard enforces mandatory-fill and mandatory-entry fields: 0 or 1.
+#define BW_OPT_FIELD_VALIDATION 13
 
 // Only the host may use the printer.
 #define BW_MODE_SYSTEM 1
@@ -213,6 +218,10 @@ int bw_config_add_printer(bw_config *config, int port, int mode);
 #define BW_INHIBIT_PRINTER_NOT_WORKING 0x0400
 // The operator may not use that printer.
 #define BW_INHIBIT_UNAUTHORIZED 0x0800
+// The operator tried to leave a mandatory-fill field that is not full.
+#define BW_INHIBIT_MANDATORY_FILL 0x1000
+// The operator tried to send with nothing entered in a mandatory-entry field.
+#define BW_INHIBIT_MANDATORY_ENTRY 0x2000
 
 // The position holds a field attribute.
 #define BW_CELL_ATTRIBUTE 0x01

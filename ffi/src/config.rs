@@ -76,6 +76,11 @@ pub const BW_OPT_TN3270_NAMES: c_int = 9;
 pub const BW_OPT_TN3270_ASSOCIATE: c_int = 10;
 /// Whether a display asks for CONTENTION-RESOLUTION: 0 or 1. The default is 1.
 pub const BW_OPT_TN3270_CONTENTION: c_int = 11;
+/// Whether to refuse all that IBM's 3270 Data Stream Programmer's Reference forbids: 0 or 1. Real
+/// hosts break those rules, so it is for testing them.
+pub const BW_OPT_STRICT: c_int = 12;
+/// Whether the keyboard enforces mandatory-fill and mandatory-entry fields: 0 or 1.
+pub const BW_OPT_FIELD_VALIDATION: c_int = 13;
 
 /// Only the host may use the printer.
 pub const BW_MODE_SYSTEM: c_int = 1;
@@ -186,6 +191,8 @@ impl bw_config {
                 self.profile.scs.line_length = narrow(value, "the line length")?
             }
             BW_OPT_PRINT_LINES => self.profile.scs.page_length = narrow(value, "the page length")?,
+            BW_OPT_STRICT => self.profile.data_stream.strict = value != 0,
+            BW_OPT_FIELD_VALIDATION => self.profile.data_stream.field_validation = value != 0,
             BW_OPT_TN3270_ASSOCIATE => self.tn3270.associate = value != 0,
             BW_OPT_TN3270_CONTENTION => self.tn3270.contention_resolution = value != 0,
             _ => return Err(Error::unknown("integer option", option)),

@@ -44,6 +44,10 @@ pub const BW_INHIBIT_PRINTER_BUSY: u32 = 0x0200;
 pub const BW_INHIBIT_PRINTER_NOT_WORKING: u32 = 0x0400;
 /// The operator may not use that printer.
 pub const BW_INHIBIT_UNAUTHORIZED: u32 = 0x0800;
+/// The operator tried to leave a mandatory-fill field that is not full.
+pub const BW_INHIBIT_MANDATORY_FILL: u32 = 0x1000;
+/// The operator tried to send with nothing entered in a mandatory-entry field.
+pub const BW_INHIBIT_MANDATORY_ENTRY: u32 = 0x2000;
 
 /// The position holds a field attribute.
 pub const BW_CELL_ATTRIBUTE: u32 = 0x01;
@@ -136,7 +140,7 @@ unsafe impl Record for bw_field {
 }
 
 /// The C values are fixed, whatever becomes of the Rust ones.
-const INHIBITS: [(Inhibit, u32); 12] = [
+const INHIBITS: [(Inhibit, u32); 14] = [
     (Inhibit::SYSTEM, BW_INHIBIT_SYSTEM),
     (Inhibit::WAIT, BW_INHIBIT_WAIT),
     (Inhibit::HELD, BW_INHIBIT_HELD),
@@ -149,6 +153,8 @@ const INHIBITS: [(Inhibit, u32); 12] = [
     (Inhibit::PRINTER_BUSY, BW_INHIBIT_PRINTER_BUSY),
     (Inhibit::PRINTER_NOT_WORKING, BW_INHIBIT_PRINTER_NOT_WORKING),
     (Inhibit::UNAUTHORIZED, BW_INHIBIT_UNAUTHORIZED),
+    (Inhibit::MANDATORY_FILL, BW_INHIBIT_MANDATORY_FILL),
+    (Inhibit::MANDATORY_ENTRY, BW_INHIBIT_MANDATORY_ENTRY),
 ];
 
 /// A buffer and its code page, whether a controller or the caller owns it.

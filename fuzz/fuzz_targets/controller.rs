@@ -5,6 +5,8 @@
 
 #[path = "../../controller/tests/support/mod.rs"]
 mod support;
+#[path = "controller/telnet.rs"]
+mod telnet;
 
 use std::time::Duration;
 
@@ -14,7 +16,7 @@ use bluewire_controller::sna::Then;
 use bluewire_controller::termtables::{PortOptions, Terminal};
 use bluewire_controller::{
     Action, AsciiTerminal, Attachment, Authorization, ChannelModel, Config, Controller, Device,
-    PrinterMode, PrinterState, Profile, bsc, sdlc,
+    PrinterMode, PrinterState, Profile, Tn3270Protocol, bsc, sdlc,
 };
 use support::host::{Host, Link, News};
 
@@ -37,6 +39,8 @@ enum Step<'a> {
     Printer(u8),
     Authorize(u8, u16),
     Channel(u8, u8, bool, &'a [u8]),
+    ResetChannel,
+    Rewind,
 }
 
 struct Rig {
@@ -129,15 +133,6 @@ impl Rig {
 
     fn step(&mut self, step: Step<'_>) {
         let controller = &mut self.controller;
-        let keys = [
-            Key::Aid(Aid::ENTER),
-            Key::Aid(Aid::CLEAR),
-            Key::Reset,
-            Key::Tab,
-            Key::Character(0x61),
-        ];
-        let own =
-            [Action::SysReq, Action::Attn, Action::Print, Action::DeviceCancel, Action::LoadMatrix];
         match step {
             Step::Send(port, then, data) => {
                 let then =
@@ -148,48 +143,65 @@ impl Rig {
             Step::Noise(bytes) => self.input(bytes),
             Step::Turns(count) => (0..=count % 16).for_each(|_| self.turn()),
             Step::Wait(seconds) => self.now += Duration::from_secs(seconds.into()),
-            Step::LineLost => controller.handle_line_lost(),
             Step::Keys(mut bytes) => self.terminal.handle_input(self.now, &mut bytes, controller),
-            Step::Press(port, index) => {
-                let action =
-                    keys.map(Action::Key).into_iter().chain(own).nth(usize::from(index % 16));
-                _ = controller.press(port % 3, action.unwrap_or(Action::Ident(index / 2)));
-            }
-            Step::Record(record) => _ = controller.enter_record(0, record),
-            Step::Card(stripe) => _ = controller.set_card(0, stripe),
-            Step::Power(port, on) => _ = controller.set_power(port % 3, on),
-            Step::EndSession(port) => _ = controller.end_session(port % 3),
-            Step::Printer(state) => {
-                let states = [PrinterState::Ready, PrinterState::Busy, PrinterState::PaperOut];
-                controller.set_printer_state(1, states[usize::from(state % 3)]).unwrap();
-            }
-            Step::Authorize(mode, classes) => {
-                let modes = [PrinterMode::System, PrinterMode::Local, PrinterMode::Shared];
-                let row = Authorization { mode: modes[usize::from(mode % 3)], classes, sources: 1 };
-                controller.authorize(1, row).unwrap();
-            }
-            Step::Channel(port, command, chained, data) => {
-                _ = controller.execute(port % 3, command, data, chained);
-            }
+            _ => operate(controller, step),
         }
         self.drain();
         self.host.news.clear();
     }
 }
 
+/// The steps that need neither a host nor an ASCII terminal.
+fn operate(controller: &mut Controller, step: Step<'_>) {
+    let keys =
+        [Key::Aid(Aid::ENTER), Key::Aid(Aid::CLEAR), Key::Reset, Key::Tab, Key::Character(0x61)];
+    let own =
+        [Action::SysReq, Action::Attn, Action::Print, Action::DeviceCancel, Action::LoadMatrix];
+    match step {
+        Step::LineLost => controller.handle_line_lost(),
+        Step::Press(port, index) => {
+            let action = keys.map(Action::Key).into_iter().chain(own).nth(usize::from(index % 16));
+            _ = controller.press(port % 3, action.unwrap_or(Action::Ident(index / 2)));
+        }
+        Step::Record(record) => _ = controller.enter_record(0, record),
+        Step::Card(stripe) => _ = controller.set_card(0, stripe),
+        Step::Power(port, on) => _ = controller.set_power(port % 3, on),
+        Step::EndSession(port) => _ = controller.end_session(port % 3),
+        Step::Printer(state) => {
+            let states = [PrinterState::Ready, PrinterState::Busy, PrinterState::PaperOut];
+            controller.set_printer_state(1, states[usize::from(state % 3)]).unwrap();
+        }
+        Step::Authorize(mode, classes) => {
+            let modes = [PrinterMode::System, PrinterMode::Local, PrinterMode::Shared];
+            let row = Authorization { mode: modes[usize::from(mode % 3)], classes, sources: 1 };
+            controller.authorize(1, row).unwrap();
+        }
+        Step::Channel(port, command, chained, data) => {
+            _ = controller.execute(port % 3, command, data, chained);
+        }
+        Step::ResetChannel => _ = controller.reset_channel(),
+        Step::Rewind => *controller = controller.clone(),
+        _ => {}
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
     let (machine, link, steps) = input;
-    let attachment = match link % 5 {
+    let attachment = match link % 7 {
         0 | 1 => Link::Sdlc.attachment(),
         2 => Link::Bsc.attachment(),
         3 => Attachment::Channel(ChannelModel::Model1B),
-        _ => Attachment::Channel(ChannelModel::Model1D),
+        4 => Attachment::Channel(ChannelModel::Model1D),
+        _ => Attachment::Tn3270(Tn3270Protocol::Extended),
     };
     let mut config = Config::new(attachment);
     config.profile =
         Profile::all().nth(usize::from(machine % 7)).unwrap_or_else(Profile::pts_100_ascii);
     config.profile.data_stream.strict = machine >= 0x80;
     config.devices[1] = Device::printer(1, Authorization::SHARED);
+    if let Attachment::Tn3270(_) = attachment {
+        return telnet::run(config, link & 0x80 != 0, link & 0x40 != 0, steps);
+    }
     let Ok(mut controller) = Controller::new(config.clone()) else { return };
     let vt100 = Terminal::builtin("vt100").unwrap();
     let terminal = AsciiTerminal::new(&mut controller, 0, &vt100, PortOptions::default()).unwrap();

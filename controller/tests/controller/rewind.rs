@@ -1,8 +1,8 @@
 //! An emulator rewinds by keeping clones, and may run a machine on any thread.
 
 use bluewire_controller::{
-    AsciiTerminal, Authorization, Controller, LineTerminal, bsc, ds3270, scs, sdlc, sna,
-    termtables, tn3270,
+    AsciiTerminal, Authorization, Controller, LineTerminal, OwnedEvent, bsc, ds3270, scs, sdlc,
+    sna, termtables, tn3270,
 };
 
 use crate::script::*;
@@ -11,6 +11,7 @@ const fn can_be_rewound<T: Clone + Send + 'static>() {}
 
 const _: () = {
     can_be_rewound::<Controller>();
+    can_be_rewound::<OwnedEvent>();
     can_be_rewound::<AsciiTerminal>();
     can_be_rewound::<LineTerminal>();
     can_be_rewound::<bsc::ControlStation>();
@@ -48,4 +49,29 @@ fn a_clone_goes_on_from_where_it_was_made() {
     s.controller = earlier;
     s.shows(0, "");
     s.types(0, "B").key(0, "Enter").request(0, "7D 40C2 11 40C1 C2").silence();
+}
+
+/// Every script also checks the owned form of each of the controller's events.
+#[test]
+fn owned_events_outlive_their_bytes_and_cross_threads() {
+    let bytes = hex("C8C9");
+    let unnumbered = sdlc::Event::Unnumbered(sdlc::Unnumbered::TEST, &bytes).into_owned();
+    let frame = sdlc::BitEvent::Frame(&bytes).into_owned();
+    let unit = bsc::Unit::default();
+    let test_request = bsc::ControlEvent::TestRequest { unit, text: &bytes }.into_owned();
+    let request = sna::Event::Management { ru: &bytes }.into_owned();
+    let reply = sna::PrimaryEvent::Management { ru: &bytes }.into_owned();
+    let typed = termtables::EnvelopeEvent::SystemRequest(&bytes).into_owned();
+    drop(bytes);
+
+    let check = move || {
+        let bytes = b"\xC8\xC9";
+        assert_eq!(unnumbered.as_event(), sdlc::Event::Unnumbered(sdlc::Unnumbered::TEST, bytes));
+        assert_eq!(frame.data()[..], *bytes);
+        assert_eq!(test_request.as_event(), bsc::ControlEvent::TestRequest { unit, text: bytes });
+        assert_eq!(request.as_event(), sna::Event::Management { ru: bytes });
+        assert_eq!(reply.as_event(), sna::PrimaryEvent::Management { ru: bytes });
+        assert_eq!(typed.as_event(), termtables::EnvelopeEvent::SystemRequest(bytes));
+    };
+    std::thread::spawn(check).join().unwrap();
 }

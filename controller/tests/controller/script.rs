@@ -210,6 +210,7 @@ impl Script {
         let page = self.controller.profile().print_code_page();
         loop {
             while let Some(event) = self.controller.poll_event() {
+                assert_eq!(event.clone().into_owned().as_event(), event);
                 let (port, text) = match event {
                     Event::Printed { port, output: scs::Event::Line(line) }
                         if !line.text().is_empty() =>

@@ -277,3 +277,49 @@ fn an_ascii_terminal_types_ahead_of_the_first_screen() {
     let shown = glass.screen().contents();
     assert!(shown.starts_with(" HI") && shown.contains("X SYSTEM"), "{shown}");
 }
+
+#[test]
+fn after_any_records_and_keys_a_new_connection_is_served() {
+    let records = [
+        FORM,
+        "F5C8 C1 15 19",
+        "F1C0",
+        "F2",
+        "F3 0005 01FF02",
+        "F1C3 11 7F7F",
+        "2BC1",
+        "",
+        "FFFF",
+        "3101 0303 B190 3080 0000 8787 0000 02 0000000000 1850 2B50 7F",
+    ];
+    let keys = ["Enter", "Clear", "SysReq", "Attn", "Reset", "Print", "Dup", "PF3"];
+    let states = [PrinterState::Ready, PrinterState::Busy, PrinterState::PaperOut];
+    for seed in 0..200 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut config, printer) = (Config::tn3270(PRINTER), u8::from(rng.bool()));
+        if printer == 1 {
+            config.devices = vec![MODEL_4, Device::printer(1, Authorization::SHARED)];
+        }
+        let mut s = extended(config, ["00 01 02 03", "00 02 04 05"][usize::from(printer)]);
+        for _ in 0..40 {
+            match rng.u8(..8) {
+                0 | 1 => _ = s.try_key(0, rng.choice(keys).unwrap()),
+                2 => _ = s.call(|c| c.set_printer_state(printer, rng.choice(states).unwrap())),
+                3 => _ = s.call(|c| c.set_power(0, rng.u8(..3) > 0)),
+                _ => {
+                    let header = [rng.u8(..14) % 11, rng.u8(..4), rng.u8(..3), 0, 0];
+                    s.record(&format!("{} {}", to_hex(&header), rng.choice(records).unwrap()));
+                }
+            }
+        }
+        s.controller.handle_line_lost();
+        s.call(|c| c.set_power(0, true).and(c.set_printer_state(printer, PrinterState::Ready)));
+        _ = s.try_key(0, "DeviceCancel");
+        s.host("FFFD19 FFFB19 FFFD00 FFFB00").sent.clear();
+        s.record("F5C3 C8C9").shows(0, "HI");
+        match printer {
+            0 => s.expect("016CD90200 FFEF").silence(),
+            _ => s.key(0, "Enter").expect("7D 4040 C8C9 FFEF").silence(),
+        };
+    }
+}

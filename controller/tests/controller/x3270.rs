@@ -5,6 +5,7 @@
 use std::collections::VecDeque;
 
 use bluewire_controller::ds3270::{Key, Size};
+use bluewire_controller::termtables::CodePage;
 use bluewire_controller::tn3270::Decoder;
 use bluewire_controller::{Authorization, Config, Device};
 
@@ -16,6 +17,8 @@ type Difference = (&'static str, &'static str, &'static str);
 const QUERY_REASON: &str = "each terminal describes itself: x3270 also lists partitions, file \
     transfer and its own name, and has another pixel size";
 const QUERY_REPLY: Difference = ("88 000E 8180", "88 000B 8180", QUERY_REASON);
+const ENVIRONMENT: Difference =
+    ("FFFB27", "FFFC27", "we refuse NEW-ENVIRON, which gives out the user's name");
 
 fn display(alternate: Size) -> Config {
     Config::tn3270(Device::display(0, (Size::MODEL_2, alternate)))
@@ -128,9 +131,7 @@ fn z_vm_which_falls_back_to_plain_tn3270() {
 fn a_host_that_asks_for_the_environment() {
     let mut config = older_display();
     config.tn3270.terminal_type = Some("IBM-3278-4-E".into());
-    let environment =
-        ("FFFB27", "FFFC27", "we refuse NEW-ENVIRON, which gives out the user's name");
-    assert_eq!(compare("tn3270/login", config, &[environment]), 6);
+    assert_eq!(compare("tn3270/login", config, &[ENVIRONMENT]), 6);
 }
 
 #[test]
@@ -169,6 +170,17 @@ fn read_buffer_in_each_reply_mode() {
         bytes
     };
     assert_eq!(without_ge(s.sent), without_ge(theirs));
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn double_byte_text() {
+    let variables = ("FFFA27", "", "having refused NEW-ENVIRON, we send no variables");
+    for (trace, page) in [("dbcs/korean", 933), ("dbcs/dbcs-wrap", 939)] {
+        let mut config = display(Size::MODEL_4);
+        config.profile.set_code_page(CodePage::by_number(page).unwrap()).unwrap();
+        assert!(compare(trace, config, &[ENVIRONMENT, variables]) >= 5);
+    }
 }
 
 #[test]

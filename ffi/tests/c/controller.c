@@ -255,6 +255,22 @@ static void channel_reset_and_rewind(void)
     EQ(bw_controller_clone(&earlier, NULL), BW_ERR_NULL);
 }
 
+static void a_strict_display(void)
+{
+    bw_config *config = cluster();
+    bw_screen screen;
+
+    OK(bw_config_set(config, BW_OPT_STRICT, 1));
+    OK(bw_config_set(config, BW_OPT_FIELD_VALIDATION, 1));
+    start(config, BW_LINK_CHANNEL_1D);
+    // An unknown colour, and then a mandatory-entry field.
+    EQ(execute(0, 0x05, HEX("C3 28 42 7F C1")).ending & BW_UNIT_CHECK, BW_UNIT_CHECK);
+    EQ(execute(0, 0x05, HEX("C3 29 02 C0 40 C1 02 13")).ending, BW_UNIT_CHANNEL_END);
+    EQ(bw_controller_press(unit, 0, "Enter"), BW_ERR_REFUSED);
+    OK(bw_controller_screen(unit, 0, &screen, sizeof screen));
+    EQ(screen.inhibit, BW_INHIBIT_MANDATORY_ENTRY);
+}
+
 // RFC 2355, 13.4. The type is "IBM-3278-2", and the names are "A" and "B".
 #define TYPE "49 42 4D 2D 33 32 37 38 2D 32"
 
@@ -369,6 +385,7 @@ void test_controller(void)
     channel_commands();
     channel_reset_and_rewind();
     tn3270_terminal();
+    a_strict_display();
     printers();
     an_ascii_machine();
     bw_controller_free(unit);
