@@ -405,7 +405,7 @@ typedef struct {
 // The job is given up, and the host is told that intervention is required.
 #define BW_PRINTER_PAPER_OUT 2
 // The job is given up, for a fault that the operator cannot mend.
-#define BW_PRINTER_FAILED 3
+#define BW_PRINTER_FAILED 4
 
 // A cluster controller with its displays and printers.
 typedef struct bw_controller bw_controller;

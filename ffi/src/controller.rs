@@ -45,7 +45,7 @@ pub const BW_PRINTER_BUSY: c_int = 1;
 /// The job is given up, and the host is told that intervention is required.
 pub const BW_PRINTER_PAPER_OUT: c_int = 2;
 /// The job is given up, for a fault that the operator cannot mend.
-pub const BW_PRINTER_FAILED: c_int = 3;
+pub const BW_PRINTER_FAILED: c_int = 4;
 
 /// A cluster controller with its displays and printers.
 #[derive(Clone, Debug)]

@@ -33,7 +33,10 @@ fn older_display() -> Config {
 
 /// Presses the key of a line such as `script -> PF("3")`, if it has one.
 fn press(s: &mut Script, line: &str) {
-    let Some((_, action)) = line.split_once(" -> ") else { return };
+    // A key map's line comes as well as that of the action which it runs.
+    let Some((_, action)) = line.split_once(" -> ").filter(|(by, _)| !by.contains(" base")) else {
+        return;
+    };
     let Some((name, argument)) = action.trim_end_matches(')').split_once('(') else { return };
     let number = |digits: &str| u32::from_str_radix(digits.trim_end_matches('\''), 16).unwrap();
     match (name, argument.split_at_checked(2)) {

@@ -7,27 +7,37 @@ static bw_controller *unit;
 static uint64_t now;
 static int station;
 
-// Carries one end's transmissions to the other, and lets time pass if the line is quiet.
-static void turn(void)
+// Gives the host all that the controller has to send, and returns whether there was any.
+static int answer(void)
 {
     uint8_t line[8192];
     bw_event ignored;
     size_t len, used;
-    uint64_t at;
-    int quiet = 1;
+    int any = 0;
 
-    while (bw_host_poll_transmit(host, now, line, sizeof line, &len) == 1) {
-        for (size_t done = 0; done < len; done += used) {
-            OK(bw_controller_handle_input(unit, now, line + done, len - done, &used));
-            EQ(used > 0, 1);
-        }
-        quiet = 0;
-    }
     while (bw_controller_poll_event(unit, &ignored, sizeof ignored) == 1)
         continue;
     while (bw_controller_poll_transmit(unit, now, line, sizeof line, &len) == 1) {
         OK(bw_host_handle_input(host, now, line, len, &used));
         EQ(used, len);
+        any = 1;
+    }
+    return any;
+}
+
+// Carries one transmission and its answer, or lets time pass if the line is quiet.
+static void turn(void)
+{
+    uint8_t line[8192];
+    size_t len, used;
+    uint64_t at;
+    int quiet = !answer();
+
+    if (bw_host_poll_transmit(host, now, line, sizeof line, &len) == 1) {
+        for (size_t done = 0; done < len; done += used) {
+            OK(bw_controller_handle_input(unit, now, line + done, len - done, &used));
+            EQ(answer() || used > 0, 1);
+        }
         quiet = 0;
     }
     if (quiet && bw_host_poll_timeout(host, &at) == 1) {
