@@ -321,6 +321,57 @@ fn no_typing_leaves_what_a_strict_device_would_refuse() {
     }
 }
 
+#[test]
+fn any_mixture_of_shifts_orders_and_keys_is_the_same_however_it_is_split() {
+    let parts = [
+        "0E",
+        "0F",
+        "458F",
+        "45",
+        "00",
+        "0000",
+        "4040",
+        "001C",
+        "1D40",
+        "29 01 43F8",
+        "29 01 FE01",
+        "2C 01 43F8",
+        "28 43F8",
+        "28 0000",
+        "08C1",
+        "05",
+        "13",
+        "11 0003",
+        "11 0000",
+        "3C 0005",
+        "12 0004",
+    ];
+    for seed in 0..2000 {
+        let rng = &mut Rng::with_seed(seed);
+        let size = Size::new(rng.u8(1..4), rng.u8(6..9)).unwrap();
+        let mut rules = device();
+        rules.strict = rng.u8(..3) == 0;
+        rules.errors_inhibit = false;
+        let mut whole = Buffer::new(size, size, rules);
+        for _ in 0..4 {
+            let orders: String = (0..rng.usize(..10)).map(|_| rng.choice(parts).unwrap()).collect();
+            let (record, mut split) = (bytes(&format!("F1 C3 {orders}")), whole.clone());
+            record.chunks(1).for_each(|piece| _ = split.write(piece));
+            assert_eq!(split.finish(), whole.apply(&record), "seed {seed}");
+            assert_eq!(split.all_cells(), whole.all_cells(), "seed {seed}");
+            for _ in 0..6 {
+                let before = whole.all_cells();
+                let refused = whole.press(some_key(rng)).is_err();
+                assert!(!refused || whole.all_cells() == before, "seed {seed}");
+            }
+            // A read has a byte for each position, and one more for an attribute or an escape.
+            assert!(whole.reply(Read::BUFFER).len() >= 3 + usize::from(size.cells()));
+            let shape = shape(&whole, 0, size.cells());
+            assert_eq!(shape.matches('(').count(), shape.matches(')').count(), "seed {seed}");
+        }
+    }
+}
+
 fn press_on_peer(peer: &mut S3270, key: Key) -> (bool, u16) {
     match IDEOGRAPHS.iter().find(|(_, code)| key == Key::DoubleByte(*code)) {
         Some((character, _)) => peer.act(&format!("Key(U+{:04X})", u32::from(*character))),

@@ -10,11 +10,17 @@ use crate::{Address, Buffer, CharacterSet, Order, WriteError};
 pub(crate) enum Unfinished {
     #[default]
     Nothing,
-    /// Text, which may have stopped in the middle of a character.
-    Text,
+    /// Text on a strict device, which may have stopped after the first half of a character.
+    Text { mode: Mode, first_half: Option<u8> },
     /// Repeat to Address has filled `count` positions with a first half. Only the buffer can tell
     /// that this order has one byte more, so that byte arrives as the start of the next text.
     Repeat { start: usize, count: usize },
+}
+
+impl Unfinished {
+    const fn is_mid_character(self) -> bool {
+        matches!(self, Self::Repeat { .. } | Self::Text { first_half: Some(_), .. })
+    }
 }
 
 impl Buffer {
@@ -40,7 +46,9 @@ impl Buffer {
             self.check_double_byte_order(order, unfinished, offset)?;
         }
         match order {
-            Order::Text(text) if self.options.strict => self.store_checking_shifts(text, offset),
+            Order::Text(text) if self.options.strict => {
+                self.store_checking(text, unfinished, offset)
+            }
             Order::RepeatToAddress { code, escaped: false, .. } if self.repeats_pair(code) => {
                 let start = self.address;
                 self.do_order_carefully(order, offset)?;
@@ -65,7 +73,7 @@ impl Buffer {
             return Ok(());
         }
         let offset = self.record.offset;
-        if self.is_mid_character(unfinished) {
+        if unfinished.is_mid_character() {
             return Err(self.misplaced(offset, "the write ends inside a double-byte character"));
         }
         let mut roles = self.grid.roles(0, self.grid.len());
@@ -79,12 +87,13 @@ impl Buffer {
 
     /// Whether `code`, as text at the current address, would be the first half of a character.
     fn repeats_pair(&self, code: u8) -> bool {
-        let set = self.record.style.character_set;
-        match self.mode_at_address() {
-            _ if matches!(code, SHIFT_OUT | SHIFT_IN) => false,
-            Mode::Field => true,
-            Mode::Subfield if set == CharacterSet::BASE => true,
-            _ => set == CharacterSet::DOUBLE_BYTE,
+        !matches!(code, SHIFT_OUT | SHIFT_IN) && self.writes_pairs(self.mode_at_address())
+    }
+
+    fn writes_pairs(&self, mode: Mode) -> bool {
+        match (mode, self.record.style.character_set) {
+            (Mode::Field, _) | (Mode::Subfield, CharacterSet::BASE) => true,
+            (_, set) => set == CharacterSet::DOUBLE_BYTE,
         }
     }
 
@@ -115,27 +124,13 @@ impl Buffer {
         self.grid.may_have_double_byte() && self.grid.role(position).1 == Role::SecondHalf
     }
 
-    fn is_mid_character(&self, unfinished: Unfinished) -> bool {
-        match unfinished {
-            Unfinished::Nothing => false,
-            Unfinished::Repeat { .. } => true,
-            Unfinished::Text => {
-                self.grid.may_have_double_byte()
-                    && matches!(
-                        self.grid.role(self.grid.before(self.address)).1,
-                        Role::FirstHalf | Role::Dead
-                    )
-            }
-        }
-    }
-
     fn check_double_byte_order(
         &self,
         order: Order<'_>,
         unfinished: Unfinished,
         offset: usize,
     ) -> Result<(), WriteError> {
-        let after_text = unfinished == Unfinished::Text;
+        let after_text = matches!(unfinished, Unfinished::Text { .. });
         let last_code = self.grid.code(self.grid.before(self.address));
         match order {
             Order::Text(_) if after_text => Ok(()),
@@ -143,7 +138,7 @@ impl Buffer {
             Order::StartField(_) | Order::StartFieldExtended(_) if after_text && last_code == 0 => {
                 Ok(())
             }
-            _ if self.is_mid_character(unfinished) => {
+            _ if unfinished.is_mid_character() => {
                 Err(self.invalid(offset, "an order splits a double-byte character"))
             }
             Order::Text(_)
@@ -185,30 +180,37 @@ impl Buffer {
     }
 
     /// Stores text up to the first shift or character that is wrong where it would go.
-    fn store_checking_shifts(&mut self, text: &[u8], mut offset: usize) -> Result<(), WriteError> {
-        for run in text.chunk_by(|_, &next| !matches!(next, SHIFT_OUT | SHIFT_IN)) {
-            let start = self.address;
-            let mode = self.mode_at_address();
-            if let Some(problem) = shift_problem(mode, run[0]) {
-                return Err(self.invalid(offset, problem));
-            }
-            self.do_order_carefully(Order::Text(run), offset)?;
-            if self.grid.may_have_double_byte() {
-                let grid = &self.grid;
-                let mut stored = grid.roles(start, run.len().min(grid.len())).enumerate();
-                let invalid = stored.find(|&(_, (position, _, role))| {
-                    role == Role::SecondHalf && !grid.pair(position, role).is_some_and(is_valid)
-                });
-                if let Some((index, (position, ..))) = invalid {
-                    let (offset, position) = (offset + index, position as u16);
-                    let problem = "two bytes are no double-byte character";
-                    return Err(WriteError::BadDoubleByte { offset, position, problem });
+    fn store_checking(
+        &mut self,
+        text: &[u8],
+        unfinished: Unfinished,
+        offset: usize,
+    ) -> Result<(), WriteError> {
+        let (mut mode, mut first_half) = match unfinished {
+            Unfinished::Text { mode, first_half } => (mode, first_half),
+            _ => (self.mode_at_address(), None),
+        };
+        for (index, &code) in text.iter().enumerate() {
+            let problem = match first_half.take() {
+                Some(first) if is_valid([first, code]) => None,
+                Some(_) => Some("two bytes are no double-byte character"),
+                None if matches!(code, SHIFT_OUT | SHIFT_IN) => {
+                    let problem = shift_problem(mode, code);
+                    mode = if code == SHIFT_OUT { Mode::Subfield } else { Mode::SingleByte };
+                    problem
                 }
+                None => {
+                    first_half = self.writes_pairs(mode).then_some(code);
+                    None
+                }
+            };
+            if let Some(problem) = problem {
+                self.do_order_carefully(Order::Text(&text[..index]), offset)?;
+                return Err(self.invalid(offset + index, problem));
             }
-            offset += run.len();
         }
-        self.record.unfinished = Unfinished::Text;
-        Ok(())
+        self.record.unfinished = Unfinished::Text { mode, first_half };
+        self.do_order_carefully(Order::Text(text), offset)
     }
 
     fn invalid(&self, offset: usize, problem: &'static str) -> WriteError {
