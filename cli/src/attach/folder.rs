@@ -34,6 +34,8 @@ pub(super) enum Format {
     Text,
     /// A sheet for each page
     Pdf,
+    /// Text with its escape sequences and transparent data unchanged, for jobs that carry PCL
+    Passthrough,
 }
 
 impl Format {
@@ -41,6 +43,7 @@ impl Format {
         match self {
             Self::Text => "txt",
             Self::Pdf => "pdf",
+            Self::Passthrough => "prn",
         }
     }
 
@@ -48,6 +51,7 @@ impl Format {
         match self {
             Self::Text => Document::text(file, page),
             Self::Pdf => Document::pdf(file, page),
+            Self::Passthrough => Document::pass_through(file, page),
         }
     }
 }
@@ -236,7 +240,7 @@ impl Folder {
         }
     }
 
-    fn print_journal(&mut self, path: &Path, options: scs::Options) -> Result<()> {
+    fn print_journal(&mut self, path: &Path, mut options: scs::Options) -> Result<()> {
         let file = File::open(path)?;
         // Another process is printing it, or is just about to.
         if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))
@@ -254,6 +258,8 @@ impl Folder {
         let mut journal = NamedTempFile::from_parts(file, TempPath::try_from_path(path)?);
         journal.disable_cleanup(true);
         let mut job = Job::new(journal, format, page)?;
+        // The last run may have had another format.
+        options.pass_through = format == Format::Passthrough;
         let mut paper = scs::Printer::new(options);
         while let mut data @ [_, ..] = reader.fill_buf()? {
             let len = data.len();

@@ -145,6 +145,10 @@ impl Args {
         config.names = members.map(|member| (member.device.port, member.name.clone())).collect();
         config.client_sizes = self.cluster.has_client_sizes();
         config.keeps_jobs = self.print_dir.is_some();
+        if self.print_format == Format::Passthrough {
+            config.controller.profile.scs.pass_through = true;
+            config.controller.profile.print.pass_through = true;
+        }
         config.job_gap = Duration::from_secs(self.job_gap);
         config.watch_frames = self.capture.is_some();
         Ok(config)

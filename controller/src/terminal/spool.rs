@@ -22,6 +22,8 @@ enum Held {
     PageFeed(Option<u8>),
 }
 
+const HOST_ESC: u8 = 0x27;
+
 /// Where the printer's XON and XOFF have left it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Pacing {
@@ -146,17 +148,28 @@ impl Spool {
             }
             scs::Event::PageEnd(_) => self.text.push('\x0C'),
             scs::Event::Bell => self.text.push('\x07'),
-            scs::Event::Transparent { data, .. } => {
-                let taken = if self.held.is_empty() { printer.send_transparent(data) } else { 0 };
-                if taken < data.len() {
-                    self.held.push_back(Held::Transparent(data[taken..].into()));
-                }
+            scs::Event::Transparent { data, .. } => self.send_transparent(data, printer),
+            // The rest of the line will start with blanks, which leave this part as it is.
+            scs::Event::LinePart(line) => {
+                self.spell(line.strikes().chain(line.overprint().iter().copied()));
+                self.text.push('\r');
+            }
+            scs::Event::Escape { text: [HOST_ESC], .. } => self.send_transparent(b"\x1B", printer),
+            scs::Event::Escape { text, .. } => {
+                self.send_transparent(self.page.decode(text).as_bytes(), printer);
             }
             _ => {}
         }
         let taken = if self.held.is_empty() { printer.send_text(&self.text) } else { 0 };
         if taken < self.text.len() {
             self.held.push_back(Held::Text(self.text[taken..].into()));
+        }
+    }
+
+    fn send_transparent(&mut self, data: &[u8], printer: &mut Printer) {
+        let taken = if self.held.is_empty() { printer.send_transparent(data) } else { 0 };
+        if taken < data.len() {
+            self.held.push_back(Held::Transparent(data[taken..].into()));
         }
     }
 

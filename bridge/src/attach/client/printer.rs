@@ -15,6 +15,9 @@ const BATCH: usize = 1400;
 const SPACE: u8 = 0x40;
 const GRAPHIC_ESCAPE: u8 = 0x08;
 const FORM_FEED: u8 = 0x0C;
+const CARRIAGE_RETURN: u8 = 0x0D;
+const SHIFT_OUT: u8 = 0x0E;
+const SHIFT_IN: u8 = 0x0F;
 const NEW_LINE: u8 = 0x15;
 const END_OF_MESSAGE: u8 = 0x19;
 
@@ -87,7 +90,13 @@ impl RemotePrinter<'_> {
             (&Event::PrintData { scs: scs @ [_, ..], .. }, true) => {
                 self.send(now, DataType::SCS_DATA, scs)
             }
-            (&Event::Printed { output: scs::Event::Line(line), .. }, false) => self.add(line),
+            (&Event::Printed { output: scs::Event::Line(line), .. }, false) => {
+                self.add(line, NEW_LINE);
+            }
+            // The rest of the line will start with blanks, which leave this part as it is.
+            (&Event::Printed { output: scs::Event::LinePart(line), .. }, false) => {
+                self.add(line, CARRIAGE_RETURN);
+            }
             (Event::Printed { output: scs::Event::PageEnd(_), .. }, false) => {
                 self.printer.batch.push(FORM_FEED);
             }
@@ -105,15 +114,28 @@ impl RemotePrinter<'_> {
         _ = self.server.send(DataType::PRINT_EOJ, &[], ResponseFlag::NO_RESPONSE);
     }
 
-    fn add(&mut self, line: Line<'_>) {
-        let (batch, mut column) = (&mut self.printer.batch, 1);
+    fn add(&mut self, line: Line<'_>, ending: u8) {
+        let batch = &mut self.printer.batch;
+        let mut shifted_out = false;
         for strike in line.strikes() {
-            batch.extend((column..strike.column.into()).map(|_: usize| SPACE));
-            batch.extend(strike.style.is_graphic_escape().then_some(GRAPHIC_ESCAPE));
+            // In a 3270 buffer a shift takes a column, so it takes a blank's place where it can.
+            if strike.half.is_some() && !shifted_out {
+                batch.pop_if(|code| *code == SPACE);
+                batch.push(SHIFT_OUT);
+                shifted_out = true;
+            } else if strike.half.is_none() && shifted_out {
+                batch.push(SHIFT_IN);
+                shifted_out = false;
+                if strike.code == SPACE {
+                    continue;
+                }
+            }
+            let is_escaped = strike.style.is_graphic_escape() && strike.code != SPACE;
+            batch.extend(is_escaped.then_some(GRAPHIC_ESCAPE));
             batch.push(strike.code.max(SPACE));
-            column = usize::from(strike.column) + 1;
         }
-        batch.push(NEW_LINE);
+        batch.extend(shifted_out.then_some(SHIFT_IN));
+        batch.push(ending);
     }
 
     /// Sends the lines so far as an unformatted printout.

@@ -28,6 +28,7 @@ const FOLD: f32 = 792.0;
 /// wider one gets sheets of its form's size. Either way there are margins of half an inch.
 ///
 /// Text is in Courier. The characters that it lacks are embedded from other [`Fonts`].
+/// The printer must not have [`pass_through`](bluewire_scs::Options::pass_through) set.
 pub struct PdfWriter<W: Write> {
     file: File<W>,
     ink: Ink,
