@@ -172,8 +172,8 @@ impl Host {
         lu.send_sscp(text, sessions, &mut cx)
     }
 
-    /// Asks for a new SNA session with a device, and ends any that it has. The session begins as
-    /// soon as the device is there and switched on.
+    /// Asks for a new SNA session with a device, and ends any that it has. If the device is
+    /// off, the BIND's refusal is reported and the session begins when it comes on.
     pub fn bind(&mut self, device: DeviceId) -> Result<(), SendError> {
         let (link, mut cx) = self.parts();
         link.sna()?.station_mut(device.station)?.lu_mut(device.port)?.0.bind(None, &mut cx)

@@ -105,13 +105,13 @@ fn a_line_mode_terminal_logs_on_and_converses_as_lu_type_1() {
     let attach = Attach::start(&host.url(), "--ascii 0 --terminal line --profile ibm-3708");
     let mut telnet = Telnet::connect(&attach);
     host.hears(0, Heard::On);
-    host.state().link.sna().send_sscp(2, &bytes("'WELCOME' 15")).unwrap();
+    host.state().link.send_sscp(0, &bytes("'WELCOME' 15"));
     telnet.shows("WELCOME");
     telnet.keys(b"TSO\r\0");
     host.hears(0, Heard::Sscp(bytes("'TSO' 0D")));
 
     let bind = Bind::new(1).with_send_receive_mode(SendReceiveMode::Contention);
-    host.state().link.sna().bind(2, &bind.with_primary_ru_size(RuSize::new(0x85))).unwrap();
+    host.state().link.bind(0, &bind.with_primary_ru_size(RuSize::new(0x85)));
     host.write(0, "0D 25 'READY' 0D 25");
     telnet.keys(b"time\r\0");
     assert_eq!(host.data(0), bytes("'time' 0D"));

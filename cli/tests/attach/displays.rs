@@ -1,7 +1,7 @@
 //! TN3270 displays. Expected records are spelt as the 3270 data stream defines them.
 
 use bluewire_ds3270::{Buffer, Size};
-use bluewire_sna::{Bind, Name, ScreenSize, ScreenSizes, Then, ru::UnbindType};
+use bluewire_sna::{Bind, Name, ScreenSize, ScreenSizes, Then};
 use bluewire_tn3270::DataType;
 
 use crate::client::{FORM, Terminal, everywhere, form};
@@ -185,7 +185,7 @@ fn the_sscp_screen_sysreq_and_attn() {
         let host = Host::start(Kind::Sdlc);
         let attach = Attach::start(&host.url(), "");
         let mut terminal = Terminal::seated(&attach, client);
-        let say = |text| host.state().link.sna().send_sscp(2, &bytes(text)).unwrap();
+        let say = |text| host.state().link.send_sscp(0, &bytes(text));
         let enter = |terminal: &mut Terminal, text: &str| {
             terminal.keys(&format!("'{text}' Enter"));
             let heard = (0, Heard::Sscp(bytes(&format!("'{text}'"))));
@@ -201,7 +201,7 @@ fn the_sscp_screen_sysreq_and_attn() {
         assert_eq!([0, 1, 2].map(|row| terminal.row(row)), ["WELCOME", "HELLO", "WHAT?"]);
         enter(&mut terminal, "LOGON");
 
-        host.state().link.sna().bind(2, &Bind::new(2)).unwrap();
+        host.state().link.bind(0, &Bind::new(2));
         host.send(0, FORM, Then::ChangeDirection);
         terminal.shows("NAME");
         terminal.client.send_attn().unwrap();
@@ -221,7 +221,7 @@ fn a_logon_screen_with_fields_keeps_them() {
     let attach = Attach::start(&host.url(), "");
     let mut terminal = Terminal::seated(&attach, "IBM-3278-2-E");
     host.hears(0, Heard::On);
-    host.state().link.sna().send_sscp(2, &bytes(FORM)).unwrap();
+    host.state().link.send_sscp(0, &bytes(FORM));
     terminal.shows("NAME");
     assert!(terminal.screen.is_formatted());
     terminal.keys("'TSO' Enter");
@@ -256,15 +256,13 @@ fn a_session_is_passed_on_with_its_bind_and_ends_at_the_sscp() {
     let bind = Bind::new(2).with_plu_name(Name(&name));
     terminal.keys("Enter");
     terminal.sent(&host, 0);
-    host.state().link.sna().unbind(2, UnbindType::BIND_FORTHCOMING).unwrap();
-    host.hears(0, Heard::Unbound);
-    host.state().link.sna().bind(2, &bind).unwrap();
+    host.state().link.bind(0, &bind);
     host.write(0, "F5 C3 'READY'");
     terminal.shows("READY");
     let (_, image) =
         terminal.records.iter().rfind(|(h, _)| h.data_type == DataType::BIND_IMAGE).unwrap();
     assert_eq!(Bind::parse(image).unwrap().plu_name(), bind.plu_name());
 
-    host.state().link.sna().close(2).unwrap();
+    host.state().link.unbind(0);
     terminal.until("the SSCP's screen", |terminal| terminal.screen.is_sscp_mode());
 }

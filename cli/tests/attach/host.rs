@@ -1,20 +1,22 @@
-//! A host on a line that `attach` calls. The IBM3705 emulator's SDLC framing is written out here,
-//! so that it does not come from the code under test.
+//! A host on a line that `attach` calls: `bluewire_host` on a socket, binding only when told to.
 
+use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use bluewire_bsc::{self as bsc, ControlEvent, ControlOptions, ControlStation, Form};
-use bluewire_sdlc as sdlc;
-use bluewire_sna::{self as sna, Bind, PrimaryEvent, Session, Then};
+use bluewire_bsc::Form;
+use bluewire_ds3270::{Encoding, Size};
+use bluewire_host::{
+    Attachment, Config, Device, DeviceId, Event, Fault, Outcome, Refusal, SendError, Status,
+};
+use bluewire_sdlc::Framing;
+use bluewire_sna::{Bind, Then};
 
 use crate::support::{PATIENCE, bytes, eventually};
 
-const STATION: sdlc::Address = sdlc::Address(0xC1);
-const TRAILER: [u8; 3] = [0x47, 0x0F, 0x7E];
 const PAUSE: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,143 +41,110 @@ pub(crate) enum Heard {
     Refused(String),
 }
 
-pub(crate) enum Link {
-    Sna { station: Box<sdlc::Primary>, sscp: Box<sna::Primary>, inbox: Vec<u8> },
-    Bsc(Box<ControlStation>, Kind),
+pub(crate) struct Link {
+    pub(crate) host: bluewire_host::Host,
+    pub(crate) kind: Kind,
+    /// The ports whose BINDs are on their way, each with the records that wait for it.
+    binding: BTreeMap<u8, Vec<(Vec<u8>, Then)>>,
 }
 
 impl Link {
-    fn new(kind: Kind) -> Self {
-        if kind == Kind::Sdlc {
-            let mut options = sdlc::PrimaryOptions::default();
-            (options.poll_interval, options.reply_timeout) = (PAUSE, PATIENCE);
-            let mut station = sdlc::Primary::new(options);
-            station.connect(STATION);
-            return Self::Sna { station: station.into(), sscp: Box::default(), inbox: Vec::new() };
-        }
-        let mut options = ControlOptions::default();
-        (options.poll_interval, options.reply_timeout) = (PAUSE, Duration::from_secs(10));
-        options.format.form =
-            if kind == Kind::HerculesBsc { Form::Hercules2703 } else { Form::Ibm3705 };
-        if kind == Kind::AsciiBsc {
-            options.format.code = bsc::Code::Ascii;
-        }
-        let mut station = ControlStation::new(options);
-        station.set_poll_list([(bsc::Unit::default(), None)]);
-        Self::Bsc(station.into(), kind)
+    fn new(kind: Kind, ports: u8) -> Self {
+        let mut config = Config::new(match kind {
+            Kind::Sdlc => Attachment::Sdlc { framing: Framing::Ibm3705 },
+            Kind::Bsc | Kind::AsciiBsc => Attachment::Bsc { form: Form::Ibm3705 },
+            Kind::HerculesBsc => Attachment::Bsc { form: Form::Hercules2703 },
+        });
+        // The tests give each BIND, so a device's kind hardly matters here.
+        let sizes = (Size::MODEL_2, Size::MODEL_2);
+        config.stations[0].devices = (0..ports).map(|port| Device::display(port, sizes)).collect();
+        let options = &mut config.options;
+        options.encoding = if kind == Kind::AsciiBsc { Encoding::Ascii } else { Encoding::Ebcdic };
+        options.bind_automatically = false;
+        options.strict = true;
+        options.probe_interval = None;
+        options.sdlc.poll_interval = PAUSE;
+        options.sdlc.reply_timeout = PATIENCE;
+        options.bsc.poll_interval = PAUSE;
+        options.bsc.reply_timeout = Duration::from_secs(10);
+        Self { host: bluewire_host::Host::new(config).unwrap(), kind, binding: BTreeMap::new() }
     }
 
-    pub(crate) fn sna(&mut self) -> &mut sna::Primary {
-        let Self::Sna { sscp, .. } = self else { panic!("the line is BSC") };
-        sscp
+    pub(crate) fn device(&self, port: u8) -> DeviceId {
+        DeviceId { station: if self.kind == Kind::Sdlc { 0xC1 } else { 0 }, port }
+    }
+
+    /// Starts a session in place of any other. Records may be sent at once.
+    pub(crate) fn bind(&mut self, port: u8, bind: &Bind<'_>) {
+        self.host.bind_with(self.device(port), bind).unwrap();
+        self.binding.insert(port, Vec::new());
+    }
+
+    pub(crate) fn unbind(&mut self, port: u8) {
+        self.host.unbind(self.device(port)).unwrap();
+    }
+
+    pub(crate) fn send_sscp(&mut self, port: u8, text: &[u8]) {
+        self.host.send_sscp(self.device(port), text).unwrap();
     }
 
     /// Returns whether the record was queued.
     pub(crate) fn send(&mut self, port: u8, record: &[u8], then: Then) -> bool {
-        match self {
-            Self::Sna { sscp, .. } => sscp.send(port + 2, record, then).is_ok(),
-            Self::Bsc(station, _) => {
-                station.send(bsc::Unit::default(), bsc::Device::new(port).unwrap(), record).is_ok()
+        match (self.host.send_with(self.device(port), record, then), self.binding.get_mut(&port)) {
+            (Err(SendError::NoSession(_)), Some(waiting)) => {
+                waiting.push((record.into(), then));
+                true
             }
+            (sent, _) => sent.is_ok(),
         }
     }
 
     /// Takes what came from the line, and gives what is to go to it.
-    fn step(
-        &mut self,
-        now: Duration,
-        mut input: &[u8],
-        ports: u8,
-        heard: &mut Vec<(u8, Heard)>,
-    ) -> Vec<u8> {
-        let mut out = Vec::new();
-        match self {
-            Self::Bsc(station, kind) => {
-                station.handle_input(now, &mut input);
-                station.handle_timeout(now);
-                while let Some(event) = station.poll_event() {
-                    heard.extend(from_bsc(event));
-                }
-                if let Some(transmission) = station.poll_transmit(now) {
-                    out.extend((*kind != Kind::HerculesBsc).then_some(0xAA));
-                    out.extend(transmission);
-                }
-            }
-            Self::Sna { station, sscp, inbox } => {
-                inbox.extend(input);
-                while let Some(end) = inbox.windows(3).position(|window| window == TRAILER) {
-                    assert_eq!(inbox[0], 0x7E, "a reply begins with a flag");
-                    station.handle_frame(
-                        now,
-                        sdlc::Frame::parse(&inbox[1..end], station.modulus()).unwrap(),
-                    );
-                    inbox.drain(..end + 3);
-                    while let Some((_, event)) = station.poll_event() {
-                        match event {
-                            sdlc::Event::Up => {
-                                [0].into_iter()
-                                    .chain(2..ports + 2)
-                                    .for_each(|lu| sscp.activate(lu).unwrap());
-                            }
-                            sdlc::Event::Data(piu) => sscp.handle_piu(piu).unwrap(),
-                            _ => {}
-                        }
-                        while let Some(event) = sscp.poll_event() {
-                            heard.extend(from_sna(event));
-                        }
-                    }
-                }
-                while station.can_send(STATION)
-                    && let Some(piu) = sscp.poll_transmit()
-                {
-                    station.send(STATION, piu).unwrap();
-                }
-                station.handle_timeout(now);
-                while let Some(frame) = station.poll_transmit(now) {
-                    out.extend(if out.is_empty() { &[0x00, 0x7E][..] } else { &[0x7E, 0x7E] });
-                    frame.emit(&mut out).unwrap();
-                    out.extend(TRAILER);
+    fn step(&mut self, now: Duration, mut input: &[u8], heard: &mut Vec<(u8, Heard)>) -> Vec<u8> {
+        self.host.handle_input(now, &mut input);
+        self.host.handle_timeout(now);
+        while let Some(event) = self.host.poll_event() {
+            heard.extend(Heard::of(event, self.kind));
+            if let Event::DeviceUp { device, .. } = event {
+                for (record, then) in self.binding.remove(&device.port).unwrap_or_default() {
+                    self.host.send_with(device, &record, then).unwrap();
                 }
             }
         }
-        out
+        // The IBM3705 emulator begins each transmission with a byte for the clock.
+        let leader: &[u8] = match self.kind {
+            Kind::Sdlc => &[0x00],
+            Kind::Bsc | Kind::AsciiBsc => &[0xAA],
+            Kind::HerculesBsc => &[],
+        };
+        self.host.poll_transmit(now).map(|bytes| [leader, bytes].concat()).unwrap_or_default()
     }
 }
 
-fn from_bsc(event: ControlEvent<'_>) -> Option<(u8, Heard)> {
-    let (device, heard) = match event {
-        ControlEvent::Received { device, text, .. } => (device, Heard::Data(text.into())),
-        ControlEvent::TestRequest { text, .. } => {
-            return Some((0, Heard::TestRequest(text.into())));
-        }
-        ControlEvent::Status { device, status: bsc::Status::DEVICE_END, .. } => (device, Heard::On),
-        ControlEvent::Sent { device, outcome: bsc::Outcome::Delivered, .. } => {
-            (device, Heard::Accepted)
-        }
-        ControlEvent::Sent { device, outcome, .. } => {
-            (device, Heard::Refused(format!("{outcome:?}")))
-        }
-        _ => return None,
-    };
-    Some((device.get(), heard))
-}
-
-fn from_sna(event: PrimaryEvent<'_>) -> Option<(u8, Heard)> {
-    let (lu, heard) = match event {
-        PrimaryEvent::Power { lu, on } => (lu, if on { Heard::On } else { Heard::Off }),
-        PrimaryEvent::Unbound { lu, .. } => (lu, Heard::Unbound),
-        PrimaryEvent::Data { lu, session: Session::SscpLu, data, .. } => {
-            (lu, Heard::Sscp(data.into()))
-        }
-        PrimaryEvent::Data { lu, data: data @ [_, ..], .. } => (lu, Heard::Data(data.into())),
-        PrimaryEvent::Attn { lu } => (lu, Heard::Attention),
-        PrimaryEvent::Accepted { lu, request: None } => (lu, Heard::Accepted),
-        PrimaryEvent::Refused { lu, sense, .. } | PrimaryEvent::Deferred { lu, sense } => {
-            (lu, Heard::Refused(sense.to_string()))
-        }
-        _ => return None,
-    };
-    Some((lu.checked_sub(2)?, heard))
+impl Heard {
+    fn of(event: Event<'_>, kind: Kind) -> Option<(u8, Self)> {
+        let is_sna = kind == Kind::Sdlc;
+        let (device, heard) = match event {
+            Event::Status { device, status: Status::SwitchedOn } if is_sna => (device, Self::On),
+            Event::Status { device, status: Status::SwitchedOff } if is_sna => (device, Self::Off),
+            Event::DeviceDown { device, .. } if is_sna => (device, Self::Unbound),
+            Event::DeviceUp { device, .. } if !is_sna => (device, Self::On),
+            Event::Input { device, record, .. } => (device, Self::Data(record.into())),
+            Event::SscpInput { device, text } => (device, Self::Sscp(text.into())),
+            Event::Attn { device } => (device, Self::Attention),
+            Event::Outcome { device, outcome, .. } => match outcome {
+                Outcome::Accepted => (device, Self::Accepted),
+                Outcome::Refused(Refusal::Sense(sense)) => (device, Self::Refused(sense.to_string())),
+                other => (device, Self::Refused(format!("{other:?}"))),
+            },
+            Event::TestRequest { text, .. } => return Some((0, Self::TestRequest(text.into()))),
+            Event::Fault { port, fault: Fault::Refused { sense, .. }, .. } => {
+                return Some((port?, Self::Refused(sense.to_string())));
+            }
+            _ => return None,
+        };
+        Some((device.port, heard))
+    }
 }
 
 type Application = Box<dyn FnMut(&mut Link, u8, Heard) + Send>;
@@ -204,7 +173,7 @@ impl Host {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         listener.set_nonblocking(true).unwrap();
         let state =
-            State { link: Link::new(kind), heard: Vec::new(), application: None, cut: false };
+            State { link: Link::new(kind, ports), heard: Vec::new(), application: None, cut: false };
         let host =
             Self { kind, address: listener.local_addr().unwrap(), state: Arc::new(state.into()) };
         let state = host.state.clone();
@@ -214,9 +183,9 @@ impl Host {
                     thread::sleep(PAUSE);
                     continue;
                 };
-                serve(socket, &state, ports);
+                serve(socket, &state);
                 let mut state = state.lock().unwrap_or_else(PoisonError::into_inner);
-                (state.link, state.cut) = (Link::new(kind), false);
+                (state.link, state.cut) = (Link::new(kind, ports), false);
             }
         });
         host
@@ -277,7 +246,7 @@ impl Host {
     pub(crate) fn open(&self, port: u8, bind: Bind<'_>) {
         self.hears(port, Heard::On);
         if self.kind == Kind::Sdlc {
-            self.state().link.sna().bind(port + 2, &bind).unwrap();
+            self.state().link.bind(port, &bind);
         }
     }
 
@@ -307,7 +276,7 @@ impl Drop for Host {
     }
 }
 
-fn serve(mut socket: TcpStream, state: &Mutex<State>, ports: u8) -> Option<()> {
+fn serve(mut socket: TcpStream, state: &Mutex<State>) -> Option<()> {
     socket.set_nonblocking(false).and_then(|()| socket.set_nodelay(true)).ok()?;
     socket.set_read_timeout(Some(PAUSE)).ok()?;
     let (start, mut buffer) = (Instant::now(), [0; 4096]);
@@ -322,7 +291,7 @@ fn serve(mut socket: TcpStream, state: &Mutex<State>, ports: u8) -> Option<()> {
         };
         let mut state = state.lock().ok()?;
         let State { link, heard, application, cut } = &mut *state;
-        let out = link.step(start.elapsed(), &buffer[..count], ports, heard);
+        let out = link.step(start.elapsed(), &buffer[..count], heard);
         if let Some(application) = application {
             heard.drain(..).for_each(|(port, heard)| application(link, port, heard));
         }

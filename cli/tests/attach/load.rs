@@ -27,14 +27,14 @@ struct Tally {
 
 /// Echoes each message, which names the device and the person that it came from.
 fn application(link: &mut Link, port: u8, heard: Heard, tally: &Tally) {
-    let echo = match (heard, &mut *link) {
-        (Heard::On, Link::Sna { sscp, .. }) => {
-            // The last person's session may not have ended yet.
-            _ = sscp.bind(port + 2, &Bind::new(2));
+    let echo = match heard {
+        Heard::On => {
+            if link.kind == Kind::Sdlc {
+                link.bind(port, &Bind::new(2));
+            }
             String::new()
         }
-        (Heard::On, _) => String::new(),
-        (Heard::Data(data), _) => CP037.decode(data.get(6..).unwrap_or_default()),
+        Heard::Data(data) => CP037.decode(data.get(6..).unwrap_or_default()),
         _ => return,
     };
     if !echo.is_empty() && !echo.starts_with(&format!("D{port:02}")) {

@@ -22,13 +22,13 @@ fn s3270_logs_on_works_and_logs_off_over_sna() {
         let mut s3270 = S3270::start("3279-4", "");
         s3270.run(&format!("Connect(C:{prefix}LU03@{})", attach.tn3270()));
         host.hears(1, Heard::On);
-        host.state().link.sna().send_sscp(3, &bytes("'WELCOME' 15")).unwrap();
+        host.state().link.send_sscp(1, &bytes("'WELCOME' 15"));
         s3270.shows("WELCOME");
         s3270.run("String(LOGON) Enter()");
         host.hears(1, Heard::Sscp(bytes("'LOGON'")));
 
         let bind = Bind::new(2).with_screen_sizes(ScreenSizes::Query);
-        host.state().link.sna().bind(3, &bind).unwrap();
+        host.state().link.bind(1, &bind);
         host.send(
             1,
             &format!("7E {} 11 E7 F8 29 03 C0 60 42 F2 41 F4 'RED'", &FORM[3..]),
@@ -53,7 +53,7 @@ fn s3270_logs_on_works_and_logs_off_over_sna() {
         s3270.run("SysReq()");
         // The SSCP is refused until the key has arrived.
         eventually("the SSCP's turn", || {
-            host.state().link.sna().send_sscp(3, &bytes("'COMMAND?' 15")).unwrap();
+            host.state().link.send_sscp(1, &bytes("'COMMAND?' 15"));
             host.outcome(1).ok()
         });
         s3270.shows("COMMAND?");

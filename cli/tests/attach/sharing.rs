@@ -90,7 +90,7 @@ fn a_logon_that_is_under_way_is_not_inherited() {
 
     assert_eq!(Terminal::seated(&attach, "IBM-3278-2-E").name(), "LU03");
     let _next = Terminal::seated(&attach, "IBM-3278-2-E@LU02");
-    host.state().link.sna().bind(2, &Bind::new(2)).unwrap();
+    host.state().link.bind(0, &Bind::new(2));
     assert!(host.outcome(0).unwrap_err().starts_with("08"));
     host.hears(0, Heard::On);
 }

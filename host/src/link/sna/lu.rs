@@ -47,8 +47,24 @@ enum State {
     Unbound,
     Binding,
     InSession(SessionId),
-    UnbindDue,
+    UnbindDue(UnbindType),
     Unbinding,
+}
+
+/// Whether the LU is to have a session.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Wish {
+    None,
+    /// Whenever its device may be on.
+    WhenOn,
+    /// The application has asked, so one BIND is sent even to a device that is said to be off.
+    Asked,
+}
+
+impl Wish {
+    fn usual(options: &Options) -> Self {
+        if options.bind_automatically { Self::WhenOn } else { Self::None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +106,7 @@ pub(crate) struct Lu {
     /// The next session's BIND, and the LU type of the present one.
     bind: Vec<u8>,
     lu_type: u8,
-    wants_session: bool,
+    wish: Wish,
     /// The SSCP-LU session, which lasts while the LU is active.
     sscp_session: Option<SessionId>,
     /// Some LUs follow their activation with a NOTIFY that tells nothing new.
@@ -119,7 +135,7 @@ impl Lu {
             power: Power::Unknown,
             bind,
             lu_type: DISPLAY,
-            wants_session: options.bind_automatically,
+            wish: Wish::usual(options),
             sscp_session: None,
             first_notify_due: false,
             last_failure: None,
@@ -208,7 +224,11 @@ impl Lu {
             self.bind = image;
         }
         self.unbind(DownReason::Requested, cx);
-        self.wants_session = true;
+        // The device then keeps its screen from the SSCP in between.
+        if let State::UnbindDue(kind) = &mut self.state {
+            *kind = UnbindType::BIND_FORTHCOMING;
+        }
+        self.wish = Wish::Asked;
         self.last_failure = None;
         self.bind_at_once();
         Ok(())
@@ -218,9 +238,9 @@ impl Lu {
     pub(crate) fn unbind(&mut self, reason: DownReason, cx: &mut Context<'_>) {
         if matches!(self.state, State::Binding | State::InSession(_)) {
             self.end_session(reason, cx);
-            self.enter(State::UnbindDue, AT_ONCE);
+            self.enter(State::UnbindDue(UnbindType::NORMAL), AT_ONCE);
         } else if reason == DownReason::Requested {
-            self.wants_session = cx.options.bind_automatically;
+            self.wish = Wish::usual(cx.options);
         }
     }
 
@@ -277,11 +297,11 @@ impl Lu {
                 _ = sessions.activate(lu);
                 self.enter(State::Activating, patience);
             }
-            State::Unbound if self.wants_session && self.power != Power::Off => {
-                self.send_bind(sessions, cx);
-            }
-            State::Unbound => {}
-            State::UnbindDue => match sessions.unbind(lu, UnbindType::NORMAL) {
+            State::Unbound => match (self.wish, self.power) {
+                (Wish::None, _) | (Wish::WhenOn, Power::Off) => {}
+                (Wish::WhenOn | Wish::Asked, _) => self.send_bind(sessions, cx),
+            },
+            State::UnbindDue(kind) => match sessions.unbind(lu, kind) {
                 Err(PrimaryError::QueueFull(_)) => self.timer = cx.after(cx.options.retry_interval),
                 // If it is not bound, the LU has asked for the end first and UNBIND is on its way.
                 _ => self.enter(State::Unbinding, patience),
@@ -327,7 +347,7 @@ impl Lu {
             cx.reports.push(Event::DeviceDown { device: self.device, session, reason });
             self.first_notify_due = false;
         }
-        self.wants_session = cx.options.bind_automatically;
+        self.wish = Wish::usual(cx.options);
         self.open_read = None;
         self.must_free_keyboard = false;
     }
@@ -408,7 +428,7 @@ impl Lu {
                 self.end_session(DownReason::EndedByDevice, cx);
                 self.enter(State::Unbound, cx.after(REBIND_PAUSE));
             }
-            (PrimaryEvent::Unbound { .. }, State::UnbindDue | State::Unbinding) => {
+            (PrimaryEvent::Unbound { .. }, State::UnbindDue(_) | State::Unbinding) => {
                 // If it failed to start, the next is likely to fail too.
                 let failed = self.last_failure.is_some();
                 let pause = if failed { cx.options.retry_interval } else { REBIND_PAUSE };
@@ -450,7 +470,8 @@ impl Lu {
         );
         if request == RequestCode::BIND && is_off {
             self.went_missing(cx);
-        } else {
+        }
+        if request != RequestCode::BIND || !is_off || self.wish == Wish::Asked {
             self.report_failure(Fault::Refused { request, sense }, cx);
         }
         match request {
@@ -458,8 +479,8 @@ impl Lu {
             RequestCode::ACTLU => self.enter(State::Inactive, None),
             RequestCode::BIND => {
                 // A session that was asked for still begins when the device is switched on.
-                if self.state == State::Binding && !is_off {
-                    self.wants_session = cx.options.bind_automatically;
+                if self.state == State::Binding {
+                    self.wish = if is_off { Wish::WhenOn } else { Wish::usual(cx.options) };
                 }
                 self.enter(State::Unbound, cx.after(cx.options.retry_interval));
             }
