@@ -86,6 +86,7 @@ impl Line {
         let mut near = Config::new(Attachment::Sdlc { framing: Framing::WithFcs });
         near.stations[0].devices.truncate(1);
         near.options.xid = None;
+        near.options.sdlc.separate_poll = false;
         let mut far =
             controller::Config::new(controller::Attachment::sdlc(controller::Framing::WithFcs));
         far.profile.sna.activation_response = ActivationResponse::Profiles;

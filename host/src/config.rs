@@ -121,7 +121,8 @@ pub struct Options {
     /// also the most that SNA allows.
     pub max_queued_bytes: usize,
 
-    /// SDLC: the line's timers and window. The default takes information fields of 4,105 bytes.
+    /// SDLC: the line's timers and window. The default takes information fields of 4,105 bytes, and
+    /// polls in a frame of its own.
     pub sdlc: sdlc::PrimaryOptions,
     /// SDLC: the information field of the XID that is sent before each SNRM, or `None` to send none.
     /// Default: format 1, from a primary station of a type 4 node.
@@ -164,6 +165,7 @@ impl Default for Options {
     fn default() -> Self {
         let mut sdlc = sdlc::PrimaryOptions::default();
         sdlc.max_info = 4096 + HEADERS;
+        sdlc.separate_poll = true;
         let mut bsc = bsc::ControlOptions::default();
         bsc.down_interval = Duration::from_secs(5);
         Self {

@@ -44,7 +44,7 @@ pub(crate) enum Heard {
 pub(crate) struct Link {
     pub(crate) host: bluewire_host::Host,
     pub(crate) kind: Kind,
-    /// The ports whose BINDs are on their way, each with the records that wait for it.
+    /// The ports that are being bound or, on BSC, looked for, with the records that wait for each.
     binding: BTreeMap<u8, Vec<(Vec<u8>, Then)>>,
 }
 
@@ -67,7 +67,8 @@ impl Link {
         options.sdlc.reply_timeout = PATIENCE;
         options.bsc.poll_interval = PAUSE;
         options.bsc.reply_timeout = Duration::from_secs(10);
-        Self { host: bluewire_host::Host::new(config).unwrap(), kind, binding: BTreeMap::new() }
+        let binding = (0..ports).filter(|_| kind != Kind::Sdlc).map(|port| (port, Vec::new()));
+        Self { host: bluewire_host::Host::new(config).unwrap(), kind, binding: binding.collect() }
     }
 
     pub(crate) fn device(&self, port: u8) -> DeviceId {
@@ -134,7 +135,9 @@ impl Heard {
             Event::Attn { device } => (device, Self::Attention),
             Event::Outcome { device, outcome, .. } => match outcome {
                 Outcome::Accepted => (device, Self::Accepted),
-                Outcome::Refused(Refusal::Sense(sense)) => (device, Self::Refused(sense.to_string())),
+                Outcome::Refused(Refusal::Sense(sense)) => {
+                    (device, Self::Refused(sense.to_string()))
+                }
                 other => (device, Self::Refused(format!("{other:?}"))),
             },
             Event::TestRequest { text, .. } => return Some((0, Self::TestRequest(text.into()))),
@@ -172,8 +175,12 @@ impl Host {
     pub(crate) fn with_ports(kind: Kind, ports: u8) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         listener.set_nonblocking(true).unwrap();
-        let state =
-            State { link: Link::new(kind, ports), heard: Vec::new(), application: None, cut: false };
+        let state = State {
+            link: Link::new(kind, ports),
+            heard: Vec::new(),
+            application: None,
+            cut: false,
+        };
         let host =
             Self { kind, address: listener.local_addr().unwrap(), state: Arc::new(state.into()) };
         let state = host.state.clone();

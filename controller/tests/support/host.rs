@@ -69,6 +69,7 @@ impl Host {
         config.options.strict = true;
         // Long enough to need segments.
         config.options.outbound_ru_size = 1024;
+        config.options.sdlc.separate_poll = false;
         config.options.bsc.attempts = 15;
         let station = config.stations[0].address;
         Self {

@@ -88,7 +88,8 @@ fn every_snrm_follows_an_xid_of_format_1_answered_or_not() {
     script.expect("C1 BF 14").peer("C1 1F").expect("C1 93").peer("C1 1F").silence();
     assert_eq!(script.host.contact(0xC1), Some(Contact::Disconnected));
     script.wait(5).expect("C1 BF 14").wait(3).expect("C1 93").peer("C1 73");
-    script.expect("C1 10 2D00 0000 0001 6B8000 11");
+    // `i3274` does not answer a poll that rides on a frame to which it owes no response.
+    script.expect("C1 00 2D00 0000 0001 6B8000 11").expect("C1 11").silence();
     assert_eq!(script.host.contact(0xC1), Some(Contact::Activating));
 }
 
@@ -98,13 +99,13 @@ fn a_station_gets_no_more_than_its_xid_allows() {
     // It takes information fields of 41 bytes, one at a time.
     script.expect("C1 BF").peer("C1 BF 12 12 01737907 0000 00 00 0029 00 00 0000 01 00");
     script.expect("C1 93").peer("C1 73");
-    script.expect("C1 10").peer("C1 30 2D00 0000 0001 EB8000 1101");
-    script.expect("C1 32").peer("C1 52 2D00 0002 0001 EB8000 0D0101");
-    script.expect("C1 54").peer("C1 74 2D00 0102 0002 EB8000 31");
-    script.expect("C1 76").peer("C1 96 2D00 0102 0003 EB8000 A0");
+    script.expect("C1 00").expect("C1 11").peer("C1 30 2D00 0000 0001 EB8000 1101");
+    script.expect("C1 22").expect("C1 31").peer("C1 52 2D00 0002 0001 EB8000 0D0101");
+    script.expect("C1 44").expect("C1 51").peer("C1 74 2D00 0102 0002 EB8000 31");
+    script.expect("C1 66").expect("C1 71").peer("C1 96 2D00 0102 0003 EB8000 A0");
     script.host.send(DISPLAY, &[FORM, &[0x4B; 60]].concat()).unwrap();
     assert_eq!(script.host.poll_transmit(script.now).unwrap().len(), 2 + 41);
-    script.silence();
+    script.expect("C1 91").silence();
 }
 
 /// The Alfaskop 91 refuses BIND until its display has loaded, and then sends NOTIFY.

@@ -83,6 +83,9 @@ pub struct PrimaryOptions {
     pub poll_interval: Duration,
     /// The pause between attempts to connect a station that refuses or was given up. Default 5 s.
     pub contact_interval: Duration,
+    /// Whether the poll bit always comes in an S-frame of its own after the I-frames, as it does
+    /// from an IBM 3705. Some emulated stations answer nothing else. Default `false`.
+    pub separate_poll: bool,
 }
 
 impl Default for PrimaryOptions {
@@ -97,6 +100,7 @@ impl Default for PrimaryOptions {
             retries: 15,
             poll_interval: Duration::from_millis(100),
             contact_interval: Duration::from_secs(5),
+            separate_poll: false,
         }
     }
 }

@@ -254,7 +254,7 @@ impl Primary {
 impl Link {
     fn new(address: Address, options: &PrimaryOptions) -> Self {
         let PrimaryOptions { max_info, window, reject, .. } = *options;
-        let rules = Rules { max_info, window, reject, separate_final: false };
+        let rules = Rules { max_info, window, reject, separate_final: options.separate_poll };
         let mut transfer = Transfer::new(address, rules, options.max_unread);
         transfer.modulus = options.modulus;
         Self {

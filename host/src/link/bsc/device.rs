@@ -29,6 +29,9 @@ enum Presence {
         probes: u8,
     },
     Off,
+    /// A selection has found it on. If it has only just come on, its device end is waiting for a
+    /// poll, and would pass for a restart. So its session begins with that, or with a later selection.
+    Found,
     On(SessionId),
 }
 
@@ -94,7 +97,7 @@ impl Device {
     pub(crate) fn session(&self) -> Option<SessionId> {
         match self.presence {
             Presence::On(session) => Some(session),
-            Presence::Unknown { .. } | Presence::Off => None,
+            Presence::Unknown { .. } | Presence::Off | Presence::Found => None,
         }
     }
 
@@ -137,9 +140,15 @@ impl Device {
         self.next_probe = None;
     }
 
-    pub(super) fn plan_first_probe(&mut self, at: Option<Duration>) {
-        if self.presence == (Presence::Unknown { probes: 0 }) {
-            self.next_probe = at;
+    pub(super) fn probe_at_once(&mut self) {
+        self.next_probe = AT_ONCE;
+    }
+
+    /// Another device has sent device end. Some stations send one for each poll, so this device's
+    /// may be yet to come.
+    pub(super) fn wait_for_device_end(&mut self, cx: &Context<'_>) {
+        if self.presence == Presence::Found {
+            self.plan_probe(cx);
         }
     }
 
@@ -194,6 +203,7 @@ impl Device {
                 let growth = 4_u32.saturating_pow(probes.saturating_sub(1).into());
                 Some(cx.options.bsc.reply_timeout.saturating_mul(growth).min(SILENT_PAUSE))
             }
+            (Presence::Found, _) => Some(cx.options.bsc.poll_interval.saturating_mul(2)),
             (Presence::Off, _) => usual.map(|usual| usual.max(OFF_PAUSE)),
             // Without a look now and then, a device end that never comes would stop it for ever.
             (Presence::On(_), Hindrance::Printing { .. }) => usual.or(Some(OFF_PAUSE)),
@@ -232,6 +242,9 @@ impl Device {
             (bsc::Outcome::Delivered, _, Hindrance::Printing { seen_free: true }) => {
                 self.hindrance = Hindrance::None;
                 self.settle(Outcome::Dropped, cx);
+            }
+            (bsc::Outcome::Delivered, Presence::Unknown { .. } | Presence::Off, _) => {
+                self.presence = Presence::Found;
             }
             (bsc::Outcome::Delivered | bsc::Outcome::Failed(bsc::Fault::Busy), ..) => {
                 self.found_working(cx);
@@ -335,7 +348,7 @@ impl Device {
                     self.report_status(Status::InterventionRequired, cx);
                 }
             }
-            Presence::On(_) | Presence::Unknown { .. } => {
+            Presence::On(_) | Presence::Found | Presence::Unknown { .. } => {
                 if self.session().is_some() {
                     self.end_session(DownReason::SwitchedOff, cx);
                 }

@@ -45,13 +45,10 @@ impl Station {
         self.devices.iter_mut().find(|device| device.id.port == address.get())
     }
 
-    /// Devices that have just come on say so to general polls. The others are selected once those
-    /// have gone quiet, or the same device would be found twice and pass for one that was restarted.
-    fn put_off_first_probes(&mut self, cx: &Context<'_>) {
-        let quiet = cx.after(cx.options.bsc.poll_interval.saturating_mul(2));
-        for device in &mut self.devices {
-            device.plan_first_probe(quiet);
-        }
+    fn come_up(&mut self, cx: &mut Context<'_>) {
+        self.is_up = true;
+        cx.reports.push(Event::StationUp { station: self.unit.get() });
+        self.devices.iter_mut().for_each(Device::probe_at_once);
     }
 
     fn go_down(&mut self, reason: DownReason, cx: &mut Context<'_>) {
@@ -132,9 +129,7 @@ impl Bsc {
         let station = self.station_mut(address)?;
         if station.is_up {
             station.go_down(DownReason::Requested, cx);
-            station.is_up = true;
-            cx.reports.push(Event::StationUp { station: address });
-            station.put_off_first_probes(cx);
+            station.come_up(cx);
         }
         Ok(())
     }
@@ -188,11 +183,7 @@ fn follow(
 ) {
     let address = station.unit.get();
     match event {
-        ControlEvent::UnitUp(_) => {
-            station.is_up = true;
-            cx.reports.push(Event::StationUp { station: address });
-            station.put_off_first_probes(cx);
-        }
+        ControlEvent::UnitUp(_) => station.come_up(cx),
         ControlEvent::UnitDown(_) => station.go_down(DownReason::Silent, cx),
         ControlEvent::Sent { id, device, outcome, .. } => {
             if let Some(device) = station.device(device) {
@@ -213,7 +204,7 @@ fn follow(
                 device.take_status(status, cx);
             }
             if status == bsc::Status::DEVICE_END {
-                station.put_off_first_probes(cx);
+                station.devices.iter_mut().for_each(|device| device.wait_for_device_end(cx));
             }
         }
         ControlEvent::Busy { device, .. } => {
