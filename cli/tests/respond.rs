@@ -86,6 +86,15 @@ fn sna_sends_what_was_entered() {
 }
 
 #[test]
+fn only_a_strict_display_refuses_what_real_hosts_get_away_with() {
+    // Modify Field where there is no field attribute: a parameter error.
+    let script = format!("{SESSION}key Enter\n< 2C 00 02 01 00 02 03 80 20 F1 C3 2C 01 42 F2\n");
+    let last = |flags| answers(flags, &script).pop().unwrap();
+    assert_eq!(last("--layer sna"), "2C 00 01 02 00 02 83 80 00");
+    assert!(last("--layer sna --strict").starts_with("2C 00 01 02 00 02 87 90 00 10 05 00 00"));
+}
+
+#[test]
 fn records_go_to_one_display() {
     let script = "< F5 C3 1D 40 13\ntype a#b\ncursor 24 80\nkey Enter # sends\nkey Clear\n\
                   < F1 C2\nkey Home Erase-EOF PA2\n< F1 C2 11 7F 7F\n< F6";

@@ -4,9 +4,9 @@
 use arbitrary::Arbitrary;
 use bluewire_sna::ru::UnbindType;
 use bluewire_sna::{
-    Bind, Category, Device, Event, Options, Piu, PowerReport, Primary, PrimaryEvent, Protocols, Pu,
-    RequestCode, Rh, RuSize, Segment, SendReceiveMode, Sense, Session, SessionEnd, Th, Then,
-    Violation,
+    Bind, Category, CommonProtocols, Device, Event, Options, Piu, PowerReport, Primary,
+    PrimaryEvent, Protocols, Pu, RequestCode, Rh, RuSize, Segment, SendReceiveMode, Sense, Session,
+    SessionEnd, Th, Then, Violation,
 };
 
 const DEVICES: [Device; 3] = [Device::MODEL_2, Device::PRINTER, Device::LineTerminal];
@@ -98,6 +98,7 @@ fn options(flags: [bool; 14], choice: u8) -> Options {
     o.power_report = pick(choice, [PowerReport::Notify, PowerReport::Lustat, PowerReport::Never]);
     let endings = [None, Some(SessionEnd::Unbind), Some(SessionEnd::TermSelf)];
     o.end_on_power_off = pick(choice / 3, endings);
+    o.fm_headers = true;
     (o.max_chain, o.max_record, o.max_held) = (MAX_CHAIN, MAX_CHAIN, 600);
     o
 }
@@ -107,7 +108,10 @@ fn bind(lu: u8, choice: u8) -> Bind<'static> {
     let responses = pick(choice, [0x10, 0x20, 0x30]);
     let contention = lu == 4 && choice >= 128;
     let mode = if contention { SendReceiveMode::Contention } else { SendReceiveMode::FlipFlop };
-    Bind::new(if lu == 2 { 2 } else { 1 })
+    let bind = Bind::new(if lu == 2 { 2 } else { 1 });
+    let mut common = bind.common_protocols();
+    common.set(CommonProtocols::FM_HEADERS, lu == 3 && choice >= 128);
+    bind.with_common_protocols(common)
         .with_send_receive_mode(mode)
         .with_primary_protocols(Protocols::from_bits_retain(0x81 | responses))
         .with_secondary_protocols(Protocols::from_bits_retain(pick(choice / 3, [0x90, 0xA0])))
@@ -255,6 +259,11 @@ impl Pair {
             12 => pu.report_status(lu, sense),
             13 => _ = pu.send_management(b"\x41\x03\x84\0\0\0\x07\x81"),
             14 => pu.reset(),
+            15 if on => {
+                let sent =
+                    pu.send_with_header(lu, |out| out.resize(out.len() + usize::from(n) * 5, n));
+                self.undelivered += usize::from(sent.is_ok());
+            }
             _ => self.undelivered += usize::from(pu.send(lu, &vec![n; usize::from(n) * 5]).is_ok()),
         }
     }

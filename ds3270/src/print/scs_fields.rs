@@ -35,6 +35,7 @@ pub struct ScsFields {
     held: Vec<u8>,
     offset: usize,
     query: Option<ScsQuery>,
+    skips_unknown: bool,
 }
 
 /// A query that an SCS printer has yet to answer.
@@ -51,6 +52,12 @@ impl ScsQuery {
 }
 
 impl ScsFields {
+    /// A reader that passes over the fields which the default one refuses as unknown, for
+    /// printing what a recorded printer was sent.
+    pub fn skipping_unknown() -> Self {
+        Self { skips_unknown: true, ..Self::default() }
+    }
+
     /// Takes the next piece of a chain, which may be split anywhere, and appends its SCS to `text`.
     /// After an error, call [`abort`](Self::abort) and discard the rest of the chain.
     pub fn write(&mut self, mut piece: &[u8], text: &mut Vec<u8>) -> Result<(), WriteError> {
@@ -62,6 +69,7 @@ impl ScsFields {
                     return Err(frame.bad("is too long"));
                 }
                 Some(frame) if frame.id == READ_PARTITION => self.held.push(byte),
+                Some(frame) if frame.id != SCS_DATA => {}
                 Some(frame) if self.offset == frame.start + HEADER_LEN => {
                     frame.check_partition(byte)?;
                 }
@@ -111,7 +119,7 @@ impl ScsFields {
         if self.query.is_some() {
             return Err(frame.bad("follows a Read Partition"));
         }
-        if !matches!(frame.id, READ_PARTITION | SCS_DATA) {
+        if !matches!(frame.id, READ_PARTITION | SCS_DATA) && !self.skips_unknown {
             return Err(WriteError::UnsupportedField { offset: frame.start, id: frame.id });
         }
         self.frame = Some(frame);
@@ -123,6 +131,9 @@ impl ScsFields {
         if frame.id == SCS_DATA {
             let has_partition = self.offset > frame.start + HEADER_LEN;
             return if has_partition { Ok(()) } else { Err(frame.bad("has a wrong length")) };
+        }
+        if frame.id != READ_PARTITION {
+            return Ok(());
         }
         let asked = match Structured::parse_outbound(frame.id, &self.held) {
             Structured::Query => QuerySet::new(QueryScope::EQUIVALENT, &[]),

@@ -57,6 +57,7 @@ fn an_attach_names_its_program_and_hides_its_password() {
         header.to_string(),
         "FMH-5 attach program=TP1 basic sync=confirm user=PROG1 password=(hidden)"
     );
+    assert!(format!("{header:#}").ends_with(" password=SAMPLPW"));
     assert!(!format!("{header:?}").contains("226, 193"), "{header:?}");
     assert!(FmHeader::secrets(&ATTACH).eq(Some(16..23)));
 }

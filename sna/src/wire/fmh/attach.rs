@@ -134,6 +134,7 @@ impl Layout for Attach<'_> {
     }
 }
 
+/// Only `{:#}` shows the password.
 impl fmt::Display for Attach<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "attach program={} {}", self.program, self.conversation)?;
@@ -146,10 +147,11 @@ impl fmt::Display for Attach<'_> {
                 write!(f, " {label}={name}")?;
             }
         }
-        if security.password().is_some() {
-            f.write_str(" password=(hidden)")?;
+        match security.password() {
+            Some(password) if f.alternate() => write!(f, " password={}", Name(password)),
+            Some(_) => f.write_str(" password=(hidden)"),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 

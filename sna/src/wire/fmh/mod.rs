@@ -46,7 +46,7 @@ codes! {
 
 /// One FM header. Whatever parses emits the same bytes.
 ///
-/// Neither `Display` nor `Debug` shows a password, or the body of a header that is not typed.
+/// Neither `{}` nor `{:?}` shows a password, or the body of a header that is not typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FmHeader<'a> {
     /// What it says.
@@ -153,12 +153,13 @@ impl Layout for FmHeader<'_> {
     }
 }
 
-/// Such as `FMH-5 attach program=ECHO basic`.
+/// Such as `FMH-5 attach program=ECHO basic`. Only `{:#}` shows a password.
 impl fmt::Display for FmHeader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "FMH-{}", self.kind().0)?;
         match self.content {
             Content::Destination(destination) => write!(f, " {destination}"),
+            Content::Attach(attach) if f.alternate() => write!(f, " {attach:#}"),
             Content::Attach(attach) => write!(f, " {attach}"),
             Content::Other { kind, body } => {
                 if let Some(name) = kind.name() {
