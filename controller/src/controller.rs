@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use crate::cluster::{Cluster, Device};
-use crate::ds3270::{Aid, Buffer, Inbound, Key, KeyError, Read, TypeError};
+use crate::ds3270::{Aid, Buffer, Inbound, Key, KeyError, TypeError};
 use crate::link::Link;
 use crate::{
     Action, ActionError, Authorization, ChannelStatus, Completion, Config, ConfigError, Direction,
@@ -295,6 +295,7 @@ impl Controller {
             typed = buffer.type_text(text, |character| text::key(page, character));
             if typed.err().is_none_or(|error| error.offset() > 0) {
                 controller.link.begin_typing(port);
+                controller.warn_of_end_of_screen(port);
             }
             // Only a key that was pressed and refused sounds the alarm.
             match typed {
@@ -413,12 +414,7 @@ impl Controller {
 
     fn act(&mut self, port: u8, action: Action) -> Result<(), ActionError> {
         let lu = self.lu(port);
-        let switches = action == Key::Aid(Aid::ENTER).into()
-            && self.cluster.profile.empty_line_is_sys_req
-            && self
-                .cluster
-                .get_mut(port)
-                .is_some_and(|device| is_empty_sscp_line(&mut device.buffer));
+        let switches = action == Key::Aid(Aid::ENTER).into() && self.enter_is_sys_req(port);
         if action == Action::SysReq {
             self.check_sys_req(port)?;
         }
@@ -460,12 +456,4 @@ impl Controller {
         }
         Ok(())
     }
-}
-
-fn is_empty_sscp_line(buffer: &mut Buffer) -> bool {
-    let mut line = Vec::new();
-    buffer.is_sscp_mode()
-        && buffer.inhibit().is_empty()
-        && buffer.read(Read::SSCP, &mut line).is_ok()
-        && line.is_empty()
 }

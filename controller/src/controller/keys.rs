@@ -1,9 +1,11 @@
 //! The keys that the controller has a part in, beyond giving them to a display's buffer.
 
+use alloc::vec::Vec;
+
 use super::Controller;
 use crate::cluster::Deferred;
 use crate::cluster::notices::Panel;
-use crate::ds3270::{Aid, Buffer, Inhibit, Key, KeyError};
+use crate::ds3270::{Aid, Buffer, Inhibit, Key, KeyError, Read};
 use crate::link::Link;
 use crate::sna::{Input, PuError};
 use crate::{Action, ActionError, Fault, Notice, Owner, PrinterKeys};
@@ -61,15 +63,20 @@ impl Controller {
                 self.defer(port, Deferred::Key(aid));
                 return Ok(());
             }
-            // PTS-100 3274 Remote Emulator, 2.2.2.
-            (Key::Character(_), Ok(()))
-                if rules.alarm_near_end_of_screen && is_near_end(&device.buffer) =>
-            {
-                self.cluster.alarm(port);
-            }
+            (Key::Character(_), Ok(())) => self.warn_of_end_of_screen(port),
             _ => {}
         }
         result
+    }
+
+    /// Sounds the alarm if typing has brought the cursor near the end, on a machine that does so
+    /// (PTS-100 3274 Remote Emulator, 2.2.2).
+    pub(super) fn warn_of_end_of_screen(&mut self, port: u8) {
+        if self.cluster.profile.keyboard.alarm_near_end_of_screen
+            && self.cluster.get(port).is_some_and(|device| is_near_end(&device.buffer))
+        {
+            self.cluster.alarm(port);
+        }
     }
 
     /// What the Reset key does outside the buffer.
@@ -91,6 +98,15 @@ impl Controller {
             device.panel.notice = None;
             self.cluster.touch(port);
         }
+    }
+
+    /// Whether Enter changes the display's mode, as it has no line to send (ABC800 3270-simulering,
+    /// 4.2 and 4.3).
+    pub(super) fn enter_is_sys_req(&mut self, port: u8) -> bool {
+        self.cluster.profile.empty_line_is_sys_req
+            && self.cluster.get_mut(port).is_some_and(|device| {
+                device.owner == Owner::Unowned || is_empty_sscp_line(&mut device.buffer)
+            })
     }
 
     /// Fails if a local copy keeps the operator from SysReq (PTS-100 3274 Remote Emulator, 3.2.22).
@@ -188,4 +204,12 @@ impl Controller {
 
 fn is_near_end(screen: &Buffer) -> bool {
     screen.size().cells().checked_sub(2) == Some(screen.cursor())
+}
+
+fn is_empty_sscp_line(buffer: &mut Buffer) -> bool {
+    let mut line = Vec::new();
+    buffer.is_sscp_mode()
+        && buffer.inhibit().is_empty()
+        && buffer.read(Read::SSCP, &mut line).is_ok()
+        && line.is_empty()
 }

@@ -1,5 +1,7 @@
 //! ABC800 3270-simulering.
 
+mod states;
+
 use bluewire_controller::termtables::{Abc800Tab, CP278};
 use bluewire_controller::{Action, Attachment, Config, Framing, Profile};
 

@@ -1,5 +1,7 @@
 //! Alfaskop System 41 Reference Manual, on BSC and SNA.
 
+mod errors;
+
 use bluewire_controller::ds3270::{CardReader, Highlight, PrintOrders, Size};
 use bluewire_controller::{AlfaskopKeyboard, Attachment, Device, PrinterState, Profile};
 

@@ -424,3 +424,29 @@ fn whatever_happens_each_channel_end_gets_its_device_end() {
         assert_eq!(working, [false; 2], "seed {seed}");
     }
 }
+
+/// Tables 3 and 4: an immediate command has no ending status of its own.
+#[test]
+fn select_finds_a_display_busy_after_channel_end() {
+    let mut unit = with_form(Model1D);
+    unit.set_printer(PrinterState::PaperOut);
+    unit.keys("Print");
+    unit.ccw(0, "0B", [CE, 0]);
+    unit.presents(&[(0, DE | UE)]);
+    unit.keys("DeviceCancel");
+    unit.presents(&[(0, DE)]);
+}
+
+/// Appendix 4.
+#[test]
+fn a_selective_reset_forgets_one_devices_status() {
+    let mut unit = attached(Model1D);
+    unit.ccw(1, "05 C3", [0, CE]);
+    unit.keys("Enter");
+    unit.unit.reset_channel_device(1).unwrap();
+    unit.presents(&[(0, A)]);
+    unit.unit.reset_channel_device(0).unwrap();
+    assert!(unit.status_line().contains("SELECTIVE RESET"));
+    unit.unit.reset_channel().unwrap();
+    assert!(unit.status_line().contains("SYSTEM/CP RESET"));
+}

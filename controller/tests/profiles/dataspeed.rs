@@ -1,5 +1,7 @@
 //! Synchronous DATASPEED 40/4 Stations.
 
+mod cluster;
+
 use bluewire_controller::bsc::{Form, Unit};
 use bluewire_controller::ds3270::{Emphasis, Highlight};
 use bluewire_controller::{

@@ -1,5 +1,8 @@
 //! Raytheon PTS-100 3274 Remote Emulator.
 
+mod copy;
+mod states;
+
 use bluewire_controller::{Attachment, PrinterState, Profile};
 
 use crate::support::*;

@@ -5,8 +5,8 @@ use std::time::Duration;
 use bluewire_controller::ds3270::{Cell, Encoding, Size};
 use bluewire_controller::termtables::{CP037, CodePage};
 use bluewire_controller::{
-    Action, Attachment, Authorization, Config, Controller, Device, Event, Framing, Profile, bsc,
-    scs,
+    Action, Attachment, Authorization, Config, Controller, Device, Event, Framing, PrinterState,
+    Profile, bsc, scs,
 };
 
 /// Bytes 0 to 24 of the BINDs that the IBM 3708 Description recommends, which every machine takes.
@@ -267,6 +267,13 @@ impl Rig {
     #[track_caller]
     pub(crate) fn types(&mut self, text: &str) {
         assert_eq!(self.unit.type_text(0, text), Ok(()));
+    }
+
+    /// Changes the state of the printer on port 1, and lets it print.
+    pub(crate) fn set_printer(&mut self, state: PrinterState) {
+        self.unit.set_printer_state(1, state).unwrap();
+        let sent = self.drain();
+        self.sort(sent);
     }
 
     pub(crate) fn row(&self, row: u8) -> String {
