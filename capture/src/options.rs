@@ -4,6 +4,7 @@ use bluewire_controller::Profile;
 use bluewire_ds3270::{Encoding, Size};
 use bluewire_termtables::{ASCII, CP037, CodePage};
 
+use crate::pipeline::Device;
 use crate::{Check, Error, Layer};
 
 /// How to read a capture. The default tells everything from the file, and masks secrets.
@@ -47,6 +48,8 @@ pub(crate) struct Machine {
     pub(crate) model: Option<(Size, Size)>,
     /// 3270 data is ASCII, even where its link does not say so.
     pub(crate) ascii: bool,
+    /// The caller has named the code page, so the capture's own word on it does not count.
+    page_is_given: bool,
     pub(crate) text: TextOptions,
 }
 
@@ -69,11 +72,23 @@ impl Machine {
         let model = options.model.map(|n| Size::of_model(n).ok_or_else(unknown)).transpose()?;
         let codepage = if ascii { &CP037 } else { page };
         let text = TextOptions { codepage, reveal: options.show_secrets };
-        let machine = Self { profile, model, ascii, text };
+        let machine =
+            Self { profile, model, ascii, page_is_given: options.code_page.is_some(), text };
         match model.and_then(|sizes| machine.lacks(sizes)) {
             Some(lack) => Err(Error::options(format!("--model: {lack}"))),
             None => Ok(machine),
         }
+    }
+
+    /// The code page of a device's EBCDIC data, before any query reply.
+    pub(crate) fn page_of(&self, device: &Device) -> &'static CodePage {
+        device.code_page.filter(|_| !self.page_is_given).unwrap_or(self.text.codepage)
+    }
+
+    /// Whether a query reply may change that. A trace's heading knows better, as x3270 has pages
+    /// that share their numbers.
+    pub(crate) fn may_learn_page(&self, device: &Device) -> bool {
+        !self.page_is_given && device.code_page.is_none()
     }
 
     /// The first of a display's two sizes that the machine does not have.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::input::{Content, Terminal, Unit};
+use crate::input::{Content, TelnetPiece, Unit};
 use crate::listing::{Lister, OwnedFrames};
 use crate::pipeline::{Pipeline, Sink};
 use crate::{Check, Direction, Error, Frame, Layer, Options, Position};
@@ -42,9 +42,7 @@ impl Tracer {
                 options.check.get_or_insert(Check::None);
                 Content::Raw
             }
-            Layer::Tn3270 => {
-                Content::Telnet { connection: 1, after_gap: false, terminal: Terminal::default() }
-            }
+            Layer::Tn3270 => Content::Telnet(TelnetPiece::of_connection(1)),
             _ => Content::Hex,
         };
         let pipeline = Pipeline::new(options)?;

@@ -68,7 +68,7 @@ fn hex_length(rest: &str) -> usize {
 /// A dump that is being read.
 pub(super) struct Dump {
     pub(super) position: Position,
-    pub(super) direction: Direction,
+    pub(super) direction: Option<Direction>,
     pub(super) bytes: Vec<u8>,
     /// Where a `*` stands that no offset has followed yet.
     pub(super) repeat: Option<Position>,
@@ -79,7 +79,7 @@ pub(super) struct Dump {
 }
 
 impl Dump {
-    pub(super) fn new(position: Position, direction: Direction, start: u64) -> Self {
+    pub(super) fn new(position: Position, direction: Option<Direction>, start: u64) -> Self {
         let bytes = Vec::new();
         Self { position, direction, bytes, repeat: None, spoilt: false, start, last_row: 0 }
     }

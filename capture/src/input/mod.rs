@@ -19,6 +19,8 @@ use std::fmt;
 use std::io::{self, Read};
 use std::time::Duration;
 
+use bluewire_termtables::CodePage;
+
 use crate::Direction;
 use error::Cause;
 pub(crate) use error::Error;
@@ -68,13 +70,36 @@ pub(crate) enum Content {
     /// One SDLC frame, with no flags.
     Sdlc,
     /// A piece of one direction of a telnet stream, cut anywhere.
-    Telnet {
-        /// Numbers the file's connections from 1.
-        connection: u32,
-        /// Bytes were lost just before these, so an unfinished record will not be continued.
-        after_gap: bool,
-        terminal: Terminal,
-    },
+    Telnet(TelnetPiece),
+}
+
+/// What the container says of a piece of a telnet stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TelnetPiece {
+    /// Numbers the file's connections from 1.
+    pub(crate) connection: u32,
+    pub(crate) joint: Joint,
+    /// Only the ports say which end is the host, so the unit's direction may be wrong.
+    pub(crate) ends_are_guessed: bool,
+    pub(crate) terminal: Terminal,
+}
+
+impl TelnetPiece {
+    pub(crate) fn of_connection(connection: u32) -> Self {
+        let (joint, terminal) = Default::default();
+        Self { connection, joint, ends_are_guessed: false, terminal }
+    }
+}
+
+/// How a piece of a stream joins the one before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Joint {
+    #[default]
+    Sound,
+    /// Bytes may be missing between them.
+    Doubtful,
+    /// Bytes are missing, so an unfinished record will not be continued.
+    Broken,
 }
 
 /// Some bytes and what is known about them. `bytes` is lent until the next unit is read.
@@ -82,7 +107,7 @@ pub(crate) enum Content {
 pub(crate) struct Unit<'a> {
     pub(crate) bytes: &'a [u8],
     pub(crate) content: Content,
-    /// Unknown for plain bytes, and for SDLC captures with no direction flags.
+    /// Unknown for plain bytes, for hex with no mark, and for SDLC packets with no direction flags.
     pub(crate) direction: Option<Direction>,
     /// Since 1970. A trace gives local time.
     pub(crate) time: Option<Duration>,
@@ -98,6 +123,7 @@ pub(crate) struct Terminal {
     pub(crate) model: Option<u8>,
     /// The alternate size, as rows and columns. It may be larger than the model's.
     pub(crate) size: Option<(u16, u16)>,
+    pub(crate) code_page: Option<&'static CodePage>,
 }
 
 enum Reader {

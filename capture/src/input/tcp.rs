@@ -8,7 +8,7 @@ use memchr::memmem;
 
 use super::error::{Cause, Error};
 use super::segment::Segment;
-use super::{Content, Direction, Next, Position, Terminal, Unit};
+use super::{Content, Direction, Joint, Next, Position, TelnetPiece, Unit};
 
 /// Past this the connection that has been idle longest is forgotten, other protocols first.
 const CONNECTION_LIMIT: usize = 1024;
@@ -141,7 +141,7 @@ impl Reassembly {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Protocol {
     Undecided,
-    Telnet { number: u32, host: usize },
+    Telnet { number: u32, host: usize, is_guess: bool },
     Other,
 }
 
@@ -176,8 +176,8 @@ impl Connection {
         segment.syn && self.first[side].map_or(under_way, |first| first != segment.sequence)
     }
 
-    /// The host's side, if what has been sent so far is telnet.
-    fn telnet_host(&self) -> Option<usize> {
+    /// The host's side and whether that is only a guess, if what has been sent so far is telnet.
+    fn telnet_host(&self) -> Option<(usize, bool)> {
         let sent = [0, 1].map(|side| {
             let pieces = self.stream.pieces.iter().filter(|piece| piece.side == side);
             pieces.flat_map(|piece| &piece.bytes).copied().collect::<Vec<u8>>()
@@ -202,7 +202,8 @@ impl Connection {
         };
         let asker = (0..2).find(|&side| says(side, 0xFD) || says(1 - side, 0xFB));
         let lower_port = usize::from(self.ports[1] < self.ports[0]);
-        Some(self.called.or(asker).or(self.telnet_port()).unwrap_or(lower_port))
+        let known = self.called.or(asker).or(self.telnet_port());
+        Some((known.unwrap_or(lower_port), known.is_none()))
     }
 
     fn telnet_port(&self) -> Option<usize> {
@@ -223,23 +224,26 @@ impl Output {
         let pieces = &connection.stream.pieces;
         if connection.protocol == Protocol::Undecided && !pieces.is_empty() {
             let bytes: usize = pieces.iter().map(|piece| piece.bytes.len()).sum();
-            if let Some(host) = connection.telnet_host() {
+            if let Some((host, is_guess)) = connection.telnet_host() {
                 self.connections = self.connections.saturating_add(1);
-                connection.protocol = Protocol::Telnet { number: self.connections, host };
+                connection.protocol = Protocol::Telnet { number: self.connections, host, is_guess };
             } else if pieces.len() > SNIFF_PIECES || bytes > SNIFF_BYTES {
                 connection.protocol = Protocol::Other;
                 connection.stream = Reassembly { due: connection.stream.due, ..Default::default() };
             }
         }
-        let Protocol::Telnet { number, host } = connection.protocol else { return };
+        let Protocol::Telnet { number, host, is_guess } = connection.protocol else { return };
         for Piece { side, missing, bytes, time, position } in connection.stream.pieces.drain(..) {
             let (direction, sender) = match side == host {
                 true => (Some(Direction::FromHost), "host"),
                 false => (Some(Direction::ToHost), "terminal"),
             };
             let after_gap = std::mem::replace(&mut connection.lost[side], missing > 0);
-            let terminal = Terminal::default();
-            let content = Content::Telnet { connection: number, after_gap, terminal };
+            let content = Content::Telnet(TelnetPiece {
+                joint: if after_gap { Joint::Broken } else { Joint::Sound },
+                ends_are_guessed: is_guess,
+                ..TelnetPiece::of_connection(number)
+            });
             self.queue.push_back(match missing {
                 0 => Ok((Unit { bytes: &[], content, direction, time, position }, bytes)),
                 _ => Err(Cause::Gap { connection: number, sender, missing }.at(position)),

@@ -148,7 +148,9 @@ impl HexText {
         let row = Row::parse(rest, self.dump.as_ref());
         if let Some(dump) = &mut self.dump {
             return match row {
-                Some(row) if dump.owns(row) && direction.is_none_or(|d| d == dump.direction) => {
+                Some(row)
+                    if dump.owns(row) && (direction.is_none() || direction == dump.direction) =>
+                {
                     dump.add(text, row, position).err().map(|cause| Err(cause.at(position)))
                 }
                 // Mail and editors put blank lines and notes between rows.
@@ -160,7 +162,7 @@ impl HexText {
             };
         }
         if let Some(row @ Row::Bytes { offset, .. }) = row {
-            let direction = direction.or(self.mark.take()).unwrap_or(Direction::FromHost);
+            let direction = direction.or(self.mark.take());
             let dump = self.dump.insert(Dump::new(position, direction, offset));
             return dump.add(text, row, position).err().map(|cause| Err(cause.at(position)));
         }
@@ -171,9 +173,9 @@ impl HexText {
                 None
             }
             result => {
-                self.mark = None;
+                let mark = self.mark.take();
                 let direction = result.map_err(|error| Cause::Hex(error).at(position));
-                Some(direction.map(|marked| unit(marked.unwrap_or(Direction::FromHost), position)))
+                Some(direction.map(|marked| unit(marked.or(mark), position)))
             }
         }
     }
@@ -188,6 +190,6 @@ impl HexText {
     }
 }
 
-fn unit(direction: Direction, position: Position) -> Unit<'static> {
-    Unit { bytes: &[], content: Content::Hex, direction: Some(direction), time: None, position }
+fn unit(direction: Option<Direction>, position: Position) -> Unit<'static> {
+    Unit { bytes: &[], content: Content::Hex, direction, time: None, position }
 }

@@ -2,10 +2,15 @@
 
 use std::time::Duration;
 
+use bluewire_termtables::{ASCII, CodePage};
+
 use super::error::Cause;
 use super::hex::{self, split_digits, split_direction};
 use super::lines::Line;
-use super::{Content, Direction, Next, Terminal, Unit};
+use super::{Content, Direction, Joint, Next, TelnetPiece, Terminal, Unit};
+
+/// How many wrong offsets are told of. A trace that was thinned out may have thousands.
+const WARNING_LIMIT: u32 = 10;
 
 /// The direction, offset and remainder of a data line.
 fn data_line(text: &str) -> Option<(Direction, u64, &str)> {
@@ -52,7 +57,10 @@ pub(super) struct Trace {
     connected: bool,
     /// For each direction, the offset that would continue its last line.
     expected: [u64; 2],
-    lost: [bool; 2],
+    joints: [Joint; 2],
+    warnings: u32,
+    /// A code page that the heading names and we lack, until the user has been told.
+    unknown_page: Option<String>,
 }
 
 impl Trace {
@@ -66,6 +74,7 @@ impl Trace {
         if is_banner(text) || connects(0) || time.is_some() && connects(1) {
             self.connected = false;
         }
+        self.read_code_page(text.trim());
         let mut words = words();
         let words: [_; 6] = std::array::from_fn(|_| words.next().unwrap_or(""));
         let (rows, columns) = self.terminal.size.unwrap_or((24, 80));
@@ -82,7 +91,31 @@ impl Trace {
         self.terminal.size = size.or(self.terminal.size);
     }
 
-    /// Reads a line into `out`. If lines are missing before it, `again` is set with the error.
+    /// The heading names the page in up to three places. The model's line is the most exact.
+    fn read_code_page(&mut self, text: &str) {
+        let named = if text.starts_with("Model ") {
+            let last = text.rsplit(", ").next().unwrap_or_default();
+            last.strip_prefix("code page ").or(last.strip_suffix(" charset"))
+        } else if text.starts_with("Command:") {
+            let words = text.split_whitespace();
+            words.skip_while(|&word| word != "-codepage" && word != "-charset").nth(1)
+        } else {
+            text.strip_prefix("Host codepage: ").filter(|_| self.terminal.code_page.is_none())
+        };
+        if let Some(name) = named {
+            // A double-byte page may be given by its two halves, as in 1027+300.
+            let by_halves = || {
+                let (single, double) = name.split_once('+')?;
+                CodePage::by_ids(single.parse().ok()?, Some(double.parse().ok()?))
+            };
+            let page = CodePage::by_name(name).or_else(by_halves);
+            self.terminal.code_page = page.filter(|&page| *page != ASCII);
+            let is_unknown = self.terminal.code_page.is_none();
+            self.unknown_page = is_unknown.then(|| name.chars().take(40).collect());
+        }
+    }
+
+    /// Reads a line into `out`. If a note must come before it, `again` is set with the note.
     pub(super) fn line(&mut self, line: Line<'_>, out: &mut Vec<u8>, again: &mut bool) -> Next {
         let Line { text, position } = line;
         let Some((direction, offset, rest)) = data_line(text) else {
@@ -91,22 +124,38 @@ impl Trace {
         };
         let side = direction as usize;
         let expected = self.expected[side];
-        if offset != 0 && offset != expected && !self.lost[side] {
-            (self.lost[side], *again) = (true, true);
-            return Some(Err(Cause::WrongOffset { found: offset, expected }.at(position)));
+        if let Some(name) = self.unknown_page.take() {
+            *again = true;
+            let note = format!("the trace's code page {name:?} is not known; --codepage names one");
+            return Some(Err(Cause::Note(note).at(position)));
+        }
+        // Either lines are missing, or someone has edited the bytes and not the offsets.
+        if offset != 0 && offset != expected && self.joints[side] == Joint::Sound {
+            self.joints[side] = Joint::Doubtful;
+            self.warnings = self.warnings.saturating_add(1);
+            if self.warnings <= WARNING_LIMIT {
+                *again = true;
+                let cause = Cause::WrongOffset { found: offset, expected };
+                let last =
+                    if self.warnings == WARNING_LIMIT { ", here and from now on" } else { "" };
+                let note = format!("{position}: {cause}; the bytes are joined all the same{last}");
+                return Some(Err(Cause::Note(note).at(position)));
+            }
         }
         out.clear();
         if let Err(error) = hex::parse_span(text, text.len() - rest.len()..text.len(), out) {
-            self.lost[side] = true;
+            self.joints[side] = Joint::Broken;
             return Some(Err(Cause::Hex(error).at(position)));
         }
         self.expected[side] = offset.saturating_add(out.len() as u64);
         if !std::mem::replace(&mut self.connected, true) {
             self.connection = self.connection.saturating_add(1);
         }
-        let after_gap = std::mem::take(&mut self.lost[side]);
-        let content =
-            Content::Telnet { connection: self.connection, after_gap, terminal: self.terminal };
+        let content = Content::Telnet(TelnetPiece {
+            joint: std::mem::take(&mut self.joints[side]),
+            terminal: self.terminal,
+            ..TelnetPiece::of_connection(self.connection)
+        });
         Some(Ok(Unit {
             bytes: &[],
             content,

@@ -12,7 +12,7 @@ use bluewire_scs::Element;
 use bluewire_termtables::{ASCII, CodePage, GRAPHIC_ESCAPE};
 
 use super::double_byte::{Run, Width};
-use crate::display::{Mask, Secret, Terminal};
+use crate::display::{Mask, Secret, Terminal, Writes};
 use crate::options::TextOptions;
 use crate::pipeline::{Data, Stream};
 
@@ -65,6 +65,7 @@ impl<'a> Items<'a> {
         from_host: bool,
         data: Data<'a>,
     ) -> Result<(), String> {
+        self.options.codepage = terminal.ebcdic_page();
         let page = if data.ascii { &ASCII } else { self.options.codepage };
         let encoding = if data.ascii { Encoding::Ascii } else { Encoding::Ebcdic };
         let secret = |secret| Some(secret).filter(|_| !self.options.reveal);
@@ -74,10 +75,12 @@ impl<'a> Items<'a> {
         };
         let Some(record) = record else { return Ok(()) };
         let result = match (data.stream, from_host) {
-            (Stream::Ds3270, true) => self.outbound(terminal, record, encoding, page),
+            (Stream::Ds3270, true) => {
+                self.outbound(&mut Writes::new(terminal), record, encoding, page)
+            }
             (Stream::Ds3270, false) => self.inbound(terminal, record, encoding, page),
             (Stream::Sscp, true) if Outbound::is_3270_write(record, Encoding::Ebcdic) => {
-                self.outbound(terminal, record, encoding, page)
+                self.outbound(&mut Writes::new(terminal), record, encoding, page)
             }
             (stream, _) => {
                 match (stream, from_host, secret(Secret::Unknown)) {
@@ -95,11 +98,11 @@ impl<'a> Items<'a> {
     }
 
     /// Lists a piece from the middle of a record, as far as it reads as orders.
-    pub(super) fn fragment(&mut self, terminal: &Terminal, bytes: &'a [u8]) {
-        let mut mask = Mask::fragment(terminal);
+    pub(super) fn fragment(&mut self, terminal: &Terminal, from_host: bool, bytes: &'a [u8]) {
+        let mut mask = Mask::fragment(terminal, from_host);
         for order in Orders::new(bytes, terminal.encoding()).flatten() {
             self.width.follow_order(order, terminal.buffer(), mask.size());
-            self.order(order, &mut mask, terminal.page(self.options.codepage));
+            self.order(order, &mut mask, terminal.page());
         }
     }
 
@@ -107,6 +110,7 @@ impl<'a> Items<'a> {
     pub(super) fn scs(
         &mut self,
         decoder: &mut bluewire_scs::Decoder,
+        page: &'static CodePage,
         bytes: &'a [u8],
     ) -> Result<(), String> {
         let (mut rest, mut result) = (bytes, Ok(()));
@@ -116,7 +120,7 @@ impl<'a> Items<'a> {
                 Ok(Element::Text(text)) => {
                     let end = bytes.len() - rest.len();
                     let text = &bytes[end.saturating_sub(text.len())..end];
-                    self.mixed_text(text, self.options.codepage, rest.is_empty());
+                    self.mixed_text(text, page, rest.is_empty());
                 }
                 Ok(element) => {
                     self.width.follow_element(element);
@@ -130,19 +134,19 @@ impl<'a> Items<'a> {
 
     fn outbound(
         &mut self,
-        terminal: &Terminal,
+        writes: &mut Writes<'_>,
         record: &'a [u8],
         encoding: Encoding,
         page: &'static CodePage,
     ) -> Result<(), ParseError> {
         let record = Outbound::parse(record, encoding)?;
         self.list.push(Item::Command(record));
-        let mut mask = Mask::outbound(terminal, record.command());
+        let mut mask = writes.mask(&record);
         for order in record.orders() {
-            self.width.follow_order(order?, terminal.buffer(), mask.size());
+            self.width.follow_order(order?, mask.screen(), mask.size());
             self.order(order?, &mut mask, page);
         }
-        self.structured(terminal, record.structured_fields(), page)
+        self.structured(Some(writes), record.structured_fields(), page)
     }
 
     fn inbound(
@@ -154,17 +158,22 @@ impl<'a> Items<'a> {
     ) -> Result<(), ParseError> {
         let record = Inbound::parse(record, encoding)?;
         let mut mask = Mask::inbound(terminal, &record);
+        if mask.hides_heading(&record) {
+            self.list.push(Item::Masked(record.encoded_len(), Secret::Unknown));
+            return Ok(());
+        }
         self.list.push(Item::Aid(record, mask.size()));
         for order in record.orders() {
-            self.width.follow_order(order?, terminal.buffer(), mask.size());
+            self.width.follow_order(order?, mask.screen(), mask.size());
             self.order(order?, &mut mask, page);
         }
-        self.structured(terminal, record.structured_fields(), page)
+        self.structured(None, record.structured_fields(), page)
     }
 
+    /// Lists structured fields. Only a host's record has `writes`.
     fn structured(
         &mut self,
-        terminal: &Terminal,
+        mut writes: Option<&mut Writes<'_>>,
         fields: StructuredFields<'a>,
         page: &'static CodePage,
     ) -> Result<(), ParseError> {
@@ -174,13 +183,24 @@ impl<'a> Items<'a> {
                 Ok(Some(step)) => Item::Transfer(step.to_string()),
                 _ => Item::Structured(content),
             });
+            if let Some(writes) = &mut writes {
+                writes.apply(&content);
+            }
             match content {
                 // Structured fields do not nest.
                 Structured::Outbound3270 { record: [0xF3 | 0x11, ..], .. } => {}
                 Structured::Outbound3270 { record, .. } => {
-                    self.outbound(terminal, record, Encoding::Ebcdic, page)?;
+                    if let Some(writes) = &mut writes {
+                        self.outbound(writes, record, Encoding::Ebcdic, page)?;
+                    }
                 }
-                Structured::Other { data, .. } if self.options.reveal => self.words(Hex(data)),
+                Structured::Other { data, .. }
+                | Structured::Inbound3270 { record: data, .. }
+                | Structured::ScsData { data, .. }
+                    if self.options.reveal =>
+                {
+                    self.words(Hex(data))
+                }
                 _ => {}
             }
         }

@@ -95,7 +95,7 @@ pub(super) fn line(decoded: &Decoded<'_>) -> Vec<u8> {
             Link::Sdlc { frame, checked } => o.object("sdlc", |o| sdlc(o, decoded, frame, checked)),
             Link::Bsc(link, code) => o.object("bsc", |o| bsc(o, link, code, frame.is_from_host())),
             Link::Telnet(message, header) => {
-                o.object("telnet", |o| telnet(o, message));
+                o.object("telnet", |o| telnet(o, decoded, message));
                 header.inspect(|&header| o.object("tn3270e", |o| tn3270e(o, header)));
             }
         }
@@ -120,6 +120,7 @@ pub(super) fn line(decoded: &Decoded<'_>) -> Vec<u8> {
                     Stream::Scs => "scs",
                     Stream::Sscp => "sscp-lu",
                     Stream::Nvt => "nvt",
+                    Stream::Text => "text",
                     Stream::Opaque => "unknown",
                 };
                 o.put("stream", stream).put("length", data.bytes.len());
@@ -186,13 +187,14 @@ fn bsc(o: &mut Object, frame: bluewire_bsc::Frame<'_>, code: bluewire_bsc::Code,
     o.words("description", frame.display(code));
 }
 
-fn telnet(o: &mut Object, message: Message<'_>) {
+fn telnet(o: &mut Object, decoded: &Decoded<'_>, message: Message<'_>) {
+    let words = || decoded.telnet_words(message);
     match message {
         Message::Record(_) => o.put("type", "record"),
         Message::Text(_) => o.put("type", "text"),
-        Message::Negotiation(..) => o.put("type", "negotiation").words("description", message),
-        Message::Subnegotiation(_) => o.put("type", "subnegotiation").words("description", message),
-        _ => o.put("type", "command").words("description", message),
+        Message::Negotiation(..) => o.put("type", "negotiation").put("description", words()),
+        Message::Subnegotiation(_) => o.put("type", "subnegotiation").put("description", words()),
+        _ => o.put("type", "command").put("description", words()),
     };
 }
 

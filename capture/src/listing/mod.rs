@@ -13,8 +13,9 @@ use bluewire_ds3270::transfer::Event as Step;
 use bluewire_sdlc::{Control, FrameReject, Unnumbered};
 use bluewire_sna::ru::Ru;
 use bluewire_sna::{Rh, Xid};
+use bluewire_tn3270::{Message, Subnegotiation};
 
-use crate::display::Terminal;
+use crate::display::{Secret, Terminal};
 use crate::options::Machine;
 use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
 use crate::report::Outlet;
@@ -91,6 +92,19 @@ enum Info<'a> {
 }
 
 impl Decoded<'_> {
+    /// A telnet command in words. The data of an option that we do not know may be a password, as
+    /// in NEW-ENVIRON, or a record that a lost IAC SE has let in. A window's size takes four bytes.
+    fn telnet_words(&self, message: Message<'_>) -> String {
+        match message {
+            Message::Subnegotiation(sub @ Subnegotiation::Other { data, .. })
+                if data.len() > 4 && !self.reveal =>
+            {
+                format!("SB {} {}", sub.option(), items::Item::Masked(data.len(), Secret::Unknown))
+            }
+            _ => message.to_string(),
+        }
+    }
+
     fn errors(&self) -> impl Iterator<Item = &dyn Display> {
         let fault = self.frame.fault.iter().map(|fault| fault as &dyn Display);
         fault.chain(self.error.iter().map(|error| error as &dyn Display))
@@ -102,7 +116,7 @@ impl<O> Lister<O> {
         Self {
             outlet,
             machine,
-            devices: Table::default(),
+            devices: Table::weighed_by(|reading| reading.terminal.weight()),
             unfinished: 0,
             transfers: Transfers::default(),
             hinted: false,
@@ -152,13 +166,13 @@ impl<O: FrameOutlet> Sink for Lister<O> {
             let listed = match frame.event {
                 Event::Data(data) if data.stream == Stream::Scs && frame.is_from_host() => {
                     decoded.items.width = *scs_width;
-                    let listed = decoded.items.scs(scs, data.bytes);
+                    let listed = decoded.items.scs(scs, terminal.ebcdic_page(), data.bytes);
                     *scs_width = decoded.items.width;
                     listed
                 }
                 Event::Data(data) => decoded.items.data(terminal, frame.is_from_host(), data),
                 Event::Orphan(bytes) => {
-                    decoded.items.fragment(terminal, bytes);
+                    decoded.items.fragment(terminal, frame.is_from_host(), bytes);
                     Ok(())
                 }
                 _ => Ok(()),
@@ -192,6 +206,9 @@ impl<O: FrameOutlet> Sink for Lister<O> {
             self.outlet.unfinished(&records)?;
         }
         self.outlet.finish()?;
+        if let Some(note) = self.devices.note_on_forgotten("devices") {
+            self.outlet.note(&note)?;
+        }
         self.transfers.finish(&mut |device, _| {
             self.outlet
                 .note(&format!("the capture ends during an IND$FILE transfer of device {device}"))

@@ -199,7 +199,7 @@ impl Listing {
             Link::Telnet(_, Some(header)) => lines.layer("TN-E", header),
             Link::Telnet(Message::Record([]), _) => lines.layer("TN", "empty record"),
             Link::Telnet(Message::Record(_) | Message::Text(_), _) => {}
-            Link::Telnet(message, _) => lines.layer("TN", message),
+            Link::Telnet(message, _) => lines.layer("TN", decoded.telnet_words(message)),
         }
         match (frame.event, frame.device.map(|device| device.id)) {
             (Event::Retransmission(of), _) => {
@@ -232,6 +232,7 @@ impl Listing {
                     Stream::Scs => "SCS",
                     Stream::Sscp => "SSCP",
                     Stream::Nvt => "NVT",
+                    Stream::Text => "text",
                     Stream::Opaque => "data",
                 };
                 let length = Bytes(data.bytes.len());

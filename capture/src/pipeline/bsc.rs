@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io;
 
 use bluewire_bsc::{Block, Code, Content, Decoder, End, Format, Frame, ParseError};
+use bluewire_ds3270::{Encoding, Outbound};
 
 use super::device::{DeviceId, Piece};
 use super::frame::{Event, Fault, Link, Stream};
@@ -31,6 +32,9 @@ impl Bsc {
             blocks: Vec::new(),
             again: None,
             damaged: false,
+            opening: Opening::Unseen,
+            is_multipoint: false,
+            due: Due::Anything,
             hasher: RandomState::new(),
         };
         Self { format, check, decoder: Decoder::new(format), talk }
@@ -90,7 +94,33 @@ struct Conversation {
     again: Option<usize>,
     /// The capture's copy of the last block was bad.
     damaged: bool,
+    opening: Opening,
+    /// There has been a poll or a selection.
+    is_multipoint: bool,
+    due: Due,
     hasher: RandomState,
+}
+
+/// How the present transmission began.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opening {
+    /// The line is idle, or the capture lacks the start.
+    Unseen,
+    /// A poll or a selection, which names the device.
+    Addressed,
+    /// An ENQ alone, with which one end of a point-to-point line asks to send.
+    Bid,
+}
+
+/// What an acknowledgement would answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Due {
+    /// A selection, a bid or a request to repeat; or the capture has only just begun.
+    Anything,
+    /// The host's block, which ends a record.
+    EndOfWrite,
+    /// Nothing: the last block has been answered, so another answer means that one is missing.
+    Nothing,
 }
 
 impl Conversation {
@@ -134,6 +164,7 @@ impl Conversation {
             }
             self.replying = false;
         }
+        self.follow_acknowledgements(&link, frame.direction, out);
         let id = |unit: bluewire_bsc::Unit, device: bluewire_bsc::Device| DeviceId::Bsc {
             unit: unit.get(),
             device: device.get(),
@@ -150,6 +181,14 @@ impl Conversation {
                 }
                 self.restart(FromHost, self.device, out);
             }
+            Frame::Enq
+                if self.opening == Opening::Unseen
+                    && self.blocks.is_empty()
+                    && !self.is_multipoint =>
+            {
+                self.opening = Opening::Bid;
+                self.master = frame.direction;
+            }
             Frame::Ack0 => self.last_ack = Some(Frame::Ack0),
             Frame::Ack1 => self.last_ack = Some(Frame::Ack1),
             Frame::Wack | Frame::Rvi => self.last_ack = None,
@@ -160,16 +199,92 @@ impl Conversation {
                 self.replying = true;
                 frame.event = match self.repeated(&block, frame.number) {
                     Some(number) => Event::Retransmission(number),
+                    None if self.is_plain_text(&block, code, out) => {
+                        self.text(block, code, frame.inferred, out)
+                    }
                     None => self.block(block, code, id, out),
                 };
                 frame.device = Some(out.devices.get(self.device).device);
             }
             _ => {}
         }
+        match link {
+            Frame::Select { .. } | Frame::Poll { .. } => {
+                self.opening = Opening::Addressed;
+                self.is_multipoint = true;
+            }
+            Frame::Eot | Frame::Disconnect => self.opening = Opening::Unseen,
+            _ => {}
+        }
         out.emit(&frame)
     }
 
+    /// Learns from the replies which writes a device has taken, and which blocks the capture lacks.
+    fn follow_acknowledgements(&mut self, link: &Frame<'_>, from: Direction, out: &mut Output<'_>) {
+        self.due = match (link, self.due) {
+            (Frame::Block(block), _) if from == FromHost && block.end == End::Etx => {
+                Due::EndOfWrite
+            }
+            (Frame::Ack0 | Frame::Ack1, due) => {
+                let state = out.devices.get(self.device);
+                match due {
+                    // The same reply again is a refusal.
+                    Due::EndOfWrite if self.again.is_none() => state.confirm(),
+                    Due::Nothing if self.last_ack != Some(*link) => state.lose(self.master),
+                    _ => {}
+                }
+                Due::Nothing
+            }
+            _ => Due::Anything,
+        };
+    }
+
+    /// Whether `block` is for something other than a 3270, such as a 2780 or 3780.
+    fn is_plain_text(&self, block: &Block<'_>, code: Code, out: &mut Output<'_>) -> bool {
+        let encoding = if code == Code::Ascii { Encoding::Ascii } else { Encoding::Ebcdic };
+        let is_command = |record: &[u8]| Outbound::parse(record, encoding).is_ok();
+        let has_orders = block.text.iter().any(|byte| matches!(byte, 0x11 | 0x1D));
+        if out.devices.get(self.device).flow(self.master, false).is_open() {
+            return false;
+        }
+        match (self.opening, block.content(code)) {
+            (Opening::Bid, Some(Content::Command(record))) => !is_command(record),
+            (Opening::Bid, _) => !has_orders,
+            (Opening::Unseen, _) | (_, Some(Content::Command(_))) => false,
+            // What the host sends a 3270 starts with ESC.
+            (Opening::Addressed, _) => {
+                self.master == FromHost && !has_orders && ends_line(block.text, code)
+            }
+        }
+    }
+
+    fn text<'a>(
+        &mut self,
+        block: Block<'a>,
+        code: Code,
+        inferred: bool,
+        out: &mut Output<'_>,
+    ) -> Event<'a> {
+        // Either end of a point-to-point line can bid.
+        let is_masked = inferred
+            && !ends_line(block.text, code)
+            && out.devices.mask_unknown_sender(self.device);
+        out.devices.get(self.device).take(Piece {
+            direction: self.master,
+            stream: Some(if is_masked { Stream::Opaque } else { Stream::Text }),
+            sscp: false,
+            ascii: code == Code::Ascii,
+            bytes: block.text,
+            first: true,
+            last: true,
+        })
+    }
+
     fn restart(&mut self, master: Direction, device: DeviceId, out: &mut Output<'_>) {
+        // With its selection missing, a write may have been for any device.
+        if !self.blocks.is_empty() && self.opening == Opening::Unseen && self.master == FromHost {
+            out.devices.doubt(|_| true);
+        }
         if !self.blocks.is_empty() {
             let state = out.devices.get(self.device);
             *state.flow(FromHost, false) = Default::default();
@@ -241,6 +356,7 @@ impl Conversation {
             Frame::Eot | Frame::Enq | Frame::Ttd => self.master,
             Frame::Block(block) => match block.content(code) {
                 Some(Content::Command(_)) => FromHost,
+                _ if self.opening == Opening::Bid => self.master,
                 _ if out.devices.get(self.device).flow(self.master, false).is_open() => self.master,
                 Some(_) => ToHost,
                 None => self.master,
@@ -248,4 +364,10 @@ impl Conversation {
             _ => listener,
         }
     }
+}
+
+/// Whether text ends as a record of a batch terminal does: in IRS or NL, or in ASCII's RS or LF.
+fn ends_line(text: &[u8], code: Code) -> bool {
+    let new_line = if code == Code::Ascii { 0x0A } else { 0x15 };
+    text.last().is_some_and(|&last| last == 0x1E || last == new_line)
 }

@@ -4,11 +4,12 @@ use bluewire_bsc::{Code, Decoder, Form, Format};
 use bluewire_ds3270::{Aid, Encoding, Outbound};
 use bluewire_scs as scs;
 use bluewire_sdlc::{BitDecoder, BitEvent, Coding, Control, Frame, Modulus, Sender};
+use bluewire_sna::AnyTh;
 use memchr::memmem;
 
-use super::line::FRAME_LIMIT;
+use super::line::{self, FRAME_LIMIT};
 use super::sdlc::Fcs;
-use super::{Check, Layer};
+use super::{Check, Layer, telnet};
 use crate::{Direction, Error};
 
 /// Hex lines or captured frames, or the start of a plain file as one piece.
@@ -74,7 +75,7 @@ fn hex_scores(sample: &Sample<'_>, ascii: bool) -> [([usize; 2], Layer); 5] {
         (score(&|_, line| sdlc_fit(line)), Layer::Sdlc),
         (score(&|_, line| Fit::of(is_piu(line), true)), Layer::Sna),
         (score(&record_fit), Layer::Ds3270),
-        (score(&|_, line| Fit::of(line.ends_with(&[0xFF, 0xEF]), true)), Layer::Tn3270),
+        (score(&|_, line| telnet_fit(line)), Layer::Tn3270),
     ];
     scores.sort_by_key(|&(score, _)| std::cmp::Reverse(score));
     scores
@@ -89,7 +90,7 @@ pub(super) fn recording_layer(sample: &Sample<'_>) -> Result<Layer, Error> {
     };
     Ok(if starts_telnet(start) {
         Layer::Tn3270
-    } else if is_ibm3705(start) {
+    } else if is_ibm3705(start) || is_serial_bridge(start) {
         Layer::Sdlc
     } else if best_coding(sample).is_some_and(|(_, frames)| frames >= 2) {
         Layer::SdlcBits
@@ -113,7 +114,14 @@ fn is_scs(sample: &Sample<'_>) -> bool {
     const LINE_ENDS: [scs::Control; 4] =
         [scs::Control::NL, scs::Control::FF, scs::Control::LF, scs::Control::IRS];
     let (mut decoder, mut has_text, mut has_lines) = (scs::Decoder::new(), false, false);
-    for &(_, mut bytes) in sample {
+    for &(direction, mut bytes) in sample {
+        // A 3270's input has text, and its addresses can pass for line ends.
+        if direction.is_none()
+            && is_3270(Some(Direction::ToHost), bytes)
+            && bytes.get(3) == Some(&0x11)
+        {
+            return false;
+        }
         while let Some(element) = decoder.decode(&mut bytes) {
             match element {
                 // Letters and digits are past 80 in EBCDIC, and ASCII has nothing there.
@@ -137,11 +145,44 @@ pub(super) fn is_ibm3705(bytes: &[u8]) -> bool {
         && memmem::find(bytes, &[0x47, 0x0F, 0x7E]).is_some()
 }
 
-fn is_piu(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x28..=0x2F, 0, _, _, _, _, _, _, _, ..] | [0x20..=0x27, 0, _, _, _, _, ..])
+/// Whether a stream is the SDLC bridge's. Its frames end in FF EF as telnet's records do, but
+/// have an FCS before that.
+pub(super) fn is_serial_bridge(mut bytes: &[u8]) -> bool {
+    let (mut decoder, mut good, mut bad) = (line::bridge_decoder(), 0, 0);
+    while let Some(found) = decoder.decode(&mut bytes) {
+        match found {
+            Ok(frame) if has_fcs(line::without_register(frame)) => good += 1,
+            _ => bad += 1,
+        }
+    }
+    good > bad
 }
 
-fn has_fcs(bytes: &[u8]) -> bool {
+/// Whether a line is a TN3270E record as logs show them: with its header, and no IAC EOR.
+pub(super) fn is_bare_tn3270e(line: &[u8]) -> bool {
+    let fits_its_type = match line {
+        [0, _, _, _, _, record @ ..] => {
+            is_3270(None, record) || is_3270(Some(Direction::ToHost), record)
+        }
+        _ => true,
+    };
+    telnet::has_header(line) && fits_its_type && memmem::find(line, &[0xFF, 0xEF]).is_none()
+}
+
+fn is_piu(bytes: &[u8]) -> bool {
+    match bytes {
+        [0x28..=0x2F, 0, _, _, _, _, _, _, _, ..] | [0x20..=0x27, 0, _, _, _, _, ..] => true,
+        // Between subareas, the TH of FID1 or FID4 counts the bytes that follow it.
+        [0x10..=0x1F | 0x40..=0x4F, ..] => AnyTh::parse(bytes).is_ok_and(|th| {
+            th.dcf().is_some_and(|count| {
+                count > 0 && usize::from(count) == bytes.len() - th.encoded_len()
+            })
+        }),
+        _ => false,
+    }
+}
+
+pub(super) fn has_fcs(bytes: &[u8]) -> bool {
     Frame::parse_with_fcs(bytes, Modulus::Eight).is_ok()
 }
 
@@ -152,6 +193,11 @@ pub(super) fn unflagged(bytes: &[u8]) -> &[u8] {
         [0x7E, frame @ .., 0x47, 0x0F, 0x7E] => frame,
         _ => bytes,
     }
+}
+
+fn telnet_fit(line: &[u8]) -> Fit {
+    let ends_record = line.ends_with(&[0xFF, 0xEF]) && !is_serial_bridge(line);
+    Fit::of(ends_record || is_bare_tn3270e(line), true)
 }
 
 fn sdlc_fit(bytes: &[u8]) -> Fit {
@@ -166,12 +212,12 @@ fn sdlc_fit(bytes: &[u8]) -> Fit {
         }
         Err(_) => Fit::No,
     };
-    let checked = Fit::of(has_fcs(unflagged(bytes)), true);
+    let checked = Fit::of(has_fcs(unflagged(bytes)) || is_serial_bridge(bytes), true);
     checked.max(fit(Modulus::Eight)).max(fit(Modulus::Extended))
 }
 
 /// Whether a record begins with Enter, Clear or a PA key, none of which is a command.
-pub(super) fn is_surely_input(record: &[u8]) -> bool {
+fn is_surely_input(record: &[u8]) -> bool {
     matches!(record, [0x7D, _, _, ..] | [0x6B..=0x6D])
 }
 
@@ -179,8 +225,18 @@ fn is_3270(direction: Option<Direction>, record: &[u8]) -> bool {
     if record.ends_with(&[0xFF, 0xEF]) {
         return false;
     }
-    // Even with no `>`, as the error is then one that helps.
-    if direction == Some(Direction::ToHost) || is_surely_input(record) {
+    let has_fields = direction.is_none()
+        && matches!(
+            record,
+            [
+                0x7A..=0x7C | 0xC1..=0xC9 | 0xF2 | 0xF4 | 0xF6..=0xF9,
+                0x40..=0xFF,
+                0x40..=0xFF,
+                0x11,
+                ..,
+            ]
+        );
+    if direction == Some(Direction::ToHost) || is_surely_input(record) || has_fields {
         return match *record {
             [aid, ..] if Aid::new(aid).name().is_none() => false,
             // The cursor's address has 14 bits, or two characters of the 12-bit code.
@@ -211,11 +267,14 @@ pub(super) fn fcs(sample: &Sample<'_>, check: Option<Check>) -> Fcs {
     }
 }
 
-/// The modulus under which more I-frames hold a PIU, for a capture that starts after SNRME.
+/// The modulus under which more frames are sound, for a capture that starts after SNRME.
 pub(super) fn modulus(sample: &Sample<'_>) -> Modulus {
     let pius = |modulus| {
         let frames = sample.iter().flat_map(|(_, bytes)| Frame::parse(unflagged(bytes), modulus));
-        frames.filter(|frame| is_piu(frame.info)).count()
+        let is_poll = |frame: &Frame<'_>| {
+            matches!(frame.control, Control::Supervisory { .. }) && frame.info.is_empty()
+        };
+        frames.filter(|frame| is_piu(frame.info) || is_poll(frame)).count()
     };
     if pius(Modulus::Extended) > pius(Modulus::Eight) { Modulus::Extended } else { Modulus::Eight }
 }

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use bluewire_sna::Bind;
+use bluewire_termtables::CodePage;
 
+use super::direction::{self, Sender, Sessions};
 use super::frame::{Data, Event, Stream};
 use crate::Direction;
 use crate::table::Table;
@@ -77,13 +79,25 @@ pub(crate) struct Device {
     pub(crate) model: Option<u8>,
     /// The alternate size in the trace's heading.
     pub(crate) own_size: Option<Size>,
+    /// From the trace's heading.
+    pub(crate) code_page: Option<&'static CodePage>,
     /// The telnet terminal type is a printer's.
     pub(super) printer: bool,
     /// Changes whenever data for the device may have been missed or refused.
     pub(crate) losses: u32,
+    /// Changes whenever it says that it has taken the host's last record.
+    pub(crate) confirmations: u32,
+    /// What `losses` was when it last started afresh.
+    losses_at_activation: Option<u32>,
 }
 
 impl Device {
+    /// Whether the capture has all that it was sent since its LU was activated, its session was
+    /// bound or its connection was opened.
+    pub(crate) fn is_newly_active(&self) -> bool {
+        self.losses_at_activation == Some(self.losses)
+    }
+
     /// Whether the capture says so. Without a BIND or terminal type, a printer looks like a display.
     pub(crate) fn is_printer(&self) -> bool {
         self.printer || matches!(self.lu_type, Some(1 | 3))
@@ -119,6 +133,8 @@ pub(super) struct State {
     /// What the data looks like, where no BIND says.
     guess: Option<Stream>,
     flows: [Flow; 4],
+    /// For each direction, the number of the last request on the normal flow of its LU-LU session.
+    pub(super) numbers: [Option<u16>; 2],
     ascii: bool,
 }
 
@@ -147,11 +163,14 @@ impl State {
         self.device.default_size = sizes.and_then(|sizes| sizes.default_size()).map(size);
         self.device.alternate_size = sizes.and_then(|sizes| sizes.alternate_size()).map(size);
         self.guess = None;
+        self.restart_numbers();
+        self.activate();
     }
 
     pub(super) fn refuse_bind(&mut self) {
         if let Some(before) = self.unbound.take() {
-            self.device = Device { losses: self.device.losses, ..before };
+            let Device { losses, confirmations, .. } = self.device;
+            self.device = Device { losses, confirmations, ..before };
         }
     }
 
@@ -172,6 +191,44 @@ impl State {
     /// The device may not have all that the host sent it.
     pub(super) fn doubt(&mut self) {
         self.device.losses = self.device.losses.wrapping_add(1);
+    }
+
+    /// The device has said that it took the host's last record.
+    pub(super) fn confirm(&mut self) {
+        self.device.confirmations = self.device.confirmations.wrapping_add(1);
+    }
+
+    /// The device starts afresh, with a blank screen.
+    pub(super) fn activate(&mut self) {
+        self.device.losses_at_activation = Some(self.device.losses);
+    }
+
+    /// The next request in each direction is number 1.
+    pub(super) fn restart_numbers(&mut self) {
+        self.numbers = [Some(0); 2];
+    }
+
+    /// Counts a request. If any came between it and the last, so may a write have.
+    pub(super) fn count_request(&mut self, direction: Direction, number: u16) {
+        let last = self.numbers[usize::from(direction == Direction::ToHost)].replace(number);
+        if last.is_some_and(|last| matches!(number.wrapping_sub(last), 2..0x8000)) {
+            self.doubt();
+        }
+    }
+
+    /// Takes the device's positive response to the host's request of this number.
+    pub(super) fn accept(&mut self, number: u16) {
+        match self.numbers[0].map(|last| number.wrapping_sub(last)) {
+            Some(0) => self.confirm(),
+            // It answers a request that the capture lacks.
+            None | Some(1..0x8000) => self.doubt(),
+            Some(_) => {}
+        }
+    }
+
+    /// Its later data is of a kind that is not listed, unless a BIND says otherwise.
+    pub(super) fn expect_opaque_data(&mut self) {
+        self.guess = Some(Stream::Opaque);
     }
 
     /// Places `piece` in its record.
@@ -197,7 +254,7 @@ impl State {
         };
         let flow = self.flow(direction, sscp);
         (flow.open, flow.begun) = ((!last).then_some((stream, ascii)), false);
-        Event::Data(Data { stream, bytes, first, last, ascii })
+        Event::Data(Data { stream, bytes, first, last, ascii, damaged: false })
     }
 
     fn stream_of(&mut self, piece: &Piece<'_>) -> Stream {
@@ -205,6 +262,7 @@ impl State {
             Some(1) => Stream::Scs,
             Some(2 | 3) => Stream::Ds3270,
             Some(4..) => Stream::Opaque,
+            _ if self.guess == Some(Stream::Opaque) => Stream::Opaque,
             _ if piece.ascii || self.guess == Some(Stream::Ds3270) => Stream::Ds3270,
             _ if piece.direction == Direction::ToHost => self.guess.unwrap_or(Stream::Ds3270),
             _ => *self.guess.insert(guess(piece.bytes, self.guess == Some(Stream::Scs))),
@@ -232,15 +290,20 @@ fn guess(record: &[u8], was_scs: bool) -> Stream {
 pub(super) struct Devices {
     table: Table<DeviceId, State>,
     pub(super) terminal: crate::input::Terminal,
+    pub(super) sessions: Sessions,
+    /// The caller has asked to see secrets.
+    pub(super) reveal: bool,
+    /// Some data has been masked because its sender could not be told.
+    pub(super) has_unknown_sender: bool,
     /// Their data is ASCII, whatever the link says.
-    ascii: bool,
+    pub(super) ascii: bool,
     /// Starts each device's count of losses, so that one that was forgotten does not look unchanged.
     made: u32,
 }
 
 impl Devices {
-    pub(super) fn new(ascii: bool) -> Self {
-        Self { ascii, ..Self::default() }
+    pub(super) fn new(ascii: bool, reveal: bool) -> Self {
+        Self { ascii, reveal, ..Self::default() }
     }
 
     pub(super) fn get(&mut self, id: DeviceId) -> &mut State {
@@ -253,17 +316,45 @@ impl Devices {
                 alternate_size: None,
                 model: self.terminal.model,
                 own_size: self.terminal.size,
+                code_page: self.terminal.code_page,
                 printer: false,
                 losses: self.made,
+                confirmations: 0,
+                losses_at_activation: None,
             };
             State {
                 device,
                 unbound: None,
                 guess: None,
                 flows: Default::default(),
+                numbers: [None; 2],
                 ascii: self.ascii,
             }
         })
+    }
+
+    /// Whether to mask data for `id` that may be from either end. Its screen is in doubt anyway.
+    pub(super) fn mask_unknown_sender(&mut self, id: DeviceId) -> bool {
+        self.get(id).doubt();
+        self.has_unknown_sender |= !self.reveal;
+        !self.reveal
+    }
+
+    /// The direction of a 3270 record for `id` that has no mark.
+    pub(super) fn infer_record(&mut self, id: DeviceId, record: &[u8]) -> Direction {
+        match direction::sender_of(record, self.ascii) {
+            Sender::Terminal => Direction::ToHost,
+            // As input to a screen that is in doubt, all its text is masked.
+            Sender::Either if self.mask_unknown_sender(id) => Direction::ToHost,
+            Sender::Either | Sender::Host => Direction::FromHost,
+        }
+    }
+
+    /// Any of the devices that `affected` picks may have had a write that the capture lacks.
+    pub(super) fn doubt(&mut self, affected: impl Fn(DeviceId) -> bool) {
+        for (_, state) in self.table.iter_mut().filter(|(id, _)| affected(*id)) {
+            state.doubt();
+        }
     }
 
     /// Something sent in `direction` is missing, for any of the devices that `affected` picks.

@@ -35,7 +35,7 @@ impl Frame<'_> {
     }
 
     /// Names the frame in a message: `frame 7 (line 9)`.
-    fn label(&self) -> String {
+    pub(super) fn label(&self) -> String {
         match self.position {
             Position::Packet { number, .. } if number == self.number => self.position.to_string(),
             Position::Packet { number, .. } => format!("frame {} (packet {number})", self.number),
@@ -103,6 +103,8 @@ pub(crate) struct Data<'a> {
     pub(crate) last: bool,
     /// The characters are ASCII, and so are a 3270 record's commands and orders.
     pub(crate) ascii: bool,
+    /// Some bytes may be missing from the middle of it.
+    pub(crate) damaged: bool,
 }
 
 /// What a device's data is.
@@ -117,6 +119,8 @@ pub enum Stream {
     Sscp,
     /// Telnet text outside records.
     Nvt,
+    /// Text on a BSC line that is not for a 3270, such as a 3780's.
+    Text,
     /// Another LU type's data, enciphered data, or data that could not be told.
     Opaque,
 }

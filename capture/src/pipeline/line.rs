@@ -2,8 +2,11 @@
 
 use std::io;
 
-use bluewire_sdlc::{BitDecoder, BitEvent, Coding, LineFault, Modulus, ibm3705};
+use bluewire_sdlc::{
+    BitDecoder, BitEvent, Coding, LineFault, Modulus, Sender, ibm3705, serial_bridge,
+};
 
+use super::detect::has_fcs;
 use super::frame::Fault;
 use super::sdlc::{Fcs, Sdlc};
 use super::{Origin, Output};
@@ -16,6 +19,8 @@ enum Framing {
     /// A decoder for each direction.
     Bits(Box<[BitDecoder; 2]>),
     Ibm3705(ibm3705::Decoder),
+    /// The SDLC bridge's serial stream, with a decoder for each direction.
+    Bridge([serial_bridge::Decoder; 2]),
 }
 
 #[derive(Clone)]
@@ -41,6 +46,11 @@ impl Line {
         Self { framing, sdlc: Sdlc::new(Fcs::Absent, Modulus::Eight), start: None }
     }
 
+    pub(super) fn serial_bridge() -> Self {
+        let framing = Framing::Bridge([(); 2].map(|()| bridge_decoder()));
+        Self { framing, sdlc: Sdlc::new(Fcs::Present, Modulus::Eight), start: None }
+    }
+
     pub(super) fn push(
         &mut self,
         origin: Origin,
@@ -51,6 +61,9 @@ impl Line {
         loop {
             let found: Option<Result<&[u8], LineFault>> = match &mut self.framing {
                 Framing::Ibm3705(decoder) => decoder.decode(&mut rest),
+                Framing::Bridge(decoders) => {
+                    decoders[origin.side()].decode(&mut rest).map(|it| it.map(without_register))
+                }
                 Framing::Bits(decoders) => match decoders[origin.side()].decode(&mut rest) {
                     Some(BitEvent::Frame(frame)) => Some(Ok(frame)),
                     Some(BitEvent::Fault(fault)) => Some(Err(fault)),
@@ -72,4 +85,15 @@ impl Line {
         }
         self.sdlc.finish(out)
     }
+}
+
+/// A decoder that keeps every byte of a frame, so that it need not know who sent it.
+pub(super) fn bridge_decoder() -> serial_bridge::Decoder {
+    serial_bridge::Decoder::new(Sender::Primary, FRAME_LIMIT)
+}
+
+/// A frame without the two bytes of its CRC register, which the bridge adds to those it receives.
+pub(super) fn without_register(frame: &[u8]) -> &[u8] {
+    const AFTER_A_GOOD_FRAME: [u8; 2] = [0xF0, 0xB8];
+    frame.strip_suffix(&AFTER_A_GOOD_FRAME).filter(|rest| has_fcs(rest)).unwrap_or(frame)
 }

@@ -7,6 +7,7 @@
 mod bsc;
 mod detect;
 mod device;
+mod direction;
 mod frame;
 mod line;
 mod output;
@@ -19,7 +20,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use crate::input::{Content, Unit};
+use crate::input::{Content, Joint, Unit};
 use crate::options::Machine;
 use crate::report::Outlet;
 use crate::{Check, Direction, Error, Layer, Options, Position};
@@ -110,7 +111,7 @@ impl Pipeline {
             _ => self.backlog.push_back(Ok(Held { origin, content, bytes: bytes.to_vec() })),
         }
         let size: usize = self.backlog.iter().flatten().map(|held| held.bytes.len()).sum();
-        let needs_no_sample = matches!(content, Content::Telnet { .. })
+        let needs_no_sample = matches!(content, Content::Telnet(_))
             || matches!(self.options.layer, Some(Layer::Sna | Layer::Ds3270 | Layer::Scs));
         if needs_no_sample || self.backlog.len() >= SAMPLE_UNITS || size >= SAMPLE_BYTES {
             self.start(sink)?;
@@ -200,8 +201,8 @@ impl Held {
     /// Keeps the first `at` bytes of a stream, and gives the rest.
     fn split_off(&mut self, at: usize) -> Self {
         let mut content = self.content;
-        if let Content::Telnet { after_gap, .. } = &mut content {
-            *after_gap = false;
+        if let Content::Telnet(piece) = &mut content {
+            piece.joint = Joint::Sound;
         }
         Self { origin: self.origin.advance(at), content, bytes: self.bytes.split_off(at) }
     }

@@ -3,8 +3,9 @@
 use std::io;
 
 use super::device::{Device, DeviceId, Devices, Piece};
+use super::direction;
 use super::frame::{Event, Frame, Link, Stream};
-use super::{Origin, Sink, detect};
+use super::{Origin, Sink};
 use crate::options::Machine;
 use crate::table::Table;
 use crate::{Direction, Error, Options, Position};
@@ -15,14 +16,19 @@ pub(super) struct Progress {
     devices: Devices,
     count: u64,
     filter: Option<Filter>,
-    /// The user has been told how to mark input.
+    /// The user has been told that data of an unknown sender is masked.
     hinted: bool,
 }
 
 impl Progress {
     pub(super) fn new(options: &Options, machine: &Machine) -> Self {
         let filter = options.device.clone().map(Filter::new);
-        Self { devices: Devices::new(machine.ascii), count: 0, filter, hinted: false }
+        Self {
+            devices: Devices::new(machine.ascii, machine.text.reveal),
+            count: 0,
+            filter,
+            hinted: false,
+        }
     }
 
     pub(super) fn output<'a>(&'a mut self, sink: &'a mut dyn Sink) -> Output<'a> {
@@ -72,6 +78,14 @@ impl Output<'_> {
         if self.filter.as_mut().is_none_or(|filter| filter.passes(frame)) {
             self.sink.frame(frame)?;
         }
+        if self.devices.has_unknown_sender && !std::mem::replace(self.hinted, true) {
+            self.sink.outlet().note(&format!(
+                "{}: the file does not show for sure which end sent this data, so it is masked, as \
+                 any more like it will be; in hex text put < before what the host sends and > \
+                 before what a terminal sends, or give --reveal",
+                frame.label()
+            ))?;
+        }
         match frame.fault {
             Some(fault) => self.sink.outlet().fault(frame.error(fault)),
             None => Ok(()),
@@ -87,20 +101,24 @@ impl Output<'_> {
         first: bool,
         last: bool,
     ) -> io::Result<()> {
-        let mut frame = self.frame(origin, Direction::FromHost);
+        let inferred = match stream {
+            _ if origin.direction.is_some() => Direction::FromHost,
+            Stream::Ds3270 if first => self.devices.infer_record(DeviceId::Only, bytes),
+            // The rest of a plain file goes the way of its start.
+            _ if self.devices.get(DeviceId::Only).flow(Direction::ToHost, false).is_open() => {
+                Direction::ToHost
+            }
+            _ if first && direction::is_surely_input(bytes) => Direction::ToHost,
+            _ => Direction::FromHost,
+        };
+        let mut frame = self.frame(origin, inferred);
         let state = self.devices.get(DeviceId::Only);
         let (direction, stream) = (frame.direction, Some(stream));
         frame.bytes = Some(bytes);
         frame.event =
             state.take(Piece { direction, stream, sscp: false, ascii: false, bytes, first, last });
         frame.device = Some(state.device);
-        self.emit(&frame)?;
-        let is_input = stream == Some(Stream::Ds3270) && first && detect::is_surely_input(bytes);
-        if is_input && frame.is_from_host() && !std::mem::replace(self.hinted, true) {
-            let hint = "that starts with an AID; in hex text, put > before what a terminal sends";
-            self.sink.outlet().note(hint)?;
-        }
-        Ok(())
+        self.emit(&frame)
     }
 }
 

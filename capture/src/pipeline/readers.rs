@@ -7,12 +7,13 @@ use bluewire_controller::Profile;
 
 use super::bsc::Bsc;
 use super::detect::{self, Sample};
+use super::direction::Marks;
 use super::frame::Stream;
 use super::line::{FRAME_LIMIT, Line};
 use super::sdlc::{Fcs, Sdlc};
 use super::telnet::Telnet;
 use super::{Held, Origin, Output, sna};
-use crate::input::Content;
+use crate::input::{Content, TelnetPiece};
 use crate::options::Machine;
 use crate::report::Outlet;
 use crate::{Check, Direction, Error, Layer, Options, Position};
@@ -26,6 +27,7 @@ pub(super) struct Readers {
     sdlc: Option<Sdlc>,
     telnet: Telnet,
     check: Option<Check>,
+    marks: Marks,
     last: Origin,
 }
 
@@ -41,6 +43,8 @@ enum Plain {
         open: bool,
     },
     Telnet,
+    /// Each line is a TN3270E record with no IAC EOR, or a telnet command.
+    TelnetRecords,
 }
 
 /// The bytes of the units that are of the same kind as the first.
@@ -55,7 +59,7 @@ pub(super) fn is_clear(units: &[&Held], options: &Options, machine: &Machine) ->
     let sample = sample_of(units);
     let raw = first.content == Content::Raw;
     let layer = match (first.content, options.layer) {
-        (Content::Sdlc | Content::Telnet { .. }, _) => return true,
+        (Content::Sdlc | Content::Telnet(_), _) => return true,
         (_, Some(layer)) => Some(layer),
         (Content::Raw, None) => detect::recording_layer(&sample).ok(),
         (Content::Hex, None) => detect::clear_hex_layer(&sample, machine.ascii),
@@ -66,7 +70,7 @@ pub(super) fn is_clear(units: &[&Held], options: &Options, machine: &Machine) ->
             options.check == Some(Check::None) || detect::best_coding(&sample).is_some()
         }
         // Plain bytes that are not a stream are one frame, which ends with the file.
-        Some(Layer::Sdlc) if raw => detect::is_ibm3705(sample[0].1),
+        Some(Layer::Sdlc) if raw => detect::is_ibm3705(sample[0].1) || is_serial_bridge(&sample),
         // Polls and replies have no check characters, so only a block shows whether there are any.
         Some(Layer::Bsc) if raw => options.check.is_some() || detect::has_bsc_block(&sample),
         Some(_) => true,
@@ -85,7 +89,7 @@ impl Readers {
         let (check, raw) = (options.check, *content == Content::Raw);
         let contained = match content {
             Content::Sdlc => Some(Layer::Sdlc),
-            Content::Telnet { .. } => Some(Layer::Tn3270),
+            Content::Telnet(_) => Some(Layer::Tn3270),
             Content::Hex | Content::Raw => None,
         };
         let layer = match (contained, options.layer) {
@@ -102,7 +106,9 @@ impl Readers {
         check_link(machine, layer, bsc.map(|format| format.code))?;
 
         let telnet = Telnet::default();
-        let mut readers = Self { plain: None, sdlc: None, telnet, check, last: *origin };
+        let mut marks = Marks::default();
+        sample.iter().for_each(|&(mark, _)| marks.add(mark));
+        let mut readers = Self { plain: None, sdlc: None, telnet, check, marks, last: *origin };
         if *content == Content::Sdlc {
             readers.sdlc = Some(sdlc_reader(&sample, check));
         }
@@ -111,6 +117,7 @@ impl Readers {
         }
         readers.plain = Some(match layer {
             Layer::Sdlc if raw && detect::is_ibm3705(sample[0].1) => Plain::Line(Line::ibm3705()),
+            Layer::Sdlc if is_serial_bridge(&sample) => Plain::Line(Line::serial_bridge()),
             Layer::Sdlc | Layer::Sna if raw && sample[0].1.len() > FRAME_LIMIT => {
                 return Err(Error::options(format!(
                     "plain bytes do not show where one {layer} frame ends and the next begins; \
@@ -123,6 +130,7 @@ impl Readers {
             Layer::Sna => Plain::Sna,
             Layer::Ds3270 => Plain::Records { stream: Stream::Ds3270, open: false },
             Layer::Scs => Plain::Records { stream: Stream::Scs, open: false },
+            Layer::Tn3270 if !raw && has_bare_records(&sample) => Plain::TelnetRecords,
             Layer::Tn3270 => Plain::Telnet,
         });
         Ok(readers)
@@ -131,7 +139,7 @@ impl Readers {
     /// Whether a unit of this kind reads the same when it is cut in two.
     pub(super) fn takes_pieces(&self, content: Content) -> bool {
         match (content, &self.plain) {
-            (Content::Telnet { .. }, _) | (_, Some(Plain::Line(_) | Plain::Telnet)) => true,
+            (Content::Telnet(_), _) | (_, Some(Plain::Line(_) | Plain::Telnet)) => true,
             (Content::Raw, Some(Plain::Bsc(_) | Plain::Records { .. })) => true,
             _ => false,
         }
@@ -139,28 +147,37 @@ impl Readers {
 
     pub(super) fn push(
         &mut self,
-        origin: Origin,
+        mut origin: Origin,
         content: Content,
         bytes: &[u8],
         out: &mut Output<'_>,
     ) -> io::Result<()> {
+        if content == Content::Hex {
+            origin.direction = self.direction_of_line(origin.direction);
+        }
         self.last = origin;
         match (content, &mut self.plain) {
-            (Content::Telnet { connection, after_gap, terminal }, _) => {
-                out.devices.terminal = terminal;
-                self.telnet.push(origin, connection, after_gap, bytes, out)
+            (Content::Telnet(piece), _) => {
+                out.devices.terminal = piece.terminal;
+                self.telnet.push(origin, &piece, bytes, out)
             }
             (Content::Sdlc, _) | (_, None) => {
                 let first = || sdlc_reader(&[(origin.direction, bytes)], self.check);
                 self.sdlc.get_or_insert_with(first).push(origin, Ok(detect::unflagged(bytes)), out)
             }
-            (_, Some(Plain::Telnet)) => self.telnet.push(origin, 1, false, bytes, out),
+            (_, Some(Plain::TelnetRecords)) if !is_telnet_stream(bytes) => {
+                self.telnet.push_record(origin, bytes, out)
+            }
+            (_, Some(Plain::Telnet | Plain::TelnetRecords)) => {
+                self.telnet.push(origin, &TelnetPiece::of_connection(1), bytes, out)
+            }
             (Content::Hex, Some(Plain::Bsc(bsc))) => bsc.push_line(origin, bytes, out),
             (_, Some(Plain::Bsc(bsc))) => bsc.push(origin, bytes, out),
             (_, Some(Plain::Sdlc(sdlc))) => sdlc.push(origin, Ok(detect::unflagged(bytes)), out),
             (_, Some(Plain::Line(line))) => line.push(origin, bytes, out),
             (_, Some(Plain::Sna)) => {
-                let inferred = sna::direction(bytes).unwrap_or(Direction::FromHost);
+                let inferred =
+                    sna::direction(bytes, None, out.devices).unwrap_or(Direction::FromHost);
                 let mut frame = out.frame(origin, inferred);
                 frame.bytes = Some(bytes);
                 sna::read(&mut frame, bytes, None, out.devices);
@@ -171,6 +188,17 @@ impl Readers {
                 out.record(origin, *stream, bytes, first, !*open)
             }
         }
+    }
+
+    /// The direction of a line of hex with this `mark`. `None` leaves it to be inferred.
+    fn direction_of_line(&mut self, mark: Option<Direction>) -> Option<Direction> {
+        self.marks.add(mark);
+        // A record shows its sender well enough, and nothing else would catch a forgotten mark.
+        let has_headers = !matches!(
+            self.plain,
+            Some(Plain::Records { .. } | Plain::Telnet | Plain::TelnetRecords)
+        );
+        mark.or((has_headers && self.marks.leave_host_unmarked()).then_some(Direction::FromHost))
     }
 
     /// Reports a part of the file that could not be read.
@@ -205,6 +233,22 @@ impl Readers {
         }
         self.telnet.finish(out)
     }
+}
+
+fn is_serial_bridge(sample: &Sample<'_>) -> bool {
+    sample.iter().filter(|(_, bytes)| detect::is_serial_bridge(bytes)).count() * 2 > sample.len()
+}
+
+/// Whether a line has a telnet command at either end.
+fn is_telnet_stream(line: &[u8]) -> bool {
+    line.starts_with(&[0xFF]) || line.ends_with(&[0xFF, 0xEF])
+}
+
+fn has_bare_records(sample: &Sample<'_>) -> bool {
+    let mut records = sample.iter().filter(|(_, line)| !line.starts_with(&[0xFF]));
+    let has_end = |line: &[u8]| memchr::memmem::find(line, &[0xFF, 0xEF]).is_some();
+    records.next().is_some_and(|(_, line)| detect::is_bare_tn3270e(line))
+        && !sample.iter().any(|(_, line)| has_end(line))
 }
 
 fn sdlc_reader(sample: &Sample<'_>, check: Option<Check>) -> Sdlc {

@@ -6,12 +6,15 @@ use std::io;
 
 use bluewire_sdlc::{Address, Control, Frame, Modulus, ParseError, Sequence, Unnumbered};
 
+use super::device::Devices;
 use super::frame::{Event, Fault, Link};
 use super::{Origin, Output, sna};
 use crate::Direction::{self, FromHost, ToHost};
 
 /// How many frames past a gap in Ns are searched for the missing one.
 const LOOKAHEAD: usize = 256;
+/// A longer frame ends that search, so that little is held. No SDLC line carries one.
+const LONGEST_HELD: usize = 32 * 1024;
 
 /// Whether frames end in an FCS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +43,18 @@ struct Station {
 }
 
 impl Station {
+    /// Whether the controller's `nr` acknowledges more than the host was seen to send.
+    fn is_past_host(&self, nr: Sequence) -> bool {
+        match (self.may_send(ToHost, nr), self.ends[side(FromHost)].next) {
+            (Some(lawful), _) => !lawful,
+            // With no earlier Nr to go by, the nearer of the two readings is taken.
+            (None, Some(next)) => {
+                nr != next && nr.since(next, self.modulus) <= next.since(nr, self.modulus)
+            }
+            (None, None) => false,
+        }
+    }
+
     /// Whether the counts so far let `direction` send `nr`.
     fn may_send(&self, direction: Direction, nr: Sequence) -> Option<bool> {
         let (from, to) = (self.ends[side(direction)].nr?, self.ends[1 - side(direction)].next?);
@@ -87,8 +102,9 @@ impl Sdlc {
         if self.held.is_empty() && self.read(origin, bytes, false, out)? {
             return Ok(());
         }
+        let is_long = bytes.is_ok_and(|bytes| bytes.len() > LONGEST_HELD);
         self.held.push_back((origin, bytes.map(<[u8]>::to_vec)));
-        self.release(LOOKAHEAD, out)
+        self.release(if is_long { 0 } else { LOOKAHEAD }, out)
     }
 
     pub(super) fn finish(&mut self, out: &mut Output<'_>) -> io::Result<()> {
@@ -133,7 +149,7 @@ impl Sdlc {
                 return out.emit(&frame).map(|()| true);
             }
         };
-        let direction = origin.direction.unwrap_or_else(|| self.infer(&link));
+        let direction = origin.direction.unwrap_or_else(|| self.infer(&link, out.devices));
         let address = Some(link.address.0);
         let station = &self.stations[usize::from(link.address.0)];
         let (mut event, mut hash) = (Event::None, 0);
@@ -149,6 +165,10 @@ impl Sdlc {
                 (Some(due), _) if self.comes_again(&link, due) => event = Event::OutOfSequence,
                 _ => out.devices.lose(direction, |id| sna::is_on(id, address)),
             }
+        }
+        // The controller has counted a frame that the capture lacks, which may have been a write.
+        if direction == ToHost && link.control.nr().is_some_and(|nr| station.is_past_host(nr)) {
+            out.devices.doubt(|id| sna::is_on(id, address));
         }
         let mut frame = out.frame(origin, direction);
         frame.bytes = bytes.ok();
@@ -198,13 +218,13 @@ impl Sdlc {
     }
 
     /// Goes by what the frame holds, then by its counts, then by whose turn it is.
-    fn infer(&self, link: &Frame<'_>) -> Direction {
+    fn infer(&self, link: &Frame<'_>, devices: &Devices) -> Direction {
         use Unnumbered as U;
         let shown = match link.control {
             Control::Unnumbered(U::SNRM | U::SNRME | U::UP) => Some(FromHost),
             Control::Unnumbered(U::UA | U::DM | U::FRMR | U::BCN) => Some(ToHost),
             Control::Unnumbered(U::XID) if link.info.is_empty() => Some(FromHost),
-            Control::Information { .. } => sna::direction(link.info),
+            Control::Information { .. } => sna::direction(link.info, Some(link.address.0), devices),
             _ => None,
         };
         let station = &self.stations[usize::from(link.address.0)];

@@ -5,7 +5,8 @@ use std::mem::take;
 use bluewire_sna::{AnyTh, Bind, Category, ParseError, RequestCode, Rh};
 
 use super::device::{DeviceId, Devices, Flow, Piece, State};
-use super::frame::{Event, Fault, Frame, Sna, Stream};
+use super::direction;
+use super::frame::{Data, Event, Fault, Frame, Sna, Stream};
 use crate::Direction;
 
 /// Parts a PIU of any FID into its headers and its RU.
@@ -20,18 +21,37 @@ pub(super) fn parse(piu: &[u8]) -> Result<(AnyTh<'_>, Option<Rh>, &[u8]), ParseE
     Ok((th, Some(Rh::from_bytes(*rh)), ru))
 }
 
-/// The direction that a PIU itself shows. A host has addresses 0 and 1, and LUs start at 2.
-pub(super) fn direction(piu: &[u8]) -> Option<Direction> {
+/// The direction that a PIU itself shows, by its headers or else by its data.
+pub(super) fn direction(piu: &[u8], station: Option<u8>, devices: &Devices) -> Option<Direction> {
     let (th, rh, ru) = parse(piu).ok()?;
-    let starts_session = |rh| {
-        use RequestCode as Code;
-        matches!(Code::of(rh, ru), Some(Code::ACTPU | Code::DACTPU | Code::ACTLU | Code::BIND))
-    };
-    match (rh.filter(|&rh| starts_session(rh)), th.addresses().filter(|_| th.fid() == 2)) {
-        (Some(rh), _) if rh.is_response() => Some(Direction::ToHost),
-        (Some(_), _) | (_, Some((2.., 0 | 1))) => Some(Direction::FromHost),
-        (_, Some((0 | 1, 2..))) => Some(Direction::ToHost),
+    devices.sessions.direction(station, th, rh, ru).or_else(|| match rh {
+        Some(rh) if !begins_data(rh) => None,
+        Some(_) if direction::is_surely_hosts(ru) => Some(Direction::FromHost),
+        Some(_) if direction::is_surely_input(ru) => Some(Direction::ToHost),
         _ => None,
+    })
+}
+
+fn begins_data(rh: Rh) -> bool {
+    rh.category() == Category::Fmd && rh.contains(Rh::BC) && !rh.is_response()
+}
+
+/// Whether data that is taken for the host's may well be the terminal's.
+fn may_be_input(
+    frame: &Frame<'_>,
+    station: Option<u8>,
+    (th, rh, ru): (AnyTh<'_>, Option<Rh>, &[u8]),
+    devices: &mut Devices,
+) -> bool {
+    match devices.sessions.direction(station, th, rh, ru) {
+        Some(Direction::FromHost) => false,
+        _ if rh.is_some_and(begins_data) && direction::is_surely_hosts(ru) => {
+            devices.sessions.learn(station, th);
+            false
+        }
+        // The file's marks are the wrong way round, as when it was made at the terminal's end.
+        Some(Direction::ToHost) => true,
+        None => frame.inferred || direction::is_surely_input(ru),
     }
 }
 
@@ -69,12 +89,35 @@ pub(super) fn read<'a>(
     if address == 0 && sscp && th.fid() == 2 && is_command {
         return;
     }
-    let state = devices.get(DeviceId::Lu { station, address });
+    let id = DeviceId::Lu { station, address };
+    if frame.is_from_host() && rh.is_some_and(|rh| direction::starts_session(rh, ru)) {
+        devices.sessions.learn(station, th);
+    }
+    let is_data = !is_command && !rh.is_some_and(|rh| rh.is_response() || rh.contains(Rh::SDI));
+    let goes_on =
+        !rh.is_some_and(begins_data) && devices.get(id).flow(frame.direction, sscp).is_open();
+    let is_masked = is_data
+        && frame.is_from_host()
+        && !goes_on
+        && may_be_input(frame, station, (th, rh, ru), devices)
+        && devices.mask_unknown_sender(id);
+
+    let state = devices.get(id);
+    // Only the normal flow of an LU-LU session is numbered in sequence.
+    let number = th.snf().filter(|_| !sscp && !th.expedited());
+    if let (Some(number), Some(false)) = (number, rh.map(|rh| rh.is_response())) {
+        state.count_request(frame.direction, number);
+    }
     match rh {
+        _ if is_masked => {
+            let (stream, ascii, damaged) = (Stream::Opaque, false, false);
+            frame.event =
+                Event::Data(Data { stream, bytes: ru, first: true, last: true, ascii, damaged });
+        }
         Some(rh) if is_command => command(frame, rh, ru, state),
-        Some(rh) if rh.is_response() && !frame.is_from_host() => response(rh, sscp, state),
-        Some(rh) if rh.is_response() || rh.contains(Rh::SDI) => {}
-        _ => data(frame, th, rh, ru, sscp, state),
+        Some(rh) if rh.is_response() && !frame.is_from_host() => response(th, rh, sscp, state),
+        _ if is_data => data(frame, th, rh, ru, sscp, state),
+        _ => {}
     }
     frame.device = Some(state.device);
 }
@@ -99,7 +142,11 @@ pub(super) fn command(frame: &mut Frame<'_>, rh: Rh, ru: &[u8], state: &mut Stat
             state.unbind();
             frame.event = Event::Unbind;
         }
-        Some(RequestCode::CANCEL | RequestCode::CLEAR) => {
+        Some(RequestCode::ACTLU) => state.activate(),
+        Some(code @ (RequestCode::CANCEL | RequestCode::CLEAR)) => {
+            if code == RequestCode::CLEAR {
+                state.restart_numbers();
+            }
             *state.flow(frame.direction, false) = Flow::default();
             frame.event = Event::Cancel;
         }
@@ -109,12 +156,20 @@ pub(super) fn command(frame: &mut Frame<'_>, rh: Rh, ru: &[u8], state: &mut Stat
 }
 
 /// Follows the terminal's response to data. What it refused is not on its screen.
-fn response(rh: Rh, sscp: bool, state: &mut State) {
+fn response(th: AnyTh<'_>, rh: Rh, sscp: bool, state: &mut State) {
     if rh.is_negative() {
         state.doubt();
     }
     if rh.intersects(Rh::DR1 | Rh::DR2) {
-        state.flow(Direction::FromHost, sscp).bids = false;
+        let flow = state.flow(Direction::FromHost, sscp);
+        flow.bids = false;
+        match th.snf().filter(|_| !rh.is_negative()) {
+            Some(number) if !sscp => state.accept(number),
+            // The SSCP's requests have identifiers, in no order.
+            Some(identifier) if identifier == flow.snf => state.confirm(),
+            Some(_) => state.doubt(),
+            None => {}
+        }
     }
 }
 
@@ -144,6 +199,15 @@ fn data<'a>(
         match after_fm_headers(ru) {
             Some(rest) => ru = rest,
             None => stream = Some(Stream::Opaque),
+        }
+    } else if first
+        && has(Rh::FI)
+        && matches!(*ru, [2..=0xFF, kind, ..] if matches!(kind & 0x7F, 1..=12))
+    {
+        // An FM header, of which type 5 has a password. It must not be taken for SCS.
+        stream = Some(Stream::Opaque);
+        if ru[1] & 0x7F == 5 {
+            state.expect_opaque_data();
         }
     }
     let flow = state.flow(direction, sscp);

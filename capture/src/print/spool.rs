@@ -5,6 +5,7 @@ use std::io;
 
 use bluewire_ds3270::{Buffer, Ccc, Encoding, Outbound, PrintOptions, Structured, Wcc};
 use bluewire_scs::Printer;
+use bluewire_termtables::CodePage;
 
 use super::PrintOutlet;
 use crate::display::Terminal;
@@ -21,7 +22,7 @@ pub(crate) struct Spool<O> {
     machine: Machine,
     /// Displays are followed too, as the host can have them printed or copied.
     terminals: Table<DeviceId, Terminal>,
-    printers: Table<DeviceId, Printer>,
+    printers: Table<DeviceId, (Printer, &'static CodePage)>,
     /// A buffer's printout, as SCS.
     printout: Vec<u8>,
 }
@@ -30,6 +31,11 @@ impl<O: PrintOutlet> Sink for Spool<O> {
     fn frame(&mut self, frame: &Frame<'_>) -> io::Result<()> {
         let Some(device) = &frame.device else { return Ok(()) };
         let id = device.id;
+        if !matches!(frame.event, Event::None) {
+            let followed = self.terminals.get_mut(id).map(|terminal| terminal.ebcdic_page());
+            let page = followed.unwrap_or_else(|| self.machine.page_of(device));
+            self.printers.entry(id, || (Printer::new(self.scs), page)).1 = page;
+        }
         match frame.event {
             Event::Data(Data { stream: Stream::Scs, bytes, .. }) if frame.is_from_host() => {
                 self.print(id, bytes, frame)?;
@@ -59,6 +65,9 @@ impl<O: PrintOutlet> Sink for Spool<O> {
 
     /// Prints what the end of the input leaves unfinished.
     fn finish(&mut self) -> io::Result<()> {
+        if let Some(note) = self.terminals.note_on_forgotten("devices") {
+            self.outlet.note(&note)?;
+        }
         for (id, terminal) in std::mem::take(&mut self.terminals).iter_mut() {
             if let Some(wcc) = terminal.unfinished().and_then(|data| start_print(data, data.bytes))
             {
@@ -91,7 +100,7 @@ impl<O: PrintOutlet> Spool<O> {
             lu3.line_length = columns;
         }
         lu3.reveal = machine.text.reveal;
-        let (terminals, printers) = Default::default();
+        let (terminals, printers) = (Table::weighed_by(Terminal::weight), Table::default());
         Self { outlet, scs, lu3, machine, terminals, printers, printout: Vec::new() }
     }
 
@@ -102,14 +111,14 @@ impl<O: PrintOutlet> Spool<O> {
     }
 
     fn printer(&mut self, id: DeviceId) -> &mut Printer {
-        self.printers.entry(id, || Printer::new(self.scs))
+        &mut self.printers.entry(id, || (Printer::new(self.scs), self.machine.text.codepage)).0
     }
 
     fn print(&mut self, id: DeviceId, mut scs: &[u8], frame: &Frame<'_>) -> io::Result<()> {
-        let printer = self.printers.entry(id, || Printer::new(self.scs));
+        let Some((printer, page)) = self.printers.get_mut(id) else { return Ok(()) };
         while let Some(result) = printer.print(&mut scs) {
             match result {
-                Ok(event) => self.outlet.event(id, self.machine.text.codepage, event)?,
+                Ok(event) => self.outlet.event(id, page, event)?,
                 Err(error) => self.outlet.fault(frame.error(format_args!("SCS {error}")))?,
             }
         }
@@ -118,9 +127,9 @@ impl<O: PrintOutlet> Spool<O> {
 
     /// Ends a printer's job at `frame`, or at the end of the input.
     fn end_job(&mut self, id: DeviceId, frame: Option<&Frame<'_>>) -> io::Result<()> {
-        let printer = self.printers.entry(id, || Printer::new(self.scs));
+        let Some((printer, page)) = self.printers.get_mut(id) else { return Ok(()) };
         while let Some(event) = printer.flush() {
-            self.outlet.event(id, self.machine.text.codepage, event)?;
+            self.outlet.event(id, page, event)?;
         }
         printer.end_chain().or_else(|error| self.outlet.fault(fault(frame, format!("SCS {error}"))))
     }
@@ -129,12 +138,12 @@ impl<O: PrintOutlet> Spool<O> {
     fn print_buffer(&mut self, id: DeviceId, frame: Option<&Frame<'_>>) -> io::Result<()> {
         // A TN3270E printer may get both streams, and a printout starts on a line of its own.
         self.end_job(id, frame)?;
-        let printer = self.printers.entry(id, || Printer::new(self.scs));
+        let Some((printer, page)) = self.printers.get_mut(id) else { return Ok(()) };
         let mut rest = &self.printout[..];
         while let Some(result) = printer.print(&mut rest) {
             // A printout may hold controls that the machine would refuse from the host.
             if let Ok(event) = result {
-                self.outlet.event(id, self.machine.text.codepage, event)?;
+                self.outlet.event(id, page, event)?;
             }
         }
         self.printout.clear();

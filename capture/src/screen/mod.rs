@@ -158,7 +158,8 @@ impl<O: ScreenOutlet> Displays<O> {
         selection: Selection,
         outlet: O,
     ) -> Self {
-        let (chosen, displays) = (options.device.is_some(), Table::default());
+        let (chosen, displays) =
+            (options.device.is_some(), Table::weighed_by(|it: &Display| it.terminal.weight()));
         Self {
             outlet,
             machine,
@@ -233,6 +234,9 @@ impl<O: ScreenOutlet> Sink for Displays<O> {
         let Some(last) = self.last else { return Ok(()) };
         self.show(last)?;
         self.outlet.finish()?;
+        if let Some(note) = self.displays.note_on_forgotten("displays") {
+            self.outlet.note(&note)?;
+        }
         let others = self.displays.iter_mut().filter(|&(id, _)| id != last.device);
         let others: Vec<_> = others.take(32).map(|(id, _)| id.to_string()).collect();
         if self.selection == Selection::Last && !others.is_empty() {

@@ -49,7 +49,7 @@ pub(super) struct Picture {
 
 impl Picture {
     pub(super) fn of(terminal: &Terminal, options: TextOptions) -> Self {
-        let (buffer, page) = (terminal.buffer(), terminal.page(options.codepage));
+        let (buffer, page) = (terminal.buffer(), terminal.page());
         let mut lacks_double_byte = false;
         let paint = |cell: Cell| {
             let cell = if options.reveal { cell.revealed() } else { cell };

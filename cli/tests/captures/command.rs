@@ -61,9 +61,9 @@ fn plain_reports_and_screens_need_no_layer() {
 }
 
 #[test]
-fn input_with_no_mark_gets_a_hint() {
-    let run = run("decode", "6D\n7D 40 40");
-    assert!(run.code == 1 && run.err.matches("put > before").count() == 1, "{run:?}");
+fn input_with_no_mark_is_told_from_its_aid() {
+    let listing = run("decode", "6D\n7D 40 40").ok();
+    assert!(listing.contains("> 3270  Clear") && listing.contains("(inferred)"), "{listing}");
 }
 
 #[test]

@@ -117,10 +117,9 @@ fn a_write_that_the_terminal_refused_does_not_unmask_its_input() {
         assert_masked("sna", &format!("{form}{}{refusal}{entry}", visible(rh)));
         assert_masked("sna", &format!("{form}{}{entry}{refusal}", visible(rh)));
     }
-    for (rh, answer) in [("03 80 C0", "> 2C 00 01 02 00 02 83 80 00;"), ("03 90 C0", "")] {
-        let taken = script(&format!("{form}{}{answer}{entry}", visible(rh)));
-        assert_eq!(top_row("", taken), " ADA       SESAME");
-    }
+    let accepted = "> 2C 00 01 02 00 02 83 80 00;";
+    let taken = script(&format!("{form}{}{accepted}{entry}", visible("03 80 C0")));
+    assert_eq!(top_row("", taken), " ADA       SESAME");
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02X}")).collect()
 }
 
-/// Such as `< C193`. Telnet has its connection in front, and `!` after a gap.
+/// Such as `< C193`. Telnet has its connection in front, `!` after a gap, and `~` after what may be one.
 fn brief(unit: Unit<'_>) -> String {
     let mark = match unit.direction {
         Some(Direction::FromHost) => '<',
@@ -48,8 +48,9 @@ fn brief(unit: Unit<'_>) -> String {
         None => '?',
     };
     match unit.content {
-        Content::Telnet { connection, after_gap, .. } => {
-            format!("{connection}{mark} {}{}", if after_gap { "!" } else { "" }, hex(unit.bytes))
+        Content::Telnet(piece) => {
+            let joint = ["", "~", "!"][piece.joint as usize];
+            format!("{}{mark} {joint}{}", piece.connection, hex(unit.bytes))
         }
         _ => format!("{mark} {}", hex(unit.bytes)),
     }
@@ -79,7 +80,7 @@ fn a_failing_read_is_reported_once() {
         }
     }
     let input = Input::new(Cursor::new("C1 93\n").chain(Broken), false).unwrap();
-    assert_eq!(list(input, brief), ["< C193", "line 2: the disk is gone"]);
+    assert_eq!(list(input, brief), ["? C193", "line 2: the disk is gone"]);
 }
 
 #[test]

@@ -26,9 +26,9 @@ fn hex_is_taken_as_people_paste_it() {
         "C193  0A",
     ];
     for line in spellings {
-        assert_eq!(read(line), ["< C1930A"], "{line}");
+        assert_eq!(read(line), ["? C1930A"], "{line}");
     }
-    assert_eq!(read("# a poll\n\n> 37\n  \n>\n37"), ["> 37", "< 37"]);
+    assert_eq!(read("# a poll\n\n> 37\n  \n>\n37"), ["> 37", "> 37"]);
     assert!(read("").is_empty());
 }
 
@@ -47,7 +47,7 @@ fn every_encoding_and_line_ending_gives_the_same_frames() {
             );
         }
     }
-    assert_eq!(read(b"# F\xF6rst\nC1\xA093"), ["< C193"]);
+    assert_eq!(read(b"# F\xF6rst\nC1\xA093"), ["? C193"]);
 }
 
 #[test]
@@ -72,12 +72,12 @@ fn a_bad_line_is_named_and_reading_goes_on() {
             "line 2, column 6: an odd number of hex digits (1) does not make whole bytes",
             "line 3, column 9: 'G' is not a hex digit",
             r"line 4, column 4: '\u{1b}' is not a hex digit",
-            "< 37",
+            "? 37",
         ]
     );
     let long = open(format!("37\n{}\n37", "0".repeat(LINE_LIMIT + 2)));
     let error = "line 2: the line is longer than the limit of 2097152 bytes";
-    assert_eq!(list(long, brief), ["< 37", error, "< 37"]);
+    assert_eq!(list(long, brief), ["? 37", error, "? 37"]);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn a_file_that_is_not_text_gets_one_error() {
 
 #[test]
 fn a_dump_is_one_frame_and_its_text_column_is_not_data() {
-    let frame = "< 41422023207C2046F5C31140401D60C83132";
+    let frame = "? 41422023207C2046F5C31140401D60C83132";
     let dumps = [
         // xxd
         "00000000: 4142 2023 207c 2046 f5c3 1140 401d 60c8  AB # | F...@@.`.
@@ -119,7 +119,7 @@ fn a_dump_is_one_frame_and_its_text_column_is_not_data() {
         assert_eq!(read(dump), [frame], "{dump}");
         let answer = frame.replace('<', ">");
         let several = format!("{dump}\n>\n{dump}\n{dump}\n> {dump}\n37");
-        assert_eq!(read(several), [frame, &answer, frame, &answer, "< 37"], "{dump}");
+        assert_eq!(read(several), [frame, &answer, frame, &answer, "? 37"], "{dump}");
     }
 }
 
@@ -127,15 +127,15 @@ fn a_dump_is_one_frame_and_its_text_column_is_not_data() {
 fn a_star_repeats_the_row_before_it() {
     let row = "00000000  40 40 40 40 40 40 40 40  40 40 40 40 40 40 40 40  |@@@@@@@@@@@@@@@@|";
     let blanks = "40".repeat(48);
-    assert_eq!(read(format!("{row}\n*\n00000030")), [format!("< {blanks}")]);
-    assert_eq!(read(format!("{row}\n*\n00000030  c1  |.|\n00000031")), [format!("< {blanks}C1")]);
+    assert_eq!(read(format!("{row}\n*\n00000030")), [format!("? {blanks}")]);
+    assert_eq!(read(format!("{row}\n*\n00000030  c1  |.|\n00000031")), [format!("? {blanks}C1")]);
     assert_eq!(
         read(format!("{row}\n*\n{row}\n*\nffffffff\n{row}\n00000020  c1  |.|\n00000021\n37")),
         [
             "line 2: no offset follows the `*`, so the number of repeats is unknown",
             "line 5: the dump is longer than the limit of 1048576 bytes; give the file itself, with --raw",
             "line 7: the offset is 0x20, but the bytes before it end at 0x10",
-            "< 37",
+            "? 37",
         ]
     );
 }
@@ -157,7 +157,7 @@ fn a_trace_gives_its_terminal_its_times_and_its_connections() {
     // `date -ud 2024-03-01 +%s`
     assert_eq!(first(TRACE, |unit| unit.time.unwrap().as_millis().to_string()), "1709251200250");
     let terminal = |unit: Unit<'_>| match unit.content {
-        Content::Telnet { terminal, .. } => format!("{:?} {:?}", terminal.model, terminal.size),
+        Content::Telnet(piece) => format!("{:?} {:?}", piece.terminal.model, piece.terminal.size),
         _ => String::new(),
     };
     assert_eq!(first(TRACE, terminal), "Some(4) Some((43, 132))");
@@ -170,8 +170,8 @@ fn part_of_a_trace_is_a_trace_and_its_losses_are_reported() {
         read("SENT EOR\n< 0x0   f5c3\n< 0x40  c1ffef\n> 0x0   7d4\n> 0x20  ffef"),
         [
             "1< F5C3",
-            "line 3: the offset is 0x40, but the bytes before it end at 0x2",
-            "1< !C1FFEF",
+            "note: line 3: the offset is 0x40, but the bytes before it end at 0x2; the bytes are joined all the same",
+            "1< ~C1FFEF",
             "line 4, column 9: an odd number of hex digits (3) does not make whole bytes",
             "1> !FFEF",
         ]
