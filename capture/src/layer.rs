@@ -29,12 +29,22 @@ pub enum Layer {
     Scs,
     /// A telnet stream, with or without TN3270E.
     Tn3270,
+    /// Data Link Switching: the TCP streams in which two routers carry SNA.
+    Dlsw,
 }
 
 impl Layer {
     /// Every layer.
-    pub const ALL: &[Self] =
-        &[Self::Bsc, Self::Sdlc, Self::SdlcBits, Self::Sna, Self::Ds3270, Self::Scs, Self::Tn3270];
+    pub const ALL: &[Self] = &[
+        Self::Bsc,
+        Self::Sdlc,
+        Self::SdlcBits,
+        Self::Sna,
+        Self::Ds3270,
+        Self::Scs,
+        Self::Tn3270,
+        Self::Dlsw,
+    ];
 
     /// Its name in messages and headings, such as `sdlc-bits`.
     pub fn name(self) -> &'static str {
@@ -46,6 +56,7 @@ impl Layer {
             Self::Ds3270 => "3270",
             Self::Scs => "scs",
             Self::Tn3270 => "tn3270",
+            Self::Dlsw => "dlsw",
         }
     }
 

@@ -14,7 +14,8 @@ use crate::{Direction, Layer};
 
 /// A turn longer than any block is broken into lines.
 const LONGEST_TURN: usize = 128 * 1024;
-/// A piece of a telnet stream that is longer is broken into TCP segments.
+const TELNET_PORT: u16 = 23;
+/// A piece of a stream that is longer is broken into TCP segments.
 const LONGEST_SEGMENT: usize = 32 * 1024;
 
 /// Saves traffic as it passes.
@@ -23,6 +24,7 @@ const LONGEST_SEGMENT: usize = 32 * 1024;
 /// |---|---|---|
 /// | `Sdlc` | One frame, with no flags or check sequence | pcapng |
 /// | `Tn3270` | Any piece of the telnet stream | pcapng, of a made-up connection to port 23 |
+/// | `Dlsw` | Any piece of a switch's stream | pcapng, of one made-up connection to port 2065 |
 /// | `Bsc`, `SdlcBits` | Any piece of the stream | Hex text, a line for each side's turn |
 /// | The others | One PIU or record | Hex text, a line for each |
 ///
@@ -43,8 +45,10 @@ impl<W: Write> Recorder<W> {
     pub fn new(mut out: W, layer: Layer) -> io::Result<Self> {
         let format = match layer {
             Layer::Sdlc => Format::Frames(begin_pcapng(out, DataLink::SDLC)?),
-            Layer::Tn3270 => {
-                Format::Segments(begin_pcapng(out, DataLink::RAW)?, Connection::default())
+            Layer::Tn3270 | Layer::Dlsw => {
+                let port = if layer == Layer::Dlsw { bluewire_dlsw::PORT } else { TELNET_PORT };
+                let connection = Connection { port, number: 0, next: None };
+                Format::Segments(begin_pcapng(out, DataLink::RAW)?, connection)
             }
             _ => {
                 writeln!(out, "# bluewire capture --layer {layer} (< from the host, > to it)")?;
@@ -70,7 +74,8 @@ impl<W: Write> Recorder<W> {
         match &mut self.format {
             Format::Frames(_) => Ok(()),
             Format::Segments(_, connection) => {
-                *connection = Connection { number: connection.number + 1, next: None };
+                connection.number += 1;
+                connection.next = None;
                 Ok(())
             }
             Format::Text(lines) => lines.end_turn(),
@@ -133,9 +138,10 @@ fn write_packet<W: Write>(
     file.write_pcapng_block(packet).map(drop).map_err(io::Error::other)
 }
 
-/// The TCP connection that is made up to carry a telnet stream.
-#[derive(Default)]
+/// The TCP connection that is made up to carry a stream.
 struct Connection {
+    /// The host's port, by which a reader knows the protocol.
+    port: u16,
     /// How many came before it. Each has a port of its own.
     number: u64,
     /// The host's next sequence number and the terminal's, once the handshake is written.
@@ -165,7 +171,7 @@ impl Connection {
     /// An IP packet with `data`, or before the handshake one with SYN.
     fn segment(&mut self, direction: Direction, data: &[u8]) -> io::Result<Vec<u8>> {
         // The addresses are those that RFC 5737 keeps for documents.
-        let host = ([192, 0, 2, 1], 23);
+        let host = ([192, 0, 2, 1], self.port);
         let terminal = ([192, 0, 2, 2], 49_152 + (self.number % 16_384) as u16);
         let (from, to, side) = match direction {
             Direction::FromHost => (host, terminal, 0),

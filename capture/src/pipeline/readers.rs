@@ -132,6 +132,7 @@ impl Readers {
             Layer::Scs => Plain::Records { stream: Stream::Scs, open: false },
             Layer::Tn3270 if !raw && has_bare_records(&sample) => Plain::TelnetRecords,
             Layer::Tn3270 => Plain::Telnet,
+            Layer::Dlsw => return Err(Error::options("DLSw can be recorded, but not read")),
         });
         Ok(readers)
     }
