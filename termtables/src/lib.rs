@@ -15,6 +15,7 @@ mod paint;
 mod terminal;
 mod wire;
 
+#[cfg(feature = "double-byte")]
 pub use codepage::mixed::{
     CP930, CP933, CP935, CP937, CP939, CP1364, CP1371, CP1388, CP1390, CP1399,
 };

@@ -45,14 +45,14 @@ fn a_bracket_is_a_file_that_appears_complete_and_replaces_none() {
 #[test]
 fn the_passthrough_format_keeps_escapes_and_transparent_data() {
     let (host, attach) = scs_printer("--print-dir out --print-format passthrough");
-    host.write(PORT, "27 5093F1D6 'ONE' 35 02 1B39 15 27 'E'");
+    host.write(PORT, "27 50 93 F1 D6 'ONE' 35 02 1B 39 15 27 'E'");
     assert_eq!(attach.file("out/LU10-000001.prn"), "\x1B&l1OONE\x1B9\n\x1BE");
 }
 
 #[test]
 fn double_byte_text_reaches_a_file() {
     let (host, attach) = scs_printer("--print-dir out --codepage 939");
-    host.write(PORT, "'A' 0E 458F 458E 0F 'B' 15");
+    host.write(PORT, "'A' 0E 45 8F 45 8E 0F 'B' 15");
     assert_eq!(attach.file("out/LU10-000001.txt"), "A国内B\n");
 }
 
@@ -130,8 +130,8 @@ fn a_plain_client_gets_scs_as_3270_printouts() {
     let attach = Attach::start(&host.url(), "");
     let mut printer = Terminal::seated(&attach, "N:IBM-3287-1");
     host.open(PORT, Primary::SCS_BIND);
-    host.send(PORT, "2B C1 05 50 01 50 05 05 'TAB ' 0E 458F 0F 'A' 15", Then::EndBracket);
-    let expected = (DataType::DATA_3270, bytes("F5 C8 '    TAB' 0E 458F 0F 'A' 15 19"));
+    host.send(PORT, "2B C1 05 50 01 50 05 05 'TAB ' 0E 45 8F 0F 'A' 15", Then::EndBracket);
+    let expected = (DataType::DATA_3270, bytes("F5 C8 '    TAB' 0E 45 8F 0F 'A' 15 19"));
     assert_eq!(take(&mut printer, 0, Response::Positive), expected);
     assert_eq!(take(&mut printer, 1, Response::Positive).0, DataType::PRINT_EOJ);
 }
