@@ -279,7 +279,7 @@ fn tn3270_takes_and_gives_a_telnet_stream() {
     ];
     assert_eq!(answers("--layer tn3270 --model 4 --lu B", &script), expected);
     let conversation = run("respond --layer tn3270 --echo", &script).ok();
-    assert!(run("screen -", conversation).ok().contains(" HI"));
+    assert!(run("screen", conversation).ok().contains(" HI"));
 
     let job = format!(
         "device LU03\n{ask}{give}< FF FA 28 03 04 03 FF F0\n< 01 00 00 00 00 C8 C9 15 FF EF\n"

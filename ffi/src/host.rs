@@ -278,10 +278,11 @@ pub unsafe extern "C" fn bw_host_bind(
 ) -> c_int {
     on_device(host, station, port, |inner, device| {
         // SAFETY: by the contract, `data` has `data_len` bytes.
-        Ok(match unsafe { bytes(data, data_len, "data") }? {
+        match unsafe { bytes(data, data_len, "data") }? {
             [] => inner.bind(device)?,
             image => inner.bind_with(device, &Bind::parse(image).map_err(Error::data)?)?,
-        })
+        }
+        Ok(())
     })
 }
 

@@ -56,8 +56,15 @@ pub(super) struct Terminal {
     pub(super) host_has_turn: bool,
     /// The keyboard is locked until the host's first record, so that nothing is typed in vain.
     awaits_first_record: bool,
-    /// The image of the BIND, and its sizes if the device can take them.
-    bind: Option<(Vec<u8>, Option<(Size, Size)>)>,
+    bind: Option<Bound>,
+}
+
+/// The application's session.
+#[derive(Clone, Debug)]
+struct Bound {
+    image: Vec<u8>,
+    /// The sizes of the BIND, if the device can take them.
+    sizes: Option<(Size, Size)>,
 }
 
 impl Terminal {
@@ -67,7 +74,7 @@ impl Terminal {
     }
 
     pub(super) fn bind_image(&self) -> Option<&[u8]> {
-        self.bind.as_ref().map(|(image, _)| &image[..])
+        self.bind.as_ref().map(|bound| &bound.image[..])
     }
 
     pub(super) fn go_online(&mut self, awaits_bind: bool, cluster: &mut Cluster) {
@@ -105,7 +112,7 @@ impl Terminal {
         self.host_has_turn = false;
         self.awaits_first_record = false;
         let Some(own) = cluster.get(self.port).map(|device| device.sizes) else { return };
-        let bound = self.bind.as_ref().and_then(|&(_, sizes)| sizes);
+        let bound = self.bind.as_ref().and_then(|bound| bound.sizes);
         let (owner, sizes) = match mode {
             Mode::Offline | Mode::Unowned => (ScreenOwner::Nobody, own),
             // The SSCP's screen is the one for typing and showing plain lines.
@@ -272,7 +279,7 @@ impl Terminal {
         } else {
             printer_sizes(image, own, cluster.profile.printer_buffer).filter(|_| lu_type != 1)
         };
-        self.bind = Some((image.into(), sizes));
+        self.bind = Some(Bound { image: image.into(), sizes });
         cluster.report(Event::SessionUp { port: self.port, lu_type });
         if let Some(printer) = cluster.printer(self.port) {
             printer.reset_due = true;
