@@ -93,6 +93,41 @@ fn options_reach_their_layers() {
 }
 
 #[test]
+fn one_machines_settings_reach_it() {
+    let tabs = "profile = 'alfaskop-41'\nprinters = { page_length = 4, vertical_tabs = [2] }";
+    let print = "< 37 60 60 C1 C1 2D\n< 02 27 F5 C8 81 0B 0B 82 19 03";
+    let apart =
+        "profile = 'dataspeed-40'\ndevice = [{}, { device_controller = 1 }, { kind = 'printer' }]";
+    let by_session = "printers.sharing = 'between-sessions'\ndevice = [{}, { kind = 'printer', mode = 'shared' }]";
+    let session = |lu| {
+        format!(
+            "< 2D00 0{lu}00 0001 6B8000 0D0101\n\
+         < 2D00 0{lu}01 0001 6B8000 31 01 03 03 B1 B0 3080 0000 8585 0000 0{lu} {}\n\
+         < 2D00 0{lu}01 0002 6B8000 A0\n",
+            "00".repeat(10)
+        )
+    };
+    let hosts_copy = format!(
+        "< 2D00 0000 0001 6B8000 11 01 01 05 0000000001\n{}{}< 2C00 0201 0001 0380C0 F5 FB",
+        session(2),
+        session(3)
+    );
+    let small =
+        "profile = 'pts-100'\ndevice = [{}, { kind = 'printer', mode = 'local', buffer = 1 }]";
+    for (config, layer, script, expected) in [
+        (tabs, "bsc", print, "ends the page"),
+        (apart, "bsc", "key Print", "does not allow that"),
+        (small, "sna", "key Print", "does not allow that"),
+        ("profile = 'alfaskop-41'\nmachine.keyboard = 'belgian'", "3270", "< F5 C3 C0\nshow", "|é"),
+        ("profile = 'dataspeed-40'\nmachine.monocase_displays = true", "bsc", "type a\nshow", "|A"),
+        (by_session, "sna", &hosts_copy, " 08 07 00 00 "),
+        ("", "channel", "printer failed\ndevice 1\n< 05 C8\nreset selective\n< 04", "> 0C 00"),
+    ] {
+        check(config, layer, script, expected);
+    }
+}
+
+#[test]
 fn a_line_terminal_is_neither_a_display_nor_a_printer() {
     let config = [("c.toml", &b"profile = 'ibm-3708'\n[[device]]\nkind = 'line'"[..])];
     assert!(respond(&config, "sna", "paper out").err.contains("the cluster has no printer"));
@@ -150,6 +185,8 @@ fn a_mistake_is_reported_with_its_line_and_cause() {
         ("[[device]]\n[[device]]\nname = 'lu02'", "2: device: LU02 already names port 0"),
         ("[[device]]\n[[device]]\nport = 32", "2: port 32: the ibm-3274 has 32 ports"),
         ("profile = 'abc800'\n[[device]]\nmodel = 5", "2: port 0: the abc800 has no 27x132"),
+        ("[printers]\nvertical_tabs = [2]", "2: vertical_tabs: these need a page_length"),
+        ("[[device]]\ndevice_controller = 0", "1: port 0: "),
         ("[[device]]\nkind = 'printer'\nclasses = [70]", "3: classes: this is for local copy"),
         (
             "[[device]]\nkind = 'printer'\nmode = 'local'\nsources = [\n4]",
@@ -176,4 +213,12 @@ fn an_abc800_tab_gives_the_address_and_xid() {
     }
     let short = respond(&[files[0], ("SDLC3270.TAB", &tab[1..])], "sdlc", "");
     assert!(short.err.contains("line 2: tab: ") && short.err.contains("1517"), "{short:?}");
+}
+
+#[test]
+fn an_abc800_txt_must_be_there() {
+    let toml = b"profile = 'abc800'\nmachine.txt = 'SDLC3270.TXT'";
+    let files = [("c.toml", &toml[..]), ("SDLC3270.TXT", b"UPPE\rNERE\r")];
+    respond(&files, "sdlc", "< C1 93").ok();
+    assert!(respond(&files[..1], "sdlc", "").err.contains("line 2: txt: "));
 }

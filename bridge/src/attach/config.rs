@@ -6,8 +6,6 @@ use std::time::Duration;
 use bluewire_controller::termtables::Terminal;
 use bluewire_controller::{self as controller, Attachment};
 
-/// The SNA address of port 0.
-const FIRST_LU: u16 = 2;
 /// RFC 2355 allows a device's name this many characters.
 const LONGEST_NAME: usize = 8;
 
@@ -46,7 +44,8 @@ impl Config {
     }
 
     pub(super) fn name(&self, port: u8) -> String {
-        let default = || format!("LU{:02}", u16::from(port) + FIRST_LU);
+        let lu = u16::from(port) + u16::from(self.controller.profile.first_lu);
+        let default = || format!("LU{lu:02}");
         self.names.get(&port).cloned().unwrap_or_else(default)
     }
 

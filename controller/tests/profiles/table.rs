@@ -3,10 +3,10 @@
 
 use std::fmt::Debug;
 
-use bluewire_controller::ds3270::Size;
+use bluewire_controller::ds3270::{KeyError, Size};
 use bluewire_controller::{
-    Attachment, Authorization, ChannelModel, Config, Controller, Device, Framing, PrinterState,
-    Profile, bsc,
+    Action, Attachment, Authorization, ChannelModel, Config, Controller, Device, Framing,
+    PrinterState, Profile, bsc,
 };
 
 use crate::support::*;
@@ -391,6 +391,62 @@ fn a_hosts_copy_to_a_printer_with_no_paper() {
         let mut rig = Rig::sna(profile).bound(2, LU2);
         rig.unit.set_printer_state(1, PrinterState::PaperOut).unwrap();
         rig.request(2, 1, OPENS, "F5 FB `a`").unwrap_err()
+    });
+}
+
+#[test]
+fn the_print_key_with_no_paper() {
+    row(["Refused", "Waits", "Refused", "Waits", "Refused", "Refused"], |profile| {
+        let mut rig = Rig::showing(profile, "F5 `Ca`");
+        rig.set_printer(PrinterState::PaperOut);
+        _ = rig.has_key("Print");
+        rig.set_printer(PrinterState::Ready);
+        if rig.paper.is_empty() { "Refused" } else { "Waits" }
+    });
+}
+
+#[test]
+fn paper_out_during_a_printout() {
+    row(["Lost", "Lost", "Lost", "Pauses", "Lost", "Finished"], |profile| {
+        let mut rig = Rig::showing(profile, "F5 `Ca`");
+        rig.keys("Print");
+        let [without_paper, with_paper] =
+            [PrinterState::PaperOut, PrinterState::Ready].map(|state| {
+                rig.set_printer(state);
+                !rig.paper.is_empty()
+            });
+        match (without_paper, with_paper) {
+            (true, _) => "Finished",
+            (false, true) => "Pauses",
+            (false, false) => "Lost",
+        }
+    });
+}
+
+#[test]
+fn a_printers_keys() {
+    let all = "PA1 CancelPrint Reprint";
+    row([all, "", all, "", "PA1 CancelPrint"], |profile| {
+        those(&["PA1", "CancelPrint", "Reprint"], |name| {
+            let pressed = Rig::sna(profile.clone()).unit.press(1, Action::from_name(name).unwrap());
+            pressed != Err(KeyError::NoSuchKey.into())
+        })
+    });
+}
+
+#[test]
+fn an_undefined_code() {
+    row(["aâb", "a-b", "a b", "aâb", "a:b"], |profile| {
+        Rig::showing(profile, "F5 C3 `a` 42 `b`").row(0)
+    });
+}
+
+#[test]
+fn typing_while_the_host_has_the_direction() {
+    row([true, false, true, true, false], |profile| {
+        let mut rig = Rig::sna(profile).bound(2, LU2);
+        assert_eq!(rig.request(2, 1, "038080", "F5 C3"), Ok(()));
+        rig.unit.type_text(0, "a").is_ok()
     });
 }
 

@@ -58,7 +58,7 @@ fn copy_does_not_reach_another_controller() {
     has_status(&mut unit, "B", " J");
 }
 
-/// Section 4.2: a protected first position forbids copies.
+/// The pocket reference, in the note to its attribute characters.
 #[test]
 fn a_locked_screen_cannot_be_printed() {
     let mut unit = station();
