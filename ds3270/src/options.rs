@@ -52,7 +52,8 @@ pub struct Options {
     /// The same numbers for the double-byte set, if the device has one. Its keyboard and its reads
     /// then follow chapter 12 of the reference. This needs the `double-byte` feature.
     pub double_byte: Option<(u16, u16)>,
-    /// The longest file transfer record, if the caller does file transfer. A query reports it.
+    /// The longest file transfer record, if the caller does file transfer. A query reports it, and
+    /// the buffer passes over the fields that are for a [`transfer::Terminal`](crate::transfer::Terminal).
     pub file_transfer: Option<u16>,
     /// Whether fields keep their [`Outlining`](crate::Outlining).
     pub field_outlining: bool,

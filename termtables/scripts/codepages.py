@@ -34,7 +34,7 @@ class Mixed(NamedTuple):
 PAGES = [
     Page(37, "us"),
     Page(273, "german"),
-    Page(274, "belgian"),
+    Page(274, "belgian-old"),
     Page(275, "brazilian"),
     Page(277, "danish-norwegian"),
     Page(278, "finnish-swedish"),

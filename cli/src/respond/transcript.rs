@@ -4,6 +4,7 @@ use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
 use bluewire_capture::Position;
+use bluewire_capture::page::Omission;
 use bluewire_controller::text;
 use bluewire_ds3270::Buffer;
 use bluewire_termtables::CodePage;
@@ -52,6 +53,9 @@ impl Transcript {
         let rows: Vec<String> = (0..size.rows()).map(row_text).collect();
         let used = rows.iter().rposition(|row| !row.trim().is_empty()).map_or(0, |last| last + 1);
         rows[..used].iter().for_each(|row| self.comment(format_args!("|{row}")));
+        if page.double_byte().is_none() && screen.has_double_byte_text() {
+            self.comment(Omission::DoubleByte);
+        }
     }
 
     /// Writes at once, as a program may be waiting for the answer before it sends more.

@@ -8,6 +8,7 @@ use super::stream::Stage;
 use crate::wire::structured::{
     ERASE_RESET, NO_PARTITION, OUTBOUND_3270DS, QUERY, QUERY_LIST, READ_PARTITION, SET_REPLY_MODE,
 };
+use crate::wire::transfer::TRANSFER;
 use crate::{AttributeType, ParseError, QueryScope, Structured};
 
 /// The length and the ID.
@@ -129,6 +130,8 @@ impl Buffer {
             _ if self.options.strict && self.record.outcome.print().is_some() => {
                 Err(WriteError::PrintNotLast { offset })
             }
+            // A caller that offers file transfer answers these itself.
+            _ if frame.id == TRANSFER && self.options.file_transfer.is_some() => Ok(frame),
             _ if frame.is_known() || self.options.skip_unknown_fields => Ok(frame),
             id => Err(WriteError::UnsupportedField { offset, id }),
         }

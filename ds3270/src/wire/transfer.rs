@@ -15,7 +15,7 @@ use nom::{IResult, Parser};
 use super::error::{EmitError, ParseError, Put, check_room, measure};
 use super::structured::{Structured, StructuredFields};
 
-const TRANSFER: u8 = 0xD0;
+pub(crate) const TRANSFER: u8 = 0xD0;
 
 // The last byte of an ID says which part of a request's exchange the field is.
 const DATA_TO_INSERT: u8 = 0x04;

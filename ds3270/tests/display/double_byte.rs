@@ -82,8 +82,10 @@ fn a_shift_changes_the_look_of_later_rows() {
 #[test]
 fn keys_edit_as_the_reference_shows() {
     use Key::{Delete, Dup, EraseEof, FieldMark, Insert};
+    /// A field with its text and cursor, some keys, and the text and cursor that they leave.
+    type Case<'a> = (&'a str, &'a str, u16, &'a [Key], &'a str, u16);
     #[rustfmt::skip]
-    let cases: [(&str, &str, u16, &[Key], &str, u16); 21] = [
+    let cases: [Case; 21] = [
         // The figures of "Outside DBCS Subfield", "Inside DBCS Subfield" and "Automatic Delete".
         (MIXED, "'ABCDEF'", 1, &[PAIR], "'A' 0E 4694 0F 'F'", 4),
         (MIXED, "0E 4141 4242 4343 4444 4545 0F", 3, &[X], "0E 4141 0F 'X ' 0E 4444 4545 0F", 5),

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use crate::corpus;
 use crate::s3270::S3270;
-use crate::support::bytes;
+use crate::support::{Drive, bytes, options, screen, screen_with};
 
 const OPEN_DOWNLOAD: &str =
     "0023 D00012 010601010403 0A0A0000000011010100 50055203F0 0309 46543A44415441";
@@ -98,6 +98,15 @@ fn a_terminal_takes_a_download() {
     // The next screen, and a read of it, are the buffer's business.
     assert_eq!(terminal.handle_record(&bytes("F5 C3")), Ok(false));
     assert_eq!(terminal.handle_record(&bytes("F6")), Ok(false));
+}
+
+#[test]
+fn only_a_buffer_that_offers_transfers_passes_over_their_fields() {
+    let record = format!("F3 {OPEN_DOWNLOAD} {INSERT_HI} 0007 4000 F1C3 'A'");
+    let mut buffer = screen_with(options(|o| o.file_transfer = Some(4096)), "F5 C3");
+    buffer.host(&record);
+    assert_eq!(buffer.line(0), "A");
+    assert_eq!(screen("F5 C3").refuses(&record).fault().sense(), 0x1003);
 }
 
 #[test]

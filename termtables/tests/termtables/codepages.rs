@@ -52,6 +52,7 @@ fn every_page_goes_both_ways_and_yields_no_control() {
         let text: String = bytes.iter().map(|&byte| page.printable(byte)).collect();
         assert_eq!(out[1..], *text.as_bytes());
         assert_eq!(CodePage::by_name(&page.to_string()), Some(page));
+        assert_eq!(CodePage::by_name(page.name()), Some(page));
     }
 }
 
