@@ -42,14 +42,14 @@ enum Knowledge {
 
 /// The pieces of one direction's record so far.
 #[derive(Clone, Default)]
-struct Pieces {
+pub(crate) struct Pieces {
     bytes: Vec<u8>,
     too_long: bool,
     open: bool,
 }
 
 impl Pieces {
-    fn add(&mut self, data: Data<'_>) {
+    pub(crate) fn add(&mut self, data: Data<'_>) {
         if data.first {
             self.bytes.clear();
             self.too_long = false;
@@ -63,7 +63,13 @@ impl Pieces {
         }
     }
 
-    fn record<'a>(&'a self, data: Data<'a>) -> Option<&'a [u8]> {
+    /// How many bytes it holds on the heap.
+    pub(crate) fn weight(&self) -> usize {
+        self.bytes.capacity()
+    }
+
+    /// The whole record, if `data` has been added and ends it.
+    pub(crate) fn record<'a>(&'a self, data: Data<'a>) -> Option<&'a [u8]> {
         match (data.first, data.last) {
             (true, true) => Some(data.bytes),
             (_, true) if !self.too_long => Some(&self.bytes),
@@ -143,8 +149,8 @@ impl Terminal {
         /// The buffer's, its copy's and those of a picture of it.
         const BYTES_PER_CELL: usize = 40;
         usize::from(self.most_cells) * BYTES_PER_CELL
-            + self.outbound.bytes.capacity()
-            + self.inbound.bytes.capacity()
+            + self.outbound.weight()
+            + self.inbound.weight()
     }
 
     /// Does what `frame` does to its device's screen.

@@ -26,6 +26,7 @@ pub struct Frame {
     link: Option<Link>,
     th: Vec<u8>,
     rh: Option<Rh>,
+    fm_headers: Vec<String>,
     stream: Option<Stream>,
     items: Vec<Item>,
     retransmission_of: Option<u64>,
@@ -132,6 +133,11 @@ impl Frame {
         self.rh
     }
 
+    /// The function management headers before its data, in the listing's words.
+    pub fn fm_headers(&self) -> &[String] {
+        &self.fm_headers
+    }
+
     /// What kind of data it carries for its device, if any.
     pub fn stream(&self) -> Option<Stream> {
         self.stream
@@ -179,6 +185,7 @@ impl Frame {
             link: Link::of(frame.link),
             th,
             rh: frame.sna.and_then(|sna| sna.rh),
+            fm_headers: decoded.fm_headers().map(|it| decoded.fm_header_words(it)).collect(),
             stream: match frame.event {
                 Event::Data(data) => Some(data.stream),
                 Event::Orphan(_) => Some(Stream::Opaque),

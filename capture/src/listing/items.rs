@@ -132,6 +132,39 @@ impl<'a> Items<'a> {
         result
     }
 
+    /// Lists the structured fields of an SCS printer's chain. Only the host's have a `decoder`.
+    pub(super) fn printer_fields(
+        &mut self,
+        mut decoder: Option<&mut bluewire_scs::Decoder>,
+        page: &'static CodePage,
+        chain: &'a [u8],
+    ) -> Result<(), String> {
+        for field in StructuredFields::new(chain) {
+            let content = field.map_err(|error| format!("3270 {error}"))?.content;
+            self.list.push(Item::Structured(content));
+            match (content, &mut decoder) {
+                (Structured::ScsData { data, .. }, Some(decoder)) => {
+                    self.scs(decoder, page, data)?
+                }
+                _ => self.reveal_data(content),
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists the bytes that a field's words leave out, if the user has asked to see secrets.
+    fn reveal_data(&mut self, field: Structured<'_>) {
+        let data = match field {
+            Structured::Other { data, .. } | Structured::ScsData { data, .. } => data,
+            Structured::Inbound3270 { record, .. } => record,
+            Structured::LoadSymbols(load) => load.data,
+            _ => return,
+        };
+        if self.options.reveal {
+            self.words(Hex(data));
+        }
+    }
+
     fn outbound(
         &mut self,
         writes: &mut Writes<'_>,
@@ -194,14 +227,7 @@ impl<'a> Items<'a> {
                         self.outbound(writes, record, Encoding::Ebcdic, page)?;
                     }
                 }
-                Structured::Other { data, .. }
-                | Structured::Inbound3270 { record: data, .. }
-                | Structured::ScsData { data, .. }
-                    if self.options.reveal =>
-                {
-                    self.words(Hex(data))
-                }
-                _ => {}
+                _ => self.reveal_data(content),
             }
         }
         Ok(())

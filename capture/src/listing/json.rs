@@ -106,6 +106,12 @@ pub(super) fn line(decoded: &Decoded<'_>) -> Vec<u8> {
                 o.put("length", sna.ru.len());
                 decoded.ru.inspect(|&unit| ru(o, unit, sna.rh, sna.ru));
             });
+            if sna.has_fm_headers {
+                o.objects("fm_headers", decoded.fm_headers(), |o, header| {
+                    o.put("type", header.kind().get()).put("length", header.encoded_len());
+                    o.put("description", decoded.fm_header_words(header));
+                });
+            }
         }
         match frame.event {
             Event::Retransmission(of) => _ = o.put("retransmission_of", of),
@@ -122,6 +128,7 @@ pub(super) fn line(decoded: &Decoded<'_>) -> Vec<u8> {
                     Stream::Nvt => "nvt",
                     Stream::Text => "text",
                     Stream::Opaque => "unknown",
+                    Stream::StructuredFields => "structured-fields",
                 };
                 o.put("stream", stream).put("length", data.bytes.len());
                 o.put("first", data.first).put("last", data.last);

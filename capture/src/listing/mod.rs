@@ -11,11 +11,12 @@ use std::io;
 
 use bluewire_ds3270::transfer::Event as Step;
 use bluewire_sdlc::{Control, FrameReject, Unnumbered};
+use bluewire_sna::fmh::{FmHeader, FmHeaders};
 use bluewire_sna::ru::Ru;
 use bluewire_sna::{Rh, Xid};
 use bluewire_tn3270::{Message, Subnegotiation};
 
-use crate::display::{Secret, Terminal};
+use crate::display::{Pieces, Secret, Terminal};
 use crate::options::Machine;
 use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
 use crate::report::Outlet;
@@ -69,6 +70,15 @@ struct Reading {
     terminal: Terminal,
     scs: bluewire_scs::Decoder,
     scs_width: Width,
+    /// A printer's chains of structured fields so far: its own, then the host's.
+    fields: [Pieces; 2],
+}
+
+impl Reading {
+    /// About how many bytes it holds on the heap.
+    fn weight(&self) -> usize {
+        self.terminal.weight() + self.fields.iter().map(Pieces::weight).sum::<usize>()
+    }
 }
 
 /// A frame with what it takes the device's state, or more parsing, to say about it.
@@ -105,6 +115,17 @@ impl Decoded<'_> {
         }
     }
 
+    /// The function management headers that are whole in this frame.
+    fn fm_headers(&self) -> impl Iterator<Item = FmHeader<'_>> {
+        let sna = self.frame.sna.filter(|sna| sna.has_fm_headers);
+        sna.into_iter().flat_map(|sna| FmHeaders::new(sna.ru).flatten())
+    }
+
+    /// A header in words, with its password only if the user has asked to see secrets.
+    fn fm_header_words(&self, header: FmHeader<'_>) -> String {
+        if self.reveal { format!("{header:#}") } else { header.to_string() }
+    }
+
     fn errors(&self) -> impl Iterator<Item = &dyn Display> {
         let fault = self.frame.fault.iter().map(|fault| fault as &dyn Display);
         fault.chain(self.error.iter().map(|error| error as &dyn Display))
@@ -116,7 +137,7 @@ impl<O> Lister<O> {
         Self {
             outlet,
             machine,
-            devices: Table::weighed_by(|reading| reading.terminal.weight()),
+            devices: Table::weighed_by(Reading::weight),
             unfinished: 0,
             transfers: Transfers::default(),
             hinted: false,
@@ -148,11 +169,13 @@ impl<O: FrameOutlet> Sink for Lister<O> {
         if let (Some(device), Event::Data(_) | Event::Orphan(_) | Event::Cancel) =
             (&frame.device, frame.event)
         {
-            let Reading { terminal, scs, scs_width } = self.devices.entry(device.id, || Reading {
-                terminal: Terminal::new(&self.machine, frame),
-                scs: Default::default(),
-                scs_width: Width::default(),
-            });
+            let Reading { terminal, scs, scs_width, fields } =
+                self.devices.entry(device.id, || Reading {
+                    terminal: Terminal::new(&self.machine, frame),
+                    scs: Default::default(),
+                    scs_width: Width::default(),
+                    fields: Default::default(),
+                });
             let goes_on = matches!(frame.event, Event::Data(Data { first: false, .. }));
             if frame.is_from_host()
                 && !goes_on
@@ -167,6 +190,17 @@ impl<O: FrameOutlet> Sink for Lister<O> {
                 Event::Data(data) if data.stream == Stream::Scs && frame.is_from_host() => {
                     decoded.items.width = *scs_width;
                     let listed = decoded.items.scs(scs, terminal.ebcdic_page(), data.bytes);
+                    *scs_width = decoded.items.width;
+                    listed
+                }
+                Event::Data(data) if data.stream == Stream::StructuredFields => {
+                    let chain = &mut fields[usize::from(frame.is_from_host())];
+                    chain.add(data);
+                    let scs = frame.is_from_host().then_some(scs);
+                    decoded.items.width = *scs_width;
+                    let listed = chain.record(data).map_or(Ok(()), |chain| {
+                        decoded.items.printer_fields(scs, terminal.ebcdic_page(), chain)
+                    });
                     *scs_width = decoded.items.width;
                     listed
                 }

@@ -214,13 +214,16 @@ impl Listing {
         if let Some(sna) = frame.sna {
             sna.th.inspect(|th| lines.layer("TH", th));
             sna.rh.inspect(|rh| lines.layer("RH", rh));
+            for header in decoded.fm_headers() {
+                lines.layer("FMH", decoded.fm_header_words(header));
+            }
             match decoded.ru {
                 Some(ru @ Ru::Exception { .. }) => lines.layer("RU", ru),
                 Some(ru) => {
                     lines.label("RU");
                     ru.to_string().split(' ').for_each(|word| lines.word(word));
                 }
-                None if sna.ru.is_empty() => {}
+                None if sna.ru.is_empty() || sna.has_fm_headers => {}
                 None if matches!(frame.event, Event::Data(_) | Event::Orphan(_)) => {}
                 None => lines.layer("RU", Bytes(sna.ru.len())),
             }
@@ -234,6 +237,7 @@ impl Listing {
                     Stream::Nvt => "NVT",
                     Stream::Text => "text",
                     Stream::Opaque => "data",
+                    Stream::StructuredFields => "SF",
                 };
                 let length = Bytes(data.bytes.len());
                 match (decoded.items.list.is_empty(), data.last) {

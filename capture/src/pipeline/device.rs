@@ -111,6 +111,8 @@ pub(super) struct Flow {
     open: Option<(Stream, bool)>,
     /// The record has begun, but only with empty pieces, so its stream is still to be told.
     begun: bool,
+    /// The stream that the chain's first RU gave, where that does not follow from the session.
+    pub(super) announced: Option<Stream>,
     /// Of the BIU whose segments are passing.
     pub(super) ends_chain: bool,
     pub(super) ends_bracket: bool,
@@ -229,6 +231,20 @@ impl State {
     /// Its later data is of a kind that is not listed, unless a BIND says otherwise.
     pub(super) fn expect_opaque_data(&mut self) {
         self.guess = Some(Stream::Opaque);
+    }
+
+    /// Its later data is for an SCS printer, unless a BIND says otherwise.
+    pub(super) fn expect_scs(&mut self) {
+        self.guess = Some(Stream::Scs);
+    }
+
+    /// Whether the BIND, or else the data so far, allows that.
+    pub(super) fn may_be_scs_printer(&self) -> bool {
+        match self.device.lu_type {
+            Some(1) => true,
+            Some(2..) => false,
+            Some(0) | None => matches!(self.guess, None | Some(Stream::Scs)),
+        }
     }
 
     /// Places `piece` in its record.

@@ -69,6 +69,8 @@ pub(crate) struct Sna<'a> {
     pub(crate) ru: &'a [u8],
     /// The RU is a command or a response to one, and not a device's data.
     pub(crate) is_command: bool,
+    /// The RU starts with function management headers, which are no part of the frame's data.
+    pub(crate) has_fm_headers: bool,
 }
 
 /// What a frame means to its device.
@@ -123,6 +125,8 @@ pub enum Stream {
     Text,
     /// Another LU type's data, enciphered data, or data that could not be told.
     Opaque,
+    /// Structured fields behind a function management header, to or from an SCS printer.
+    StructuredFields,
 }
 
 /// Why a frame could not be read in full. Offsets count from the start of the layer named.

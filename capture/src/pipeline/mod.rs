@@ -8,6 +8,7 @@ mod bsc;
 mod detect;
 mod device;
 mod direction;
+mod fm_headers;
 mod frame;
 mod line;
 mod output;

@@ -5,8 +5,8 @@ use std::mem::take;
 use bluewire_sna::{AnyTh, Bind, Category, ParseError, RequestCode, Rh};
 
 use super::device::{DeviceId, Devices, Flow, Piece, State};
-use super::direction;
 use super::frame::{Data, Event, Fault, Frame, Sna, Stream};
+use super::{direction, fm_headers};
 use crate::Direction;
 
 /// Parts a PIU of any FID into its headers and its RU.
@@ -58,7 +58,7 @@ fn may_be_input(
 /// Fills in the headers of a PIU that is not to be applied.
 pub(super) fn headers<'a>(frame: &mut Frame<'a>, piu: &'a [u8]) {
     if let Ok((th, rh, ru)) = parse(piu) {
-        frame.sna = Some(Sna { th: Some(th), rh, ru, is_command: false });
+        frame.sna = Some(Sna { th: Some(th), rh, ru, is_command: false, has_fm_headers: false });
     }
 }
 
@@ -85,7 +85,7 @@ pub(super) fn read<'a>(
     let has_services = sscp || !matches!(th.fid(), 2 | 3);
     let is_command =
         rh.is_some_and(|rh| rh.category() != Category::Fmd || rh.contains(Rh::FI) && has_services);
-    frame.sna = Some(Sna { th: Some(th), rh, ru, is_command });
+    frame.sna = Some(Sna { th: Some(th), rh, ru, is_command, has_fm_headers: false });
     if address == 0 && sscp && th.fid() == 2 && is_command {
         return;
     }
@@ -192,25 +192,23 @@ fn data<'a>(
     {
         state.doubt();
     }
+    let ends_chain = has(Rh::EC) && th.segment().ends();
     let mut stream = sscp.then_some(Stream::Sscp);
     if has(Rh::EDI) {
         stream = Some(Stream::Opaque);
-    } else if first && has(Rh::FI) && state.device.lu_type == Some(1) {
-        match after_fm_headers(ru) {
-            Some(rest) => ru = rest,
-            None => stream = Some(Stream::Opaque),
+    } else if first && has(Rh::FI) && fm_headers::starts(ru, ends_chain, state.device.lu_type) {
+        if let Some(sna) = &mut frame.sna {
+            sna.has_fm_headers = true;
         }
-    } else if first
-        && has(Rh::FI)
-        && matches!(*ru, [2..=0xFF, kind, ..] if matches!(kind & 0x7F, 1..=12))
-    {
-        // An FM header, of which type 5 has a password. It must not be taken for SCS.
-        stream = Some(Stream::Opaque);
-        if ru[1] & 0x7F == 5 {
-            state.expect_opaque_data();
-        }
+        let (announced, data) = fm_headers::take(ru, state);
+        (stream, ru) = (Some(announced), data);
     }
     let flow = state.flow(direction, sscp);
+    // An RU may hold only headers, and leave its chain's data to the next.
+    if first {
+        flow.announced = stream;
+    }
+    let stream = stream.or(flow.announced);
     flow.snf = snf;
     if rh.is_some() {
         flow.ends_chain = has(Rh::EC);
@@ -224,18 +222,4 @@ fn data<'a>(
     }
     frame.event =
         state.take(Piece { direction, stream, sscp, ascii: has(Rh::CSI), bytes: ru, first, last });
-}
-
-/// The SCS behind an LU 1 chain's FM headers. `None` if they announce structured fields instead.
-fn after_fm_headers(mut ru: &[u8]) -> Option<&[u8]> {
-    const CONCATENATED: u8 = 0x80;
-    loop {
-        let (header, rest) = ru.split_at_checked(usize::from(*ru.first()?))?;
-        match *header {
-            [_, 0x01, _, profile, ..] if profile & 0x0F == 0x0B => return None,
-            [_, kind, ..] if kind & CONCATENATED != 0 => ru = rest,
-            [_, _, ..] => return Some(rest),
-            _ => return None,
-        }
-    }
 }

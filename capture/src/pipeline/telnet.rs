@@ -290,7 +290,8 @@ fn extended<'a>(frame: &mut Frame<'a>, header: Header, data: &'a [u8], state: &m
         DataType::SSCP_LU_DATA => frame.event = whole(Stream::Sscp, data),
         DataType::NVT_DATA => frame.event = whole(Stream::Nvt, data),
         DataType::BIND_IMAGE => {
-            frame.sna = Some(Sna { th: None, rh: None, ru: data, is_command: true });
+            frame.sna =
+                Some(Sna { th: None, rh: None, ru: data, is_command: true, has_fm_headers: false });
             // Unlike SNA's, these numbers run on through a BIND.
             let numbers = state.numbers;
             sna::command(frame, RequestCode::BIND.rh(), data, state);

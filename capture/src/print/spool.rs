@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use bluewire_ds3270::{Buffer, Ccc, Encoding, Outbound, PrintOptions, Structured, Wcc};
+use bluewire_ds3270::{Buffer, Ccc, Encoding, Outbound, PrintOptions, ScsFields, Structured, Wcc};
 use bluewire_scs::Printer;
 use bluewire_termtables::CodePage;
 
@@ -23,6 +23,8 @@ pub(crate) struct Spool<O> {
     /// Displays are followed too, as the host can have them printed or copied.
     terminals: Table<DeviceId, Terminal>,
     printers: Table<DeviceId, (Printer, &'static CodePage)>,
+    /// The chains of structured fields that have begun, and have had no error.
+    fields: Table<DeviceId, Option<ScsFields>>,
     /// A buffer's printout, as SCS.
     printout: Vec<u8>,
 }
@@ -39,6 +41,11 @@ impl<O: PrintOutlet> Sink for Spool<O> {
         match frame.event {
             Event::Data(Data { stream: Stream::Scs, bytes, .. }) if frame.is_from_host() => {
                 self.print(id, bytes, frame)?;
+            }
+            Event::Data(data @ Data { stream: Stream::StructuredFields, .. })
+                if frame.is_from_host() =>
+            {
+                self.print_fields(id, data, frame)?;
             }
             Event::Data(Data { stream: Stream::Ds3270 | Stream::Sscp, .. }) => {
                 self.take_record(id, frame)?;
@@ -101,7 +108,8 @@ impl<O: PrintOutlet> Spool<O> {
         }
         lu3.reveal = machine.text.reveal;
         let (terminals, printers) = (Table::weighed_by(Terminal::weight), Table::default());
-        Self { outlet, scs, lu3, machine, terminals, printers, printout: Vec::new() }
+        let fields = Table::default();
+        Self { outlet, scs, lu3, machine, terminals, printers, fields, printout: Vec::new() }
     }
 
     /// Has the printers hand on escapes and transparent data.
@@ -123,6 +131,25 @@ impl<O: PrintOutlet> Spool<O> {
             }
         }
         Ok(())
+    }
+
+    /// Prints the SCS Data among the structured fields in a piece of a chain.
+    fn print_fields(&mut self, id: DeviceId, data: Data<'_>, frame: &Frame<'_>) -> io::Result<()> {
+        let chain = self.fields.entry(id, || None);
+        if data.first {
+            *chain = Some(ScsFields::skipping_unknown());
+        }
+        let Some(fields) = chain else { return Ok(()) };
+        let mut scs = Vec::new();
+        let mut result = fields.write(data.bytes, &mut scs);
+        if data.last && result.is_ok() {
+            result = fields.finish().map(drop);
+        }
+        if result.is_err() {
+            *chain = None;
+        }
+        self.print(id, &scs, frame)?;
+        result.or_else(|error| self.outlet.fault(frame.error(format_args!("3270 {error}"))))
     }
 
     /// Ends a printer's job at `frame`, or at the end of the input.
