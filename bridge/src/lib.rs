@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 pub mod attach;
+pub mod gateway;
 
 // Their types appear in this crate's API, so its users need not name their versions.
-pub use {bluewire_controller as controller, bluewire_tn3270 as tn3270};
+pub use {bluewire_controller as controller, bluewire_host as host, bluewire_tn3270 as tn3270};

@@ -120,6 +120,9 @@ pub struct Options {
     /// The most bytes that wait for one device, and so the longest record. Default 1 MiB, which is
     /// also the most that SNA allows.
     pub max_queued_bytes: usize,
+    /// Whether what crosses the line is reported, as [`Event::Transmitted`](crate::Event::Transmitted)
+    /// and [`Event::Received`](crate::Event::Received), for a capture. Default `false`.
+    pub watch_frames: bool,
 
     /// SDLC: the line's timers and window. The default takes information fields of 4,105 bytes, and
     /// polls in a frame of its own.
@@ -172,6 +175,7 @@ impl Default for Options {
             encoding: Encoding::Ebcdic,
             max_queued: 256,
             max_queued_bytes: 1 << 20,
+            watch_frames: false,
             xid: Some(usual_xid(&sdlc)),
             sdlc,
             bind_automatically: true,

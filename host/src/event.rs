@@ -78,7 +78,8 @@ pub enum Event<'a> {
         /// The display.
         device: DeviceId,
     },
-    /// An operator has pressed Test Request, which is what SysReq is on BSC. It names no device.
+    /// An operator has pressed Test Request, which is what SysReq is on BSC. It names no device,
+    /// but that display answers Read Modified with the same request, as [`Input`](Self::Input).
     TestRequest {
         /// The controller.
         station: u8,
@@ -134,6 +135,17 @@ pub enum Event<'a> {
         /// What went wrong.
         fault: Fault,
     },
+    /// The host has sent this, under [`watch_frames`](crate::Options::watch_frames).
+    Transmitted {
+        /// An SDLC frame without its flags and check sequence, a bare PIU, or BSC bytes as they are
+        /// on the line.
+        bytes: &'a [u8],
+    },
+    /// The host has received this, under [`watch_frames`](crate::Options::watch_frames).
+    Received {
+        /// As in [`Transmitted`](Self::Transmitted).
+        bytes: &'a [u8],
+    },
 }
 
 impl<'a> Event<'a> {
@@ -150,7 +162,9 @@ impl<'a> Event<'a> {
             | Self::TestRequest { text: data, .. }
             | Self::Identified { xid: data, .. }
             | Self::TestEcho { data, .. }
-            | Self::Management { ru: data, .. } => data,
+            | Self::Management { ru: data, .. }
+            | Self::Transmitted { bytes: data }
+            | Self::Received { bytes: data } => data,
             _ => &[],
         }
     }
@@ -166,6 +180,8 @@ impl<'a> Event<'a> {
             Self::Identified { station, .. } => Event::Identified { station, xid: data },
             Self::TestEcho { station, .. } => Event::TestEcho { station, data },
             Self::Management { station, .. } => Event::Management { station, ru: data },
+            Self::Transmitted { .. } => Event::Transmitted { bytes: data },
+            Self::Received { .. } => Event::Received { bytes: data },
             Self::StationUp { station } => Event::StationUp { station },
             Self::StationDown { station, reason } => Event::StationDown { station, reason },
             Self::DeviceUp { device, session } => Event::DeviceUp { device, session },

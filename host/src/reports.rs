@@ -1,5 +1,7 @@
 //! The events that wait for the application, and the ids that they carry.
 
+use alloc::vec::Vec;
+
 use crate::queue::Queue;
 use crate::{DeviceId, Event, Fault, SendId, SessionId};
 
@@ -10,13 +12,15 @@ const MAX_EVENT_BYTES: usize = 1 << 20;
 #[derive(Clone, Debug)]
 pub(crate) struct Reports {
     events: Queue<Event<'static>>,
+    /// Where the bytes of an event are put together.
+    scratch: Vec<u8>,
     last_send: u64,
     last_session: u64,
 }
 
 impl Reports {
     pub(crate) const fn new() -> Self {
-        Self { events: Queue::new(), last_send: 0, last_session: 0 }
+        Self { events: Queue::new(), scratch: Vec::new(), last_send: 0, last_session: 0 }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -29,12 +33,21 @@ impl Reports {
 
     pub(crate) fn push(&mut self, event: Event<'_>) {
         let (bare, data) = (event.with_data(&[]), event.data());
-        if matches!(event, Event::Input { .. } | Event::SscpInput { .. } | Event::Outcome { .. }) {
+        if !data.is_empty() || matches!(event, Event::Outcome { .. }) {
             log!(trace, "{bare:?} with {} bytes", data.len());
         } else {
             log!(debug, "{bare:?}");
         }
         self.events.push(bare, data);
+    }
+
+    /// Adds an event whose bytes `write` gives.
+    pub(crate) fn push_with(&mut self, event: Event<'static>, write: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = core::mem::take(&mut self.scratch);
+        bytes.clear();
+        write(&mut bytes);
+        self.push(event.with_data(&bytes));
+        self.scratch = bytes;
     }
 
     pub(crate) fn pop(&mut self) -> Option<Event<'_>> {

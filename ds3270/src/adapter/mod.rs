@@ -211,6 +211,12 @@ impl Adapter {
         self.reads.iter_mut().filter(|read| read.is_for_host()).for_each(PendingRead::abandon);
     }
 
+    /// The copy: what the host has written, without what the operator has typed. It is for putting
+    /// back a screen that the terminal has lost.
+    pub fn screen(&self) -> &Buffer {
+        &self.copy
+    }
+
     /// The next record that the last call has made.
     pub fn poll_adapted(&mut self) -> Option<Adapted<'_>> {
         let (destination, end) = self.output.ends.pop_front()?;

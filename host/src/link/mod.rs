@@ -6,7 +6,8 @@ pub(crate) mod sna;
 use core::time::Duration;
 
 use crate::reports::Reports;
-use crate::{Options, SendError};
+use crate::sdlc::Frame;
+use crate::{Event, Options, SendError};
 
 /// What a station or a device needs of the host around it.
 pub(crate) struct Context<'a> {
@@ -23,6 +24,20 @@ impl Context<'_> {
 
     fn is_due(&self, timer: Option<Duration>) -> bool {
         timer.is_some_and(|due| due <= self.now)
+    }
+
+    /// Reports what has crossed the line, if the application watches that.
+    fn watch(&mut self, event: Event<'_>) {
+        if self.options.watch_frames && !event.data().is_empty() {
+            self.reports.push(event);
+        }
+    }
+
+    fn watch_frame(&mut self, event: Event<'static>, frame: &Frame<'_>) {
+        if self.options.watch_frames {
+            // A `Vec` always has room.
+            self.reports.push_with(event, |bytes| _ = frame.emit(bytes));
+        }
     }
 
     /// Checks that `len` more bytes fit behind the `count` records of `size` bytes that wait.

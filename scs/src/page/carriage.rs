@@ -132,20 +132,7 @@ impl Carriage {
         element: &Element<'_>,
         offset: usize,
     ) -> Result<bool, PrintError> {
-        let handling = match element {
-            Element::GraphicEscape(_) => self.options.graphic_escape,
-            Element::SetAttribute { .. } => self.options.set_attribute,
-            Element::SetLineDensity(_) => self.options.line_density,
-            Element::PresentationPosition(..)
-            | Element::SetPrintDensity(_)
-            | Element::AsciiTransparent(_)
-            | Element::Control(Control::RNL | Control::RFF | Control::SO | Control::SI) => {
-                self.options.later_controls
-            }
-            Element::Other { .. } => self.options.unknown_sequence,
-            Element::Control(control) if control.name().is_none() => self.options.unknown_control,
-            _ => Handling::Obey,
-        };
+        let handling = self.options.handling(element);
         match handling {
             Handling::Obey | Handling::Ignore => {}
             Handling::Print(code) => self.put_single(code, 0),

@@ -1,5 +1,7 @@
 //! The rules on which real printers differ.
 
+use crate::{Control, Element};
+
 /// What a printer does with a kind of control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -82,6 +84,27 @@ pub struct Options {
 
 /// What a printer shows for a code that it has no graphic for.
 pub(super) const HYPHEN: u8 = 0x60;
+
+impl Options {
+    /// What a printer with these options does with a control or with text.
+    #[inline]
+    pub fn handling(&self, element: &Element<'_>) -> Handling {
+        match element {
+            Element::GraphicEscape(_) => self.graphic_escape,
+            Element::SetAttribute { .. } => self.set_attribute,
+            Element::SetLineDensity(_) => self.line_density,
+            Element::PresentationPosition(..)
+            | Element::SetPrintDensity(_)
+            | Element::AsciiTransparent(_)
+            | Element::Control(Control::RNL | Control::RFF | Control::SO | Control::SI) => {
+                self.later_controls
+            }
+            Element::Other { .. } => self.unknown_sequence,
+            Element::Control(control) if control.name().is_none() => self.unknown_control,
+            _ => Handling::Obey,
+        }
+    }
+}
 
 impl Default for Options {
     fn default() -> Self {

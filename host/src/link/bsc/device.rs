@@ -8,6 +8,7 @@
 use core::time::Duration;
 
 use crate::bsc::{self, ControlStation, MessageId, Unit};
+use crate::ds3270::Inbound;
 use crate::link::{AT_ONCE, Context};
 use crate::queue::Queue;
 use crate::record::Effect;
@@ -295,6 +296,18 @@ impl Device {
         if let Some(session) = self.session() {
             let device = self.id;
             cx.reports.push(Event::Input { device, session, record, is_reply, may_repeat });
+        }
+    }
+
+    /// Takes a test request that answers a read, and gives it the heading that a record has.
+    pub(super) fn take_test_request(&mut self, text: &[u8], cx: &mut Context<'_>) {
+        if let (true, Some(session)) = (core::mem::take(&mut self.owes_reply), self.session()) {
+            let device = self.id;
+            let input =
+                Event::Input { device, session, record: &[], is_reply: true, may_repeat: false };
+            let record = Inbound::test_request(text, cx.options.encoding);
+            // A `Vec` always has room.
+            cx.reports.push_with(input, |bytes| _ = record.emit(bytes));
         }
     }
 

@@ -25,6 +25,26 @@ pub(crate) struct Bsc {
     stations: Vec<Station>,
 }
 
+/// The event before this one, where the two come of one transmission and belong together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Previous {
+    /// WACK, so the command that follows has left its device busy.
+    Busy,
+    /// The end of a command, so the text that follows answers it.
+    Sent(bsc::Device),
+    Other,
+}
+
+impl Previous {
+    fn of(event: ControlEvent<'_>) -> Self {
+        match event {
+            ControlEvent::Busy { .. } => Self::Busy,
+            ControlEvent::Sent { device, .. } => Self::Sent(device),
+            _ => Self::Other,
+        }
+    }
+}
+
 /// A control station that gives each of `stations` a general poll in turn.
 fn polling(stations: &[Station], options: ControlOptions) -> ControlStation {
     let mut control = ControlStation::new(options);
@@ -105,6 +125,7 @@ impl Bsc {
     /// Takes all of `input`.
     pub(crate) fn handle_input(&mut self, input: &mut &[u8], cx: &mut Context<'_>) {
         self.update_control(cx);
+        cx.watch(Event::Received { bytes: input });
         self.control.handle_input(cx.now, input);
         self.follow_control(cx);
     }
@@ -136,7 +157,9 @@ impl Bsc {
 
     pub(crate) fn poll_transmit(&mut self, cx: &mut Context<'_>) -> Option<&[u8]> {
         self.update_control(cx);
-        self.control.poll_transmit(cx.now)
+        let bytes = self.control.poll_transmit(cx.now)?;
+        cx.watch(Event::Transmitted { bytes });
+        Some(bytes)
     }
 
     pub(crate) fn poll_timeout(&self) -> Option<Duration> {
@@ -153,10 +176,9 @@ impl Bsc {
 
     /// Passes each event of the control station to the station or device that it concerns.
     fn follow_control(&mut self, cx: &mut Context<'_>) {
-        let mut last_was_busy = false;
+        let mut previous = Previous::Other;
         while let Some(event) = self.control.poll_event() {
-            let follows_busy = last_was_busy;
-            last_was_busy = matches!(event, ControlEvent::Busy { .. });
+            let before = core::mem::replace(&mut previous, Previous::of(event));
             let (ControlEvent::UnitUp(unit)
             | ControlEvent::UnitDown(unit)
             | ControlEvent::Sent { unit, .. }
@@ -169,25 +191,20 @@ impl Bsc {
                 continue;
             };
             if let Some(station) = self.stations.iter_mut().find(|station| station.unit == unit) {
-                follow(station, event, follows_busy, cx);
+                follow(station, event, before, cx);
             }
         }
     }
 }
 
-fn follow(
-    station: &mut Station,
-    event: ControlEvent<'_>,
-    follows_busy: bool,
-    cx: &mut Context<'_>,
-) {
+fn follow(station: &mut Station, event: ControlEvent<'_>, before: Previous, cx: &mut Context<'_>) {
     let address = station.unit.get();
     match event {
         ControlEvent::UnitUp(_) => station.come_up(cx),
         ControlEvent::UnitDown(_) => station.go_down(DownReason::Silent, cx),
         ControlEvent::Sent { id, device, outcome, .. } => {
             if let Some(device) = station.device(device) {
-                device.exchange_ended(id, outcome, follows_busy, cx);
+                device.exchange_ended(id, outcome, before == Previous::Busy, cx);
             }
         }
         ControlEvent::Received { device, text, reply_to, may_repeat, .. } => {
@@ -213,7 +230,13 @@ fn follow(
             }
         }
         ControlEvent::TestRequest { text, .. } => {
-            cx.reports.push(Event::TestRequest { station: address, text });
+            if let Previous::Sent(device) = before
+                && let Some(device) = station.device(device)
+            {
+                device.take_test_request(text, cx);
+            } else {
+                cx.reports.push(Event::TestRequest { station: address, text });
+            }
         }
         ControlEvent::Fault { fault, .. } => cx.reports.station_fault(address, Fault::Bsc(fault)),
         _ => {}

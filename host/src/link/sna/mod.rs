@@ -86,6 +86,7 @@ impl Sna {
         let Some(Line { primary, codec }) = &mut self.line else {
             // The responses that are owed must be taken first.
             if !self.stations[0].sessions.is_congested() {
+                cx.watch(Event::Received { bytes: input });
                 self.stations[0].handle_piu(core::mem::take(input), cx);
             }
             return;
@@ -93,6 +94,7 @@ impl Sna {
         match codec.decode(input, primary.modulus()) {
             None => {}
             Some(Ok(frame)) => {
+                cx.watch_frame(Event::Received { bytes: &[] }, &frame);
                 if let Some(station) = find(&mut self.stations, frame.address.0) {
                     station.note_answer();
                     primary.set_busy(frame.address, station.sessions.is_congested());
@@ -156,6 +158,7 @@ impl Sna {
             let station = &mut self.stations[0];
             self.out.extend_from_slice(station.sessions.poll_transmit().unwrap_or_default());
             station.follow_sessions(cx);
+            cx.watch(Event::Transmitted { bytes: &self.out });
             return Some(&self.out[..]).filter(|out| !out.is_empty());
         };
         for station in &mut self.stations {
@@ -163,6 +166,7 @@ impl Sna {
             station.follow_sessions(cx);
         }
         while let Some(frame) = line.primary.poll_transmit(cx.now) {
+            cx.watch_frame(Event::Transmitted { bytes: &[] }, &frame);
             if line.codec.encode(&frame, &mut self.out) != Ok(false) {
                 break;
             }
