@@ -47,7 +47,7 @@ impl<W: Write> File<W> {
     }
 
     fn write_heading(&mut self) -> io::Result<()> {
-        self.put(b"%PDF-1.5\n%\x80\x80\x80\x80\n")?;
+        self.put(b"%PDF-1.6\n%\x80\x80\x80\x80\n")?;
         self.object(CATALOG, |chunk, id| {
             chunk.indirect(id).start::<Catalog<'_>>().pages(PAGE_TREE);
         })?;
