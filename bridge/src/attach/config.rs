@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bluewire_controller::termtables::Terminal;
-use bluewire_controller::{self as controller, Attachment};
+use bluewire_controller::{self as controller, Attachment, SwitchboardError, SwitchboardSetup};
 
 /// RFC 2355 allows a device's name this many characters.
 const LONGEST_NAME: usize = 8;
@@ -28,6 +28,10 @@ pub struct Config {
     pub job_gap: Duration,
     /// Whether what crosses the line is reported, as [`Event::Frame`](super::Event::Frame).
     pub watch_frames: bool,
+    /// The asynchronous ports of a 3708, with their logon screens, ASCII hosts and ASCII printers.
+    /// TN3270 clients cannot have these ports, and their printers make no jobs. A port with no
+    /// options of its own types ahead, and echoes in line mode.
+    pub switchboard: Option<SwitchboardSetup>,
 }
 
 impl Config {
@@ -40,6 +44,7 @@ impl Config {
             keeps_jobs: false,
             job_gap: Duration::from_secs(3),
             watch_frames: false,
+            switchboard: None,
         }
     }
 
@@ -81,6 +86,9 @@ pub enum ConfigError {
     /// There is no such cluster.
     #[error(transparent)]
     Controller(#[from] controller::ConfigError),
+    /// The switchboard does not suit the cluster.
+    #[error(transparent)]
+    Switchboard(#[from] SwitchboardError),
     /// The attachment is neither SNA nor BSC.
     #[error("clients can be attached only to an SNA or BSC line")]
     NoLine,
@@ -98,11 +106,17 @@ pub enum ConfigError {
 pub enum ClientKind {
     /// A TN3270 or TN3270E client, which will say whether it is a display or a printer.
     Tn3270,
-    /// An ASCII terminal behind a telnet client.
+    /// An ASCII terminal behind a telnet client. If the [switchboard](Config::switchboard) has
+    /// terminals' ports it gets one of those and no other, and that port's setup gives its type.
     Telnet(TerminalType),
     /// An ASCII terminal whose bytes come as they are, as on a console or a serial port. It is
     /// never closed for being slow.
     Direct(TerminalType),
+    /// Whatever belongs on this port of the [switchboard](Config::switchboard): an ASCII host, an
+    /// ASCII printer or a terminal. Its bytes come as they are, it is never closed for being slow,
+    /// and it is not told why it is closed. Read from it only while
+    /// [`wants_client_input`](super::Attach::wants_client_input).
+    Port(u8),
 }
 
 /// A kind of ASCII terminal.

@@ -9,6 +9,7 @@ mod event;
 mod frames;
 mod jobs;
 mod seats;
+mod switchboard;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -160,6 +161,12 @@ impl Attach {
         }
     }
 
+    /// Whether a client's earlier input has all been dealt with. Leaving a
+    /// [`ClientKind::Port`] unread until it has is how a slow terminal holds back an ASCII host.
+    pub fn wants_client_input(&self, id: ClientId) -> bool {
+        self.clients.get(&id).is_none_or(Client::wants_input)
+    }
+
     /// Gives the rows and columns of an ASCII terminal's window.
     pub fn set_window(&mut self, id: ClientId, size: (u16, u16)) {
         if let Some(client) = self.clients.get_mut(&id) {
@@ -172,6 +179,8 @@ impl Attach {
     pub fn poll_client_transmit(&mut self, now: Duration, id: ClientId) -> Option<&[u8]> {
         self.out.clear();
         self.clients.get_mut(&id)?.transmit(now, &mut self.out, &mut self.seats);
+        // In pass-through, what goes out makes room for another client's input.
+        self.clients_lag |= self.seats.switchboard.is_some() && !self.out.is_empty();
         self.note_client(now, id);
         Some(&self.out[..]).filter(|out| !out.is_empty())
     }
@@ -313,6 +322,9 @@ impl Attach {
     }
 
     fn update_clients(&mut self, now: Duration) {
+        if let Some(switchboard) = &mut self.seats.switchboard {
+            switchboard.update(now, &mut self.seats.controller);
+        }
         let mut next = ClientId(0);
         while let Some((&id, client)) = self.clients.range_mut(next..).next() {
             if !client.is_closed() {
@@ -326,11 +338,17 @@ impl Attach {
     /// Acts on the controller's next event, and returns whether it had one.
     fn take_controller_event(&mut self, now: Duration) -> bool {
         use controller::Event as Heard;
-        let Seats { controller, events, .. } = &mut self.seats;
+        let Seats { controller, switchboard, events, .. } = &mut self.seats;
         let Some(event) = controller.poll_event() else { return false };
         let mut client = event.port().and_then(|port| self.clients.get_mut(self.users.get(&port)?));
         if let Some(client) = &mut client {
             client.handle_event(&event);
+        }
+        if let Some(switchboard) = switchboard {
+            switchboard.handle_event(&event);
+            if switchboard.prints(&event) {
+                return true;
+            }
         }
         match event {
             Heard::LinkUp => events.push_back(Event::LinkUp),

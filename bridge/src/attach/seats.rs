@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use bluewire_controller::ds3270::{self, Inhibit, Size};
 use bluewire_controller::{
-    Action, ActionError, Controller, DeviceKind, Owner, PaperOut, PrinterState,
+    Action, ActionError, Controller, Device, DeviceKind, Owner, PaperOut, PrinterState,
+    SwitchboardSetup,
 };
 
+use super::switchboard::Ports;
 use super::{Config, ConfigError, Event, Fault};
 
 /// How long a device stays off between people, so that the host hears of it and whatever was on
@@ -29,6 +31,7 @@ struct Seat {
     name: String,
     /// What it is configured as. A TN3270 client makes a remote display of a display.
     kind: DeviceKind,
+    class: Class,
     taken: bool,
     /// Its client is ready for it to be on.
     in_use: bool,
@@ -42,34 +45,48 @@ struct Seat {
     claimed_at: Option<Duration>,
 }
 
-impl Seat {
-    fn class(&self) -> Class {
-        match self.kind {
-            DeviceKind::Printer(_) => Class::Printer,
-            DeviceKind::LineTerminal => Class::LineTerminal,
-            DeviceKind::Display { .. } | DeviceKind::RemoteDisplay { .. } => Class::Display,
-            _ => Class::Other,
-        }
-    }
-}
-
 /// A kind of device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
     Display,
     Printer,
     LineTerminal,
+    /// A terminal's port on the switchboard, which switches it on and off.
+    SwitchedTerminal,
+    /// An ASCII host's or an ASCII printer's port on the switchboard.
+    SwitchedLine,
     /// No client can ask for it.
     Other,
 }
 
 impl Class {
+    fn of(device: &Device, switchboard: Option<&SwitchboardSetup>) -> Self {
+        let setups = switchboard.map_or(&[][..], |setup| &setup.ports);
+        let is_switched = setups.iter().any(|setup| setup.port == device.port);
+        let is_auxiliary = setups.iter().any(|setup| setup.printer == Some(device.port));
+        match device.kind {
+            _ if is_auxiliary => Self::Other,
+            DeviceKind::AsciiHost(_) if switchboard.is_some() => Self::SwitchedLine,
+            DeviceKind::Printer(_) if is_switched => Self::SwitchedLine,
+            _ if is_switched => Self::SwitchedTerminal,
+            DeviceKind::Printer(_) => Self::Printer,
+            DeviceKind::LineTerminal => Self::LineTerminal,
+            DeviceKind::Display { .. } | DeviceKind::RemoteDisplay { .. } => Self::Display,
+            _ => Self::Other,
+        }
+    }
+
+    fn is_switched(self) -> bool {
+        matches!(self, Self::SwitchedTerminal | Self::SwitchedLine)
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Display => "display",
             Self::Printer => "printer",
             Self::LineTerminal => "line-mode port",
-            Self::Other => "device",
+            Self::SwitchedTerminal => "terminal port",
+            Self::SwitchedLine | Self::Other => "device",
         }
     }
 }
@@ -89,6 +106,8 @@ pub(super) enum Refusal {
     Unknown,
     #[error("That device is not a {0}.")]
     WrongKind(&'static str),
+    #[error("That port is not on the switchboard.")]
+    NotSwitched,
     #[error("That device is in use.")]
     InUse,
     #[error("This controller has no {0}.")]
@@ -111,6 +130,7 @@ impl From<ActionError> for Refusal {
 #[derive(Clone, Debug)]
 pub(super) struct Seats {
     pub(super) controller: Controller,
+    pub(super) switchboard: Option<Ports>,
     pub(super) is_sna: bool,
     /// Whether a display takes its TN3270 client's sizes.
     pub(super) client_sizes: bool,
@@ -129,11 +149,13 @@ impl Seats {
         cluster.profile.printers.paper_out = PaperOut::StopsJob;
         let mut seats = Vec::new();
         for device in &mut cluster.devices {
-            device.powered &= config.keeps_jobs && matches!(device.kind, DeviceKind::Printer(_));
+            let class = Class::of(device, config.switchboard.as_ref());
+            device.powered &= config.keeps_jobs && class == Class::Printer;
             seats.push(Seat {
                 port: device.port,
                 name: config.name(device.port),
                 kind: device.kind,
+                class,
                 taken: false,
                 in_use: false,
                 spools: device.powered,
@@ -143,9 +165,14 @@ impl Seats {
             });
         }
         seats.sort_by_key(|seat| seat.port);
+        let rules = cluster.profile.data_stream_on(&cluster.attachment);
+        let mut controller = Controller::new(cluster)?;
+        let switchboard =
+            config.switchboard.clone().map(|setup| Ports::new(setup, &mut controller));
         Ok(Self {
-            rules: cluster.profile.data_stream_on(&cluster.attachment),
-            controller: Controller::new(cluster)?,
+            rules,
+            switchboard: switchboard.transpose()?,
+            controller,
             is_sna: config.is_sna(),
             client_sizes: config.client_sizes,
             events: VecDeque::new(),
@@ -170,7 +197,17 @@ impl Seats {
     }
 
     pub(super) fn has_display(&self, name: &str) -> bool {
-        self.named(name).is_some_and(|seat| seat.class() == Class::Display)
+        self.named(name).is_some_and(|seat| seat.class == Class::Display)
+    }
+
+    pub(super) fn has_any(&self, class: Class) -> bool {
+        self.seats.iter().any(|seat| seat.class == class)
+    }
+
+    /// The switchboard and its controller, once the device on `port` has rested.
+    pub(super) fn switched(&mut self, port: u8) -> Option<(&mut Ports, &mut Controller)> {
+        self.on_port(port).filter(|seat| seat.rests_until.is_none())?;
+        Some((self.switchboard.as_mut()?, &mut self.controller))
     }
 
     fn named(&self, name: &str) -> Option<&Seat> {
@@ -184,7 +221,7 @@ impl Seats {
     /// Sets a device aside for a client, and gives its port.
     pub(super) fn take(&mut self, now: Duration, wish: &Wish<'_>) -> Result<u8, Refusal> {
         let kind = wish.class.name();
-        let is_kind = |seat: &&Seat| seat.class() == wish.class;
+        let is_kind = |seat: &&Seat| seat.class == wish.class;
         let too_large = |seat: &Seat| {
             let (default, alternate) = seat.kind.sizes()?;
             [default, alternate].into_iter().find(|&size| !(wish.shows)(size))
@@ -211,6 +248,13 @@ impl Seats {
         Ok(port)
     }
 
+    /// Sets aside a given port of the switchboard.
+    pub(super) fn take_port(&mut self, port: u8) -> Result<u8, Refusal> {
+        let seat = self.on_port(port).filter(|seat| seat.class.is_switched());
+        let taken = &mut seat.ok_or(Refusal::NotSwitched)?.taken;
+        if std::mem::replace(taken, true) { Err(Refusal::InUse) } else { Ok(port) }
+    }
+
     /// Switches a client's device on, once it has rested.
     pub(super) fn start(&mut self, port: u8) {
         let Some(seat) = self.on_port(port) else { return };
@@ -228,9 +272,16 @@ impl Seats {
             || self.controller.screen(port).is_some_and(|screen| screen.pending_aid().is_some());
         let Some(seat) = self.on_port(port) else { return };
         seat.taken = false;
-        if !std::mem::take(&mut seat.in_use) || !status.powered {
-            return;
+        let class = seat.class;
+        // The switchboard may have hung up, and so switched the device off, a moment ago.
+        let was_on = match class {
+            Class::SwitchedTerminal => seat.rests_until.is_none(),
+            _ => std::mem::take(&mut seat.in_use) && status.powered,
+        };
+        if let Some(switchboard) = self.switchboard.as_mut().filter(|_| class.is_switched()) {
+            switchboard.disconnect(now, port, &mut self.controller);
         }
+        let Some(seat) = self.on_port(port).filter(|_| was_on) else { return };
         let awaits_reply =
             status.inhibit.contains(if unpolled { Inhibit::WAIT } else { Inhibit::SYSTEM });
         let owed = if is_sna { std::mem::take(&mut seat.logging_on) } else { awaits_reply };
@@ -262,7 +313,7 @@ impl Seats {
         match status.owner {
             Owner::Sscp => seat.logging_on |= status.inhibit.contains(Inhibit::WAIT),
             // As on a 3708, nobody has to press SysReq before logging on.
-            Owner::Unowned if seat.claimed_at.is_none() && seat.class() == Class::Display => {
+            Owner::Unowned if seat.claimed_at.is_none() && seat.class == Class::Display => {
                 _ = self.controller.press(port, Action::SysReq);
             }
             Owner::Unowned => {}
@@ -271,7 +322,8 @@ impl Seats {
     }
 
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        self.seats.iter().flat_map(|seat| [seat.rests_until, seat.claimed_at]).flatten().min()
+        let own = self.seats.iter().flat_map(|seat| [seat.rests_until, seat.claimed_at]);
+        own.chain(self.switchboard.iter().map(Ports::poll_timeout)).flatten().min()
     }
 
     pub(super) fn handle_timeout(&mut self, now: Duration) {

@@ -1,5 +1,6 @@
 //! `bluewire attach`: the controller on a host's line, with its devices given to people.
 
+mod dialler;
 mod folder;
 mod listener;
 mod serve;
@@ -16,6 +17,7 @@ use bluewire_bridge::attach::{Attach, ClientKind, Config, TerminalType};
 use bluewire_controller::{Attachment, DeviceKind};
 use bluewire_termtables::{Terminal, TerminalTable};
 
+use self::dialler::Dialler;
 use self::folder::{Folder, Format};
 use self::listener::Listener;
 use self::serve::Server;
@@ -111,6 +113,7 @@ impl Args {
             );
             use_line_mode(&mut cluster)?;
         }
+        give_terminal_type(&mut cluster, terminal.as_ref());
         let config = self.config(&cluster)?;
         let keys = self.tls_cert.as_deref().zip(self.tls_key.as_deref());
         let acceptor =
@@ -130,6 +133,11 @@ impl Args {
             listeners.push(Listener::bind(address, ClientKind::Telnet(terminal), None).await?);
         }
         let mut server = Server::new(self.service(config)?, self.line, listeners);
+        for member in &cluster.members {
+            if let Some(address) = &member.connect {
+                server.call(Dialler::new(member.device.port, &member.name, address));
+            }
+        }
         if self.console {
             let console = Console::open()?;
             let own = terminal.filter(|_| self.ascii.is_none());
@@ -151,6 +159,7 @@ impl Args {
         }
         config.job_gap = Duration::from_secs(self.job_gap);
         config.watch_frames = self.capture.is_some();
+        config.switchboard = cluster.switchboard();
         Ok(config)
     }
 
@@ -177,10 +186,22 @@ fn use_line_mode(cluster: &mut Cluster) -> Result<()> {
     // A telnet client is told not to echo.
     options.context("--terminal line needs --profile ibm-3708")?.echo = true;
     if cluster.members.iter().all(|member| member.device.kind != DeviceKind::LineTerminal) {
-        let displays = cluster.members.iter_mut().filter(|member| member.is_display());
+        let displays = cluster.members.iter_mut().filter(|member| member.may_be_display());
         displays.for_each(|member| member.device.kind = DeviceKind::LineTerminal);
     }
     Ok(())
+}
+
+/// Tells the switchboard's ports what terminals to expect, unless they ask the operator.
+fn give_terminal_type(cluster: &mut Cluster, kind: Option<&TerminalType>) {
+    let terminal = match kind {
+        Some(TerminalType::Screen(terminal)) => Terminal::clone(terminal),
+        _ => Terminal::xterm(),
+    };
+    let displays = cluster.members.iter_mut().filter(|member| member.may_be_display());
+    for port in displays.filter_map(|member| member.async_port.as_mut()) {
+        port.setup.terminal = (!port.asks_terminal).then(|| terminal.clone());
+    }
 }
 
 /// A word is a terminal's name if there is such a terminal, and otherwise a file's.

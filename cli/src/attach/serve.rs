@@ -11,6 +11,7 @@ use tokio::io::{AsyncWrite, Stdout};
 use tokio::time::{Instant, sleep_until};
 use tracing::info;
 
+use super::dialler::Dialler;
 use super::listener::Listener;
 use super::service::Service;
 use crate::console::{Console, Event};
@@ -39,7 +40,7 @@ impl Connection {
     /// Moves some bytes, and returns whether it did. `None` means that the connection is over.
     fn poll(&mut self, cx: &mut Context<'_>, now: Duration, service: &mut Service) -> Option<bool> {
         let (mut buffer, mut moved) = ([0; 4096], false);
-        if self.resumes_at() <= now {
+        if self.resumes_at() <= now && service.attach.wants_client_input(self.id) {
             let bytes = self.socket.read(cx, &mut buffer).ok()??;
             self.paid_until = self.paid_until.max(now) + BYTE_TIME * bytes.len() as u32;
             if !bytes.is_empty() {
@@ -53,6 +54,8 @@ impl Connection {
             if closed && self.socket.out.is_empty() {
                 self.socket.shut_down(cx);
             }
+            // If that has closed it, its last output is still to be fetched.
+            moved |= !closed && service.attach.closing_reason(self.id).is_some();
         }
         moved |= self.socket.write(cx).ok()?;
         service.attach.is_connected(self.id).then_some(moved)
@@ -98,6 +101,7 @@ pub(super) struct Server {
     service: Service,
     line: Line,
     listeners: Vec<Listener>,
+    diallers: Vec<Dialler>,
     connections: Vec<Connection>,
     console: Option<Seated>,
     /// The console's operator has quit.
@@ -112,10 +116,16 @@ impl Server {
             service,
             line,
             listeners,
+            diallers: Vec::new(),
             connections: Vec::new(),
             console: None,
             done: false,
         }
+    }
+
+    /// Keeps a port connected to its ASCII host or printer.
+    pub(super) fn call(&mut self, dialler: Dialler) {
+        self.diallers.push(dialler);
     }
 
     /// Gives this terminal the first display that it can show.
@@ -138,6 +148,7 @@ impl Server {
         self.serve(stop).await;
         info!("stopping");
         self.listeners.clear();
+        self.diallers.clear();
         if let Some(mut seated) = self.console.take() {
             // The terminal is restored only once our last output has reached it.
             let flushed = poll_fn(|cx| Pin::new(&mut seated.stdout).poll_flush(cx));
@@ -198,6 +209,12 @@ impl Server {
         for listener in &mut self.listeners {
             if let Some((socket, peer)) = listener.poll_client(cx, now, &mut service.warnings) {
                 let id = service.connect(now, peer.to_string(), &listener.kind);
+                self.connections.push(Connection { id, socket, paid_until: now });
+                moved = true;
+            }
+        }
+        for dialler in &mut self.diallers {
+            if let Some((id, socket)) = dialler.poll_client(cx, now, service) {
                 self.connections.push(Connection { id, socket, paid_until: now });
                 moved = true;
             }

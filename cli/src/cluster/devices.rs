@@ -99,6 +99,8 @@ fn member<'a>(
     table.set("powered", &mut member.device.powered, Value::boolean)?;
     if member.is_terminal() {
         ports::terminal(&mut table, &mut member)?;
+    } else {
+        ports::connect(&mut table, &mut member)?;
     }
     table.set("device_controller", &mut member.device.device_controller, |v| {
         v.number(0..=LAST_PORT).map(Some)

@@ -134,6 +134,8 @@ pub(crate) struct Member {
     pub(crate) name: String,
     /// A terminal's logon screens and the like, if it is on one of a 3708's asynchronous ports.
     pub(crate) async_port: Option<AsyncPort>,
+    /// The `HOST:PORT` at which `attach` calls an ASCII host or an ASCII printer.
+    pub(crate) connect: Option<String>,
     /// The flag or the line of the file to blame if the machine cannot have it.
     origin: Option<String>,
 }
@@ -145,6 +147,7 @@ impl Member {
             device,
             name: format!("LU{:02}", u16::from(device.port) + u16::from(first_lu)),
             async_port: None,
+            connect: None,
             origin: None,
         }
     }
@@ -153,7 +156,7 @@ impl Member {
         matches!(self.device.kind, DeviceKind::Display { .. })
     }
 
-    fn may_be_display(&self) -> bool {
+    pub(crate) fn may_be_display(&self) -> bool {
         self.is_display() || matches!(self.device.kind, DeviceKind::DisplayOrLineTerminal { .. })
     }
 
@@ -273,7 +276,7 @@ impl Cluster {
         let origin = member.and_then(|member| member.origin.as_deref()).unwrap_or_default();
         match error {
             SwitchboardError::NoLineMode(_) => Err(anyhow!(
-                "{origin}: logon screens, DISCONNECT options and auxiliary printers need the ibm-3708"
+                "{origin}: logon screens, DISCONNECT options and ASCII printers need the ibm-3708"
             )),
             _ => Err(anyhow!("{origin}: {error}")),
         }

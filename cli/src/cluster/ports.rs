@@ -8,6 +8,7 @@ use super::ascii::ascii_string;
 use super::devices::LAST_PORT;
 use super::reader::{Table, Value};
 use super::{Cluster, Member};
+use crate::net::address;
 
 const KEYS: [&str; 6] =
     ["logon", "short_screens", "password", "password_tries", "disconnect", "printer"];
@@ -20,7 +21,7 @@ enum Screen {
     LogonIndication,
 }
 
-/// A terminal's port that the 3708's switchboard serves.
+/// A terminal's or a printer's port that the 3708's switchboard serves.
 #[derive(Clone, Debug)]
 pub(crate) struct AsyncPort {
     pub(crate) setup: PortSetup,
@@ -92,6 +93,19 @@ pub(super) fn ascii_host<'a>(
     table.set("termination", &mut host.termination, ascii_string)?;
     table.set("sources", &mut host.sources, |list| super::devices::sources(list, named))?;
     Ok(host)
+}
+
+/// Reads where an ASCII host or a printer is called. That makes a printer an ASCII one.
+pub(super) fn connect(table: &mut Table<'_>, member: &mut Member) -> Result<()> {
+    table.set("connect", &mut member.connect, |value| {
+        let address = value.text().ok().filter(|text| address::is_host_and_port(text));
+        let rule = "a host and a port from 1 to 65535, such as \"127.0.0.1:9100\"";
+        address.map(|text| Some(text.into())).ok_or_else(|| value.expected(rule))
+    })?;
+    if member.is_printer() && member.connect.is_some() {
+        member.async_port = Some(AsyncPort::new(member.device.port));
+    }
+    Ok(())
 }
 
 /// Gives the host selection screen to every terminal that may choose an ASCII host, as there is

@@ -48,12 +48,10 @@ impl LineAddress {
             _ => return Err("the options are ?release=4 and ?release=5".into()),
         };
         let host = host.strip_suffix('/').unwrap_or(host);
-        match host.rsplit_once(':').map(|(name, port)| (name, port.parse::<u16>())) {
-            Some((name, Ok(1..))) if !name.is_empty() => {
-                Ok(Self { scheme, host: host.into(), has_modem })
-            }
-            _ => Err("HOST:PORT must follow the scheme, with a port from 1 to 65535".into()),
+        if !is_host_and_port(host) {
+            return Err("HOST:PORT must follow the scheme, with a port from 1 to 65535".into());
         }
+        Ok(Self { scheme, host: host.into(), has_modem })
     }
 
     pub(crate) fn attachment(&self, cluster: &Cluster) -> Attachment {
@@ -93,6 +91,12 @@ impl fmt::Display for LineAddress {
         let name = SCHEMES.iter().find(|(_, scheme)| *scheme == self.scheme).map_or("", |s| s.0);
         write!(f, "{name}://{}", self.host)
     }
+}
+
+/// Whether an address to call has the form `HOST:PORT`.
+pub(crate) fn is_host_and_port(text: &str) -> bool {
+    text.rsplit_once(':')
+        .is_some_and(|(name, port)| !name.is_empty() && matches!(port.parse::<u16>(), Ok(1..)))
 }
 
 /// Parses an address to listen on. A bare port is on loopback.

@@ -1,21 +1,16 @@
 //! A line that is called over TCP, and called again whenever it is lost.
 
 use std::io::{self, ErrorKind};
-use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use bluewire_sdlc::ibm3705::answer_modem_signals;
 use tokio::net::TcpStream;
-use tokio::time::{sleep, timeout};
 use tracing::info;
 
 use super::address::LineAddress;
+use super::dial::{self, FIRST_PAUSE, LONGEST_PAUSE};
 use super::socket::Socket;
-
-const FIRST_PAUSE: Duration = Duration::from_millis(250);
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What is at our end of a line, whatever carries it.
 pub(crate) trait LineEnd {
@@ -36,7 +31,7 @@ struct Call {
 }
 
 enum State {
-    Dialling(Pin<Box<dyn Future<Output = io::Result<Call>>>>),
+    Dialling(dial::Attempt<Call>),
     Connected(Call),
 }
 
@@ -103,14 +98,10 @@ fn hung_up() -> io::Error {
 fn dial(address: &LineAddress, pause: Duration) -> State {
     let LineAddress { host, has_modem, .. } = address.clone();
     let connect = async move {
-        let data = TcpStream::connect(host).await?;
+        let data = dial::connect(host).await?;
         // The emulator tells the two connections apart by their order.
         let modem =
             if has_modem { Some(TcpStream::connect(data.peer_addr()?).await?) } else { None };
-        // Calling a free port of this machine, TCP can connect a socket to itself.
-        if data.local_addr()? == data.peer_addr()? {
-            return Err(ErrorKind::ConnectionRefused.into());
-        }
         Ok(Call {
             data: Socket::new(data),
             unread: Vec::new(),
@@ -118,10 +109,7 @@ fn dial(address: &LineAddress, pause: Duration) -> State {
             answered: false,
         })
     };
-    State::Dialling(Box::pin(async move {
-        sleep(pause).await;
-        timeout(CONNECT_TIMEOUT, connect).await.unwrap_or_else(|_| Err(ErrorKind::TimedOut.into()))
-    }))
+    State::Dialling(dial::after(pause, connect))
 }
 
 impl Call {

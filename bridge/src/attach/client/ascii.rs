@@ -1,16 +1,15 @@
-//! An ASCII terminal, behind a telnet client or connected directly.
+//! An ASCII terminal, behind a telnet client or connected directly, or anything else on a port of
+//! the switchboard.
 
 use std::time::Duration;
 
 use bluewire_controller::ds3270::Size;
-use bluewire_controller::termtables::LineError;
-use bluewire_controller::{
-    AsciiTerminal, Controller, DeviceKind, Event, LineTerminal, TerminalError,
-};
+use bluewire_controller::termtables::{LineError, Painter};
+use bluewire_controller::{AsciiTerminal, DeviceKind, Event, LineTerminal, TerminalError};
 use bluewire_tn3270::{AsciiEvent, AsciiServer};
 
-use crate::attach::TerminalType;
 use crate::attach::seats::{Class, Refusal, Seats, Wish};
+use crate::attach::{TerminalType, switchboard};
 
 /// The most that is painted at once, so that XOFF soon takes effect.
 const BURST: usize = 4096;
@@ -22,11 +21,20 @@ enum Device {
     Screen(Box<AsciiTerminal>),
     /// With the input that it has not taken.
     Line(Box<LineTerminal>, Vec<u8>),
+    /// A port of the switchboard.
+    Switched {
+        port: u8,
+        /// The input that it has not taken.
+        backlog: Vec<u8>,
+        /// What leaves the terminal's screen clear.
+        clear: Vec<u8>,
+    },
     Closed,
 }
 
 impl Device {
-    fn handle_input(&mut self, now: Duration, mut input: &[u8], controller: &mut Controller) {
+    fn handle_input(&mut self, now: Duration, mut input: &[u8], seats: &mut Seats) {
+        let controller = &mut seats.controller;
         match self {
             Self::Screen(terminal) => terminal.handle_input(now, &mut input, controller),
             Self::Line(terminal, backlog) => {
@@ -35,15 +43,26 @@ impl Device {
                 terminal.handle_input(now, &mut rest, controller);
                 backlog.drain(..backlog.len() - rest.len());
             }
+            Self::Switched { port, backlog, .. } => {
+                backlog.extend_from_slice(input);
+                if let Some((switchboard, controller)) = seats.switched(*port) {
+                    switchboard.offer(now, *port, backlog, controller);
+                }
+            }
             Self::Closed => {}
         }
     }
 
-    fn handle_break(&mut self, now: Duration) {
+    fn handle_break(&mut self, now: Duration, seats: &mut Seats) {
         match self {
             Self::Screen(terminal) => terminal.handle_line_error(now, LineError::Break),
             // With the queue full, the operator must press it again.
             Self::Line(terminal, _) => _ = terminal.handle_line_error(now, LineError::Break),
+            Self::Switched { port, .. } => {
+                if let Some((switchboard, controller)) = seats.switched(*port) {
+                    switchboard.handle_break(now, *port, controller);
+                }
+            }
             Self::Closed => {}
         }
     }
@@ -59,17 +78,54 @@ pub(super) struct Ascii {
     pub(super) closing_reason: Option<String>,
     /// The last bytes for the terminal.
     farewell: Vec<u8>,
+    /// It is a [`ClientKind::Port`](crate::attach::ClientKind::Port).
+    is_raw: bool,
 }
 
 impl Ascii {
     pub(super) fn new(now: Duration, kind: &TerminalType, telnet: bool, seats: &mut Seats) -> Self {
-        let (telnet, device) = (telnet.then(Box::default), Device::Closed);
-        let mut client =
-            Self { telnet, device, port: None, closing_reason: None, farewell: Vec::new() };
-        if let Err(refusal) = client.sit(now, kind, seats) {
+        let mut client = Self::unseated(telnet.then(Box::default), false);
+        let seated = if telnet && seats.has_any(Class::SwitchedTerminal) {
+            client.sit_at_switchboard(now, seats)
+        } else {
+            client.sit(now, kind, seats)
+        };
+        if let Err(refusal) = seated {
             client.close(&refusal.to_string());
         }
         client
+    }
+
+    pub(super) fn on_port(port: u8, seats: &mut Seats) -> Self {
+        let mut client = Self::unseated(None, true);
+        match seats.take_port(port) {
+            Ok(port) => client.join_switchboard(port, Vec::new()),
+            Err(refusal) => client.close(&refusal.to_string()),
+        }
+        client
+    }
+
+    fn unseated(telnet: Option<Box<AsciiServer>>, is_raw: bool) -> Self {
+        let (device, farewell) = (Device::Closed, Vec::new());
+        Self { telnet, device, port: None, closing_reason: None, farewell, is_raw }
+    }
+
+    fn sit_at_switchboard(&mut self, now: Duration, seats: &mut Seats) -> Result<(), Refusal> {
+        // The switchboard refuses a BIND that the terminal cannot show.
+        let wish = Wish { class: Class::SwitchedTerminal, name: None, shows: &|_| true };
+        let port = seats.take(now, &wish)?;
+        let mut clear = Vec::new();
+        match seats.switchboard.as_ref().and_then(|switchboard| switchboard.terminal(port)) {
+            Some(terminal) => Painter::new(terminal).finish(&mut clear),
+            None => clear.extend(b"\r\n"),
+        }
+        self.join_switchboard(port, clear);
+        Ok(())
+    }
+
+    fn join_switchboard(&mut self, port: u8, clear: Vec<u8>) {
+        self.port = Some(port);
+        self.device = Device::Switched { port, backlog: Vec::new(), clear };
     }
 
     fn sit(
@@ -90,10 +146,7 @@ impl Ascii {
         self.device = if let (Some(terminal), Some((default, alternate))) = (screen, sizes) {
             // The last user may have had the screen elsewhere.
             controller.replace_display(port, DeviceKind::Display { default, alternate })?;
-            let mut options = controller.profile().conversion.clone();
-            options.null_blank |= controller.profile().data_stream.null_blank;
-            // What is pasted or scripted must not be lost while the host has the keyboard.
-            options.type_ahead = true;
+            let options = switchboard::conversion(controller.profile());
             Device::Screen(
                 AsciiTerminal::new(controller, port, terminal, options).map_err(unusable)?.into(),
             )
@@ -115,10 +168,19 @@ impl Ascii {
         match std::mem::replace(&mut self.device, Device::Closed) {
             Device::Screen(mut terminal) => terminal.painter().finish(&mut self.farewell),
             Device::Line(..) => self.farewell.extend(b"\r\n"),
+            Device::Switched { clear, .. } => self.farewell = clear,
             Device::Closed => {}
         }
-        self.farewell.extend([text, "\r\n"].concat().bytes());
+        if !self.is_raw {
+            self.farewell.extend([text, "\r\n"].concat().bytes());
+        }
         self.closing_reason = Some(text.into());
+    }
+
+    /// A person's connection is always read, so that a hang-up is seen.
+    pub(super) fn is_held_back(&self) -> bool {
+        self.is_raw
+            && matches!(&self.device, Device::Switched { backlog, .. } if !backlog.is_empty())
     }
 
     pub(super) fn set_window(&mut self, (rows, columns): (u16, u16)) {
@@ -129,16 +191,14 @@ impl Ascii {
 
     pub(super) fn handle_input(&mut self, now: Duration, mut input: &[u8], seats: &mut Seats) {
         let Some(telnet) = &mut self.telnet else {
-            return self.device.handle_input(now, input, &mut seats.controller);
+            return self.device.handle_input(now, input, seats);
         };
         while !input.is_empty() {
             telnet.handle_input(&mut input);
             while let Some(event) = telnet.poll_event() {
                 match event {
-                    AsciiEvent::Text(text) => {
-                        self.device.handle_input(now, text, &mut seats.controller)
-                    }
-                    AsciiEvent::Break => self.device.handle_break(now),
+                    AsciiEvent::Text(text) => self.device.handle_input(now, text, seats),
+                    AsciiEvent::Break => self.device.handle_break(now, seats),
                     AsciiEvent::Failed(failure) => return self.close(&failure.to_string()),
                     _ => {}
                 }
@@ -150,7 +210,7 @@ impl Ascii {
         match &mut self.device {
             Device::Screen(terminal) => terminal.handle_event(event),
             Device::Line(terminal, _) => terminal.handle_event(event),
-            Device::Closed => {}
+            Device::Switched { .. } | Device::Closed => {}
         }
     }
 
@@ -158,7 +218,7 @@ impl Ascii {
         match &self.device {
             Device::Screen(terminal) => terminal.poll_timeout(),
             Device::Line(terminal, _) => terminal.poll_timeout(),
-            Device::Closed => None,
+            Device::Switched { .. } | Device::Closed => None,
         }
     }
 
@@ -170,14 +230,20 @@ impl Ascii {
                 terminal.update(&mut seats.controller);
                 terminal.has_quit().then_some("Goodbye.")
             }
-            Device::Line(_, backlog) if backlog.len() > BACKLOG => {
+            Device::Line(_, backlog) | Device::Switched { backlog, .. }
+                if backlog.len() > BACKLOG =>
+            {
                 Some("The host is not taking your input.")
             }
             Device::Line(terminal, _) => {
                 terminal.handle_timeout(now);
                 let idle = terminal.is_inactive().then_some("The line has been idle for too long.");
-                self.device.handle_input(now, &[], &mut seats.controller);
+                self.device.handle_input(now, &[], seats);
                 idle
+            }
+            Device::Switched { .. } => {
+                self.device.handle_input(now, &[], seats);
+                None
             }
             Device::Closed => None,
         };
@@ -196,7 +262,18 @@ impl Ascii {
             Device::Line(terminal, _) => {
                 let bytes = terminal.poll_transmit(BURST, controller).unwrap_or_default().into();
                 // The echo that has gone makes room for more input.
-                self.device.handle_input(now, &[], controller);
+                self.device.handle_input(now, &[], seats);
+                bytes
+            }
+            Device::Switched { port, clear, .. } => {
+                let (port, mut bytes) = (*port, Vec::new());
+                if let Some((switchboard, controller)) = seats.switched(port)
+                    && !switchboard.transmit(now, port, BURST, &mut bytes, controller)
+                {
+                    // The switchboard has seen to the screen, and may have left a message there.
+                    *clear = if self.is_raw { Vec::new() } else { b"\r\n".into() };
+                    self.close("Goodbye.");
+                }
                 bytes
             }
             Device::Closed => std::mem::take(&mut self.farewell),

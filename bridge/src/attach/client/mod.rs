@@ -43,12 +43,13 @@ pub(super) struct Client {
 
 impl Client {
     pub(super) fn new(now: Duration, caller: &ClientKind, seats: &mut Seats) -> Self {
-        let is_direct = matches!(caller, ClientKind::Direct(_));
+        let is_direct = matches!(caller, ClientKind::Direct(_) | ClientKind::Port(_));
         let kind = match caller {
             ClientKind::Tn3270 => Kind::Tn3270(Tn3270::new().into()),
             ClientKind::Telnet(terminal) | ClientKind::Direct(terminal) => {
                 Kind::Ascii(Ascii::new(now, terminal, !is_direct, seats))
             }
+            ClientKind::Port(port) => Kind::Ascii(Ascii::on_port(*port, seats)),
         };
         Self { kind, is_direct, arrived: now, behind_since: None, cut_at: None }
     }
@@ -104,6 +105,10 @@ impl Client {
         if let Kind::Ascii(client) = &mut self.kind {
             client.set_window(size);
         }
+    }
+
+    pub(super) fn wants_input(&self) -> bool {
+        !matches!(&self.kind, Kind::Ascii(client) if client.is_held_back())
     }
 
     pub(super) fn handle_input(&mut self, now: Duration, input: &[u8], seats: &mut Seats) {
