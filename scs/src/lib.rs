@@ -14,7 +14,7 @@ mod wire;
 pub use owned::OwnedEvent;
 pub use page::error::PrintError;
 pub use page::line::{Geometry, Half, Line, Strike, Style};
-pub use page::options::{Handling, MissingStop, Options};
+pub use page::options::{Handling, MissingStop, Options, UndefinedGraphics};
 pub use page::printer::{Event, Printer};
 pub use wire::codes::{Channel, Control, Movement};
 pub use wire::decoder::Decoder;

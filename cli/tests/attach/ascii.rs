@@ -14,15 +14,15 @@ use crate::client::FORM;
 use crate::host::{Heard, Host, Kind};
 use crate::support::{Attach, BLUEWIRE, bytes, eventually, output};
 
-struct Telnet {
+pub(crate) struct Telnet {
     socket: TcpStream,
     decoder: Decoder,
     /// All that has come, less the telnet commands.
-    received: Vec<u8>,
+    pub(crate) received: Vec<u8>,
 }
 
 impl Telnet {
-    fn connect(attach: &Attach) -> Self {
+    pub(crate) fn connect(attach: &Attach) -> Self {
         let socket = TcpStream::connect(attach.logs("listening for ASCII terminals on ")).unwrap();
         socket.set_read_timeout(Some(Duration::from_millis(10))).unwrap();
         let mut decoder = Decoder::new();
@@ -45,11 +45,11 @@ impl Telnet {
     }
 
     #[track_caller]
-    fn shows(&mut self, text: &str) -> String {
+    pub(crate) fn shows(&mut self, text: &str) -> String {
         eventually(text, || Some(self.screen()).filter(|screen| screen.contains(text)))
     }
 
-    fn keys(&mut self, keys: &[u8]) {
+    pub(crate) fn keys(&mut self, keys: &[u8]) {
         self.socket.write_all(keys).unwrap();
     }
 }

@@ -15,3 +15,4 @@ mod printers;
 mod random;
 mod sharing;
 mod support;
+mod switchboard;

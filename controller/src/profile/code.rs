@@ -59,7 +59,10 @@ impl Profile {
         self.data_stream.code_page = page.ids();
         self.data_stream.double_byte = page.double_byte().map(|half| half.ids());
         // A translate table would hide the page from full-screen terminals.
-        self.conversion.translate_to_terminal = None;
+        if self.conversion.translate_to_terminal.take().is_some() {
+            // Only the last code is a control in every page.
+            self.define_codes(|code| code != u8::MAX);
+        }
         self.conversion.translate_to_host = None;
     }
 }

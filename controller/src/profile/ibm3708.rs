@@ -1,9 +1,11 @@
 //! IBM 3708 Network Conversion Unit Description, GA27-3768.
 
+use alloc::vec::Vec;
+
 use super::status::indicators;
 use super::{SIZE_CODES, bind_sizes, sense, station};
 use crate::ds3270::{CardReader, CodeSet, Inhibit, Keys, NumericLock, Reach, Size, UndefinedCodes};
-use crate::scs::Handling;
+use crate::scs::{Handling, UndefinedGraphics};
 use crate::sna::management::Product;
 use crate::sna::{Departures, Name, ScreenSize, ScsPacing, Sense, SessionEnd, Violation};
 use crate::termtables::{EnvelopeOptions, PortOptions, TranslateTable};
@@ -161,6 +163,10 @@ impl Ibm3708Options {
     }
 }
 
+fn colons_outside(defined: CodeSet) -> UndefinedGraphics {
+    UndefinedGraphics::new(COLON, |code| defined.contains(code))
+}
+
 impl Profile {
     /// An IBM 3708 Network Conversion Unit with no nonstandard operations.
     pub fn ibm_3708() -> Self {
@@ -170,15 +176,23 @@ impl Profile {
     /// Sets the table that turns the host's codes into ASCII, for every kind of ASCII terminal and
     /// printer. A code to which it gives a character of its own is no longer undefined.
     pub fn set_table_to_terminal(&mut self, table: &TranslateTable) {
-        let has_character = |&code: &u8| code >= 0x40 && table.printable(code) != ':';
-        let codes: alloc::vec::Vec<u8> = (0..=u8::MAX).filter(has_character).collect();
-        self.data_stream.defined_codes = self.data_stream.defined_codes.with(&codes);
+        self.define_codes(|code| table.printable(code) != ':');
         self.conversion.translate_to_terminal = Some(table.clone());
         if let Some(transparent) = &mut self.conversion.printer.translate_transparent {
             transparent.clone_from(table);
         }
         if let Some(enveloping) = &mut self.enveloping {
             enveloping.translate_to_terminal = Some(table.clone());
+        }
+    }
+
+    /// Makes sure that the graphic codes which have a character are not taken for undefined ones.
+    pub(super) fn define_codes(&mut self, has_character: impl Fn(u8) -> bool) {
+        let codes: Vec<u8> = (0x40..=u8::MAX).filter(|&code| has_character(code)).collect();
+        let defined = self.data_stream.defined_codes.with(&codes);
+        self.data_stream.defined_codes = defined;
+        if let Some(graphics) = &mut self.scs.undefined_graphics {
+            *graphics = colons_outside(defined);
         }
     }
 
@@ -285,6 +299,7 @@ impl Profile {
         // What table 4-5 lacks is an undefined code.
         scs.later_controls = Handling::Print(COLON);
         scs.unknown_control = Handling::Print(COLON);
+        scs.undefined_graphics = Some(colons_outside(DEFINED_CODES));
         profile
     }
 }

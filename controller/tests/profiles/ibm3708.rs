@@ -99,6 +99,12 @@ fn undefined_codes_and_graphic_escapes_are_colons() {
     profile.set_table_to_terminal(&TranslateTable::ALTERNATE);
     let unit = Rig::showing(profile, "F5 C3 AD BD BE");
     assert_eq!([0, 1, 2].map(|position| unit.cell(position).code()), [0xAD, 0xBD, 0x7A]);
+
+    // A code page stands for a table of the user's.
+    let mut profile = Profile::ibm_3708();
+    profile.set_code_page(&bluewire_controller::termtables::CP037).unwrap();
+    assert_eq!(printed_scs(profile.clone(), "51 15").unwrap(), "é\n");
+    assert_eq!(Rig::showing(profile, "F5 C3 51").cell(0).code(), 0x51);
 }
 
 /// Chapter 4, "Printer IDs in the Status Line".
@@ -167,7 +173,7 @@ fn scs() {
 #[test]
 fn scs_that_the_machine_lacks() {
     let print = |data| printed_scs(Profile::ibm_3708(), data);
-    assert_eq!(print("`a` 1A 06 `b` 15").unwrap(), "a::b\n");
+    assert_eq!(print("`a` 1A 06 CA `b` 15").unwrap(), "a:::b\n");
     assert_eq!(print("2BC6 03 0C 00"), Err(0x1005));
 
     let mut narrow = Profile::ibm_3708();

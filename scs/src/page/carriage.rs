@@ -66,9 +66,14 @@ impl Carriage {
 
     #[inline]
     pub(super) fn put(&mut self, text: &[u8]) {
-        match text {
-            &[byte] if self.style.double_byte => self.put_half(byte),
-            _ => self.put_styled(text, self.style),
+        match (text, self.options.undefined_graphics) {
+            (&[byte], _) if self.style.double_byte => self.put_half(byte),
+            (_, Some(undefined)) => {
+                for &code in text {
+                    self.put_styled(&[undefined.printed(code)], self.style);
+                }
+            }
+            (_, None) => self.put_styled(text, self.style),
         }
     }
 

@@ -26,6 +26,31 @@ pub enum MissingStop {
     NextPage,
 }
 
+/// The single-byte codes from `40` up for which a printer has no character, and what it prints
+/// in their place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UndefinedGraphics {
+    /// A bit for each code.
+    codes: [u8; 32],
+    stand_in: u8,
+}
+
+impl UndefinedGraphics {
+    /// Prints `stand_in` for every code that `is_defined` denies.
+    pub fn new(stand_in: u8, is_defined: impl Fn(u8) -> bool) -> Self {
+        let mut codes = [0; 32];
+        for code in (0x40..=u8::MAX).filter(|&code| !is_defined(code)) {
+            codes[usize::from(code / 8)] |= 1 << (code % 8);
+        }
+        Self { codes, stand_in }
+    }
+
+    pub(super) fn printed(&self, code: u8) -> u8 {
+        let is_undefined = self.codes[usize::from(code / 8)] & 1 << (code % 8) != 0;
+        if is_undefined { self.stand_in } else { code }
+    }
+}
+
 /// A printer's defaults, limits and rules. The default obeys every control that this crate knows,
 /// on continuous paper of 132 columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +101,8 @@ pub struct Options {
     pub unknown_sequence: Handling,
     /// Any other code below `40`. By default it prints as a hyphen, `60`.
     pub unknown_control: Handling,
+    /// The codes that it cannot print. Default: none.
+    pub undefined_graphics: Option<UndefinedGraphics>,
     /// Pass on what is meant for a printer with a language of its own, such as PCL, in its place
     /// among the text: see [`Event::Escape`](crate::Event::Escape). It overrides the options for
     /// TRN, ATRN and ESC. Default `false`.
@@ -129,6 +156,7 @@ impl Default for Options {
             later_controls: Handling::Obey,
             unknown_sequence: Handling::Ignore,
             unknown_control: Handling::Print(HYPHEN),
+            undefined_graphics: None,
             pass_through: false,
         }
     }
