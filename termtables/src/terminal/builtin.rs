@@ -443,8 +443,10 @@ impl Terminal {
             utf8: true,
             ..Controls::default()
         };
-        let own: [(Control, Bytes); 5] = [
+        let own: [(Control, Bytes); 7] = [
             (Init, b"\x1B[?1049h"),
+            (StartPrinter, b"\x1B[5i"),
+            (StopPrinter, b"\x1B[4i"),
             (Address, VT100.address),
             (Clear, VT100.clear),
             (EraseLine, VT100.erase),
