@@ -171,6 +171,11 @@ impl Station {
         self.peer.receive(self.link_to(remote))
     }
 
+    /// What [`receive`](Self::receive) would take, for a user that may have no room for it.
+    pub fn peek(&self, remote: Address) -> Option<&[u8]> {
+        self.peer.peek(self.link_to(remote))
+    }
+
     /// Ends the circuit to a station. A partner is called again later.
     pub fn disconnect(&mut self, remote: Address) {
         self.signal(self.link_to(remote), Signal::Error);

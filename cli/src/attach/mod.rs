@@ -2,6 +2,7 @@
 
 mod dialler;
 mod folder;
+mod line;
 mod listener;
 mod serve;
 mod service;
@@ -14,17 +15,21 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use bluewire_bridge::attach::{Attach, ClientKind, Config, TerminalType};
+use bluewire_capture::Layer;
 use bluewire_controller::{Attachment, DeviceKind};
 use bluewire_termtables::{Terminal, TerminalTable};
 
 use self::dialler::Dialler;
 use self::folder::{Folder, Format};
+use self::line::{HostAddress, HostLine};
 use self::listener::Listener;
 use self::serve::Server;
 use self::service::Service;
 use crate::cluster::{self, Cluster};
 use crate::console::{self, Console};
-use crate::net::address::{self, LineAddress};
+use crate::net::address;
+use crate::net::dlsw::DlswLine;
+use crate::net::line::Line;
 use crate::net::record::Recorder;
 use crate::net::{log, signal};
 use crate::tls;
@@ -36,7 +41,8 @@ Lines:
   hercules-bsc://HOST:PORT   a Hercules 2703 line
   ibm3705-sdlc://HOST:PORT   an SDLC line of the IBM3705 emulator
   ibm3705-bsc://HOST:PORT    a BSC line of the IBM3705 emulator
-That emulator never listens on 127.0.0.1: HOST is the address that it prints when it starts. Add \
+  dlsw://PEER[:PORT]         a router's Data Link Switching; add ?local=ADDR[:PORT] for its call back
+The IBM3705 emulator never listens on 127.0.0.1: HOST is the address that it prints when it starts. Add \
 ?release=4 for its release 4, which has a second connection for modem signals.
 
 The default cluster has eight displays, LU02 to LU09, and a printer, LU10.
@@ -54,8 +60,8 @@ where Ctrl-C is the Clear key, Ctrl-] does that.";
 #[command(group = clap::ArgGroup::new("terminals").multiple(true))]
 pub(crate) struct Args {
     /// The host's line, such as hercules-bsc://127.0.0.1:37801
-    #[arg(long, value_name = "URL", value_parser = LineAddress::parse)]
-    line: LineAddress,
+    #[arg(long, value_name = "URL", value_parser = HostAddress::parse)]
+    line: HostAddress,
     /// Serve TN3270 displays and printers here; a bare port is on loopback
     #[arg(long, value_name = "ADDR", value_parser = address::listening, group = "users")]
     tn3270: Option<SocketAddr>,
@@ -84,7 +90,7 @@ pub(crate) struct Args {
     /// On BSC, which has no end of job, the silence that ends one; 0 makes each printout a job
     #[arg(long, value_name = "SECONDS", default_value_t = 3, value_parser = clap::value_parser!(u64).range(..=3600))]
     job_gap: u64,
-    /// Record the line for `decode`: SDLC as pcapng, BSC as hex text
+    /// Record the line for `decode`: SDLC and DLSw as pcapng, BSC as hex text
     #[arg(long, value_name = "FILE")]
     capture: Option<PathBuf>,
     #[command(flatten)]
@@ -102,7 +108,9 @@ impl Args {
 
     async fn serve(self) -> Result<()> {
         let mut cluster = self.cluster.load_for_clients(DISPLAYS)?;
-        if let Some(len) = self.line.longest_frame() {
+        if let HostAddress::Emulator(line) = &self.line
+            && let Some(len) = line.longest_frame()
+        {
             cluster.receive_by_default(len);
         }
         let terminal = self.terminal.as_deref().map(terminal).transpose().context("--terminal")?;
@@ -132,7 +140,8 @@ impl Args {
             let terminal = terminal.clone().unwrap_or_else(|| Terminal::xterm().into());
             listeners.push(Listener::bind(address, ClientKind::Telnet(terminal), None).await?);
         }
-        let mut server = Server::new(self.service(config)?, self.line, listeners);
+        let (service, line) = self.open(config, &cluster).await?;
+        let mut server = Server::new(service, line, listeners);
         for member in &cluster.members {
             if let Some(address) = &member.connect {
                 server.call(Dialler::new(member.device.port, &member.name, address));
@@ -148,7 +157,11 @@ impl Args {
     }
 
     fn config(&self, cluster: &Cluster) -> Result<Config> {
-        let mut config = Config::new(cluster.config(self.line.attachment(cluster))?);
+        let attachment = match &self.line {
+            HostAddress::Emulator(line) => line.attachment(cluster),
+            HostAddress::Dlsw(_) => Attachment::Sna,
+        };
+        let mut config = Config::new(cluster.config(attachment)?);
         let members = cluster.members.iter();
         config.names = members.map(|member| (member.device.port, member.name.clone())).collect();
         config.client_sizes = self.cluster.has_client_sizes();
@@ -158,13 +171,18 @@ impl Args {
             config.controller.profile.print.pass_through = true;
         }
         config.job_gap = Duration::from_secs(self.job_gap);
-        config.watch_frames = self.capture.is_some();
         config.switchboard = cluster.switchboard();
+        // A DLSw line records its own connections.
+        config.watch_frames = self.capture.is_some() && attachment != Attachment::Sna;
         Ok(config)
     }
 
-    fn service(&self, config: Config) -> Result<Service> {
-        let is_sdlc = matches!(config.controller.attachment, Attachment::Sdlc { .. });
+    async fn open(&self, config: Config, cluster: &Cluster) -> Result<(Service, HostLine)> {
+        let layer = match config.controller.attachment {
+            Attachment::Sdlc { .. } => Layer::Sdlc,
+            Attachment::Sna => Layer::Dlsw,
+            _ => Layer::Bsc,
+        };
         let (page, rules) =
             (config.controller.profile.print_code_page(), config.controller.profile.scs);
         let attach = Attach::new(config)?;
@@ -175,8 +193,19 @@ impl Args {
             folder.recover(rules);
         }
         // This comes last, so that no mistake in the arguments costs an earlier capture.
-        let recorder = self.capture.as_deref().map(|path| Recorder::create(path, is_sdlc));
-        Ok(Service::new(attach, folder, recorder.transpose()?))
+        let recorder =
+            || self.capture.as_deref().map(|path| Recorder::create(path, layer)).transpose();
+        Ok(match &self.line {
+            HostAddress::Emulator(address) => {
+                let service = Service::new(attach, folder, recorder()?);
+                (service, HostLine::Emulator(Line::new(address.clone())))
+            }
+            HostAddress::Dlsw(address) => {
+                let mut line = DlswLine::open(*address, cluster.dlsw_controller()).await?;
+                line.record_to(recorder()?);
+                (Service::new(attach, folder, None), HostLine::Dlsw(line.into()))
+            }
+        })
     }
 }
 

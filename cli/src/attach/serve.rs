@@ -12,11 +12,10 @@ use tokio::time::{Instant, sleep_until};
 use tracing::info;
 
 use super::dialler::Dialler;
+use super::line::HostLine;
 use super::listener::Listener;
 use super::service::Service;
 use crate::console::{Console, Event};
-use crate::net::address::LineAddress;
-use crate::net::line::Line;
 use crate::net::socket::Socket;
 
 /// A client is read at no more than 256 KiB a second, after a first second's worth.
@@ -99,7 +98,7 @@ impl Seated {
 pub(super) struct Server {
     origin: Instant,
     service: Service,
-    line: Line,
+    line: HostLine,
     listeners: Vec<Listener>,
     diallers: Vec<Dialler>,
     connections: Vec<Connection>,
@@ -109,10 +108,9 @@ pub(super) struct Server {
 }
 
 impl Server {
-    pub(super) fn new(service: Service, line: LineAddress, listeners: Vec<Listener>) -> Self {
-        let (origin, line) = (Instant::now(), Line::new(line));
+    pub(super) fn new(service: Service, line: HostLine, listeners: Vec<Listener>) -> Self {
         Self {
-            origin,
+            origin: Instant::now(),
             service,
             line,
             listeners,
@@ -158,7 +156,7 @@ impl Server {
         self.service.take_events(self.origin.elapsed());
         self.done = false;
         self.serve(tokio::time::sleep(GRACE)).await;
-        self.service.finish(self.origin.elapsed())
+        self.service.finish(self.origin.elapsed()).and(self.line.finish())
     }
 
     async fn serve(&mut self, stop: impl Future<Output = ()>) {
@@ -172,7 +170,8 @@ impl Server {
             }
             let paused = self.connections.iter().map(Connection::resumes_at);
             let paused = paused.chain(self.listeners.iter().map(|listener| listener.resumes_at));
-            let due = paused.filter(|&at| at > now).chain(self.service.poll_timeout()).min();
+            let timers = self.service.poll_timeout().into_iter().chain(self.line.poll_timeout());
+            let due = paused.filter(|&at| at > now).chain(timers).min();
             let ran_out = due.is_some_and(|due| {
                 timer.as_mut().reset(self.origin + due);
                 due <= now || timer.as_mut().poll(cx).is_ready()

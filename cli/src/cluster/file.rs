@@ -34,6 +34,7 @@ pub(super) fn read(path: &Path, profile: Option<Profile>) -> Result<Cluster> {
         ("sdlc", sdlc_station),
         ("sna", sna_sessions),
         ("bsc", bsc_station),
+        ("dlsw", super::dlsw::read),
         ("channel", channel),
         ("displays", displays),
         ("printers", printers),

@@ -2,6 +2,7 @@
 
 mod ascii;
 mod devices;
+mod dlsw;
 mod file;
 mod machine;
 mod ports;
@@ -185,6 +186,7 @@ pub(crate) struct Cluster {
     pub(crate) sdlc_address: sdlc::Address,
     pub(crate) bsc_unit: bsc::Unit,
     channel_model: ChannelModel,
+    dlsw: dlsw::Dlsw,
     /// The file says how long an SDLC frame from the host may be.
     limits_received_frames: bool,
 }
@@ -197,6 +199,7 @@ impl Cluster {
             sdlc_address: sdlc::Address(0xC1),
             bsc_unit: bsc::Unit::default(),
             channel_model: ChannelModel::Model1D,
+            dlsw: dlsw::Dlsw::default(),
             limits_received_frames: false,
         }
     }

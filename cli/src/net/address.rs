@@ -37,7 +37,7 @@ impl LineAddress {
         let (scheme, rest): (_, &str) =
             text.split_once("://").and_then(known).ok_or_else(|| {
                 let names = SCHEMES.map(|(name, _)| format!("{name}://"));
-                format!("a line begins with one of {}", names.join(", "))
+                format!("a line begins with one of {}, dlsw://", names.join(", "))
             })?;
         let (host, option) = rest.split_once('?').unwrap_or((rest, ""));
         let has_modem = match (scheme, option) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod address;
 pub(crate) mod dial;
+pub(crate) mod dlsw;
 pub(crate) mod line;
 pub(crate) mod log;
 pub(crate) mod record;

@@ -22,13 +22,12 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub(crate) fn create(path: &Path, sdlc: bool) -> Result<Self> {
-        let layer = if sdlc { Layer::Sdlc } else { Layer::Bsc };
+    pub(crate) fn create(path: &Path, layer: Layer) -> Result<Self> {
         let writer = create(path, layer).with_context(|| cannot_write(path))?;
         Ok(Self { path: path.into(), writer: Ok(writer), flush_at: None })
     }
 
-    /// Records an SDLC frame without flags or FCS, or any piece of a BSC stream.
+    /// Records an SDLC frame without flags or FCS, or any piece of a BSC or DLSw stream.
     pub(crate) fn write(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
         self.flush_at.get_or_insert(now + LAG);
         let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();

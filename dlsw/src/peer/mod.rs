@@ -161,6 +161,11 @@ impl Peer {
         self.switch.circuits.get_mut(link)?.receive(&mut self.switch.context)
     }
 
+    /// What [`receive`](Self::receive) would take, for a station that may have no room for it.
+    pub fn peek(&self, link: Link) -> Option<&[u8]> {
+        self.switch.circuits.get(link)?.peek()
+    }
+
     /// The next event.
     pub fn poll_event(&mut self) -> Option<Event> {
         let switch = &mut self.switch;

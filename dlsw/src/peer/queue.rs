@@ -37,6 +37,11 @@ impl<Tag> Queue<Tag> {
         self.entries.push_back((tag, self.bytes.len() - start));
     }
 
+    pub(super) fn peek(&self) -> Option<&[u8]> {
+        let (_, len) = self.entries.front()?;
+        Some(&self.bytes[self.popped..][..*len])
+    }
+
     pub(super) fn pop(&mut self) -> Option<(Tag, &[u8])> {
         let (tag, len) = self.entries.pop_front()?;
         let start = self.popped;

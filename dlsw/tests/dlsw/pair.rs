@@ -71,6 +71,7 @@ impl Pair {
     pub(crate) fn pass(&mut self, piu: &[u8]) {
         self.stations[0].send(HOST, piu).unwrap();
         self.settle(|_, _| {}, |_, _| {});
+        assert_eq!(self.stations[1].peek(TERMINAL), Some(piu));
         assert_eq!(self.stations[1].receive(TERMINAL), Some(piu));
     }
 }

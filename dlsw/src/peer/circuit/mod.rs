@@ -167,6 +167,10 @@ impl Circuit {
         self.state == CircuitState::Connected && !self.is_peer_busy && self.has_room(context)
     }
 
+    pub(super) fn peek(&self) -> Option<&[u8]> {
+        self.unread.peek()
+    }
+
     /// Takes the oldest unread data, and grants more if that makes room.
     pub(super) fn receive(&mut self, context: &mut Context) -> Option<&[u8]> {
         let left = self.unread.len().checked_sub(1)?;
