@@ -16,6 +16,9 @@ pub enum Form {
     BareWithCheck,
     /// The TCP form of a Hercules 2703 line. It is [`Bare`](Self::Bare), except that the POLL
     /// channel command sends two SYNs and an address with no ENQ.
+    ///
+    /// A [`Tributary`](crate::Tributary) ends transparent text with DLE ITB and an empty plain block,
+    /// which takes Hercules out of its text mode.
     Hercules2703,
     /// The TCP form of the IBM3705 emulator. It is [`Line`](Self::Line), except that frames may
     /// follow one another with no PAD or SYN between them. Send each frame in one write.

@@ -10,6 +10,7 @@ mod fm_headers;
 mod line_simulation;
 mod printer;
 mod read_states;
+mod remote;
 mod rewind;
 mod script;
 mod sdlc;

@@ -55,6 +55,8 @@ pub(crate) struct Script {
     pub(crate) faults: Vec<(Option<u8>, Fault)>,
     /// The events that lend nothing, other than faults and changes of screen or status.
     pub(crate) events: Vec<Event<'static>>,
+    /// The host's records that remote displays have been handed.
+    pub(crate) records: Vec<Vec<u8>>,
     /// For each port, its paper, with `|` for the end of a job.
     pub(crate) paper: [String; 4],
     /// For each port, the last sequence number from the application.
@@ -65,9 +67,9 @@ pub(crate) struct Script {
 
 impl Script {
     pub(crate) fn new(config: Config) -> Self {
-        let (now, sent, faults, events, paper, sequence, pending) = Default::default();
+        let (now, sent, faults, events, records, paper, sequence, pending) = Default::default();
         let controller = Controller::new(config).unwrap();
-        Self { controller, now, sent, faults, events, paper, sequence, pending }
+        Self { controller, now, sent, faults, events, records, paper, sequence, pending }
     }
 
     pub(crate) fn bsc(printers: [Authorization; 2]) -> Self {
@@ -226,6 +228,10 @@ impl Script {
                     }
                     Event::Printed { port, output: scs::Event::PageEnd(_) } => {
                         (port, "\x0C".into())
+                    }
+                    Event::Record { record, .. } => {
+                        self.records.push(record.into());
+                        continue;
                     }
                     Event::JobEnded { port } => (port, String::from("|")),
                     other => {

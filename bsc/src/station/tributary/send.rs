@@ -8,7 +8,8 @@ use crate::station::fault::{Fault, SendError};
 use crate::station::message::Parts;
 use crate::station::port::Input;
 use crate::wire::address::Device;
-use crate::wire::frame::Frame;
+use crate::wire::format::Form;
+use crate::wire::frame::{Block, End, Frame, Start};
 use crate::wire::status::Status;
 
 /// The AID and the cursor address.
@@ -160,7 +161,20 @@ impl Tributary {
             Last::Enq => Frame::Enq,
             Last::Nak => Frame::Nak,
         };
-        self.port.send(frame, 1);
+        match frame {
+            // Hercules stays in text mode after transparent text, and then no EOT ends a read, so
+            // that every idle poll times out. A plain ending clears that: the text goes as an
+            // intermediate block, and an empty plain one ends the same transmission.
+            Frame::Block(block)
+                if block.start == Start::Transparent
+                    && self.options.format.form == Form::Hercules2703 =>
+            {
+                let ending = Block { follows_itb: true, ..Block::new(&[], block.end) };
+                self.port.send(Frame::Block(Block { end: End::Itb, ..block }), 0);
+                self.port.send(Frame::Block(ending), 1);
+            }
+            _ => self.port.send(frame, 1),
+        }
         self.mode = Mode::Sending(Sending { last, ..sending });
     }
 
