@@ -31,7 +31,6 @@ pub use line::flow::{LineError, Pacing};
 pub use line::passthrough::{PassThrough, Relayed, Side};
 pub use line::port::{Port, PortEvent, PortOptions};
 pub use line::printer::{Delays, Printer, PrinterKey, PrinterOptions};
-#[cfg(feature = "double-byte")]
 pub use owned::OwnedEnvelopeEvent;
 pub use paint::cell::{Cell, CellFlags, Color};
 pub use paint::painter::{Painter, SizeError};
