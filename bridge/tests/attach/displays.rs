@@ -92,7 +92,7 @@ fn a_bind_may_name_the_size_that_a_client_has_brought() {
 #[test]
 fn the_profile_decides_what_the_host_may_send_and_what_it_may_get() {
     let mut rig = Rig::new(Line::Bsc, 2, |config| {
-        config.controller.profile = Profile::pts_100();
+        config.controller.profile = Profile::alfaskop_41();
         config.controller.profile.data_stream.pf_keys = 12;
     });
     rig.connect("IBM-3279-2-E");

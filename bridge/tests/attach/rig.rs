@@ -48,7 +48,7 @@ pub(crate) struct Terminal {
 
 impl Terminal {
     fn take(&mut self, mut input: &[u8]) {
-        while !input.is_empty() && !self.client.is_closed() {
+        while !input.is_empty() {
             self.client.handle_input(&mut input);
             while let Some(event) = self.client.poll_event() {
                 let ClientEvent::Record { header, data } = event else { continue };

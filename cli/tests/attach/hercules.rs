@@ -11,6 +11,10 @@ const DATA: usize = 0x600;
 /// Where every read goes but the operator's input.
 const REPLY: usize = 0x800;
 const INPUT: usize = 0x900;
+const ABILITIES: usize = 0xA00;
+const IDLE: usize = 0xC00;
+/// Where the channel leaves the unit's status at the end of a program.
+const UNIT_STATUS: usize = 0x44;
 
 enum Ccw {
     Enable,
@@ -18,12 +22,13 @@ enum Ccw {
     Read(usize),
 }
 
-/// An S/370 core image that writes a screen to device 0, polls until it sends, and stops.
+/// An S/370 core image that writes a screen to device 0, polls until it sends, queries it, polls
+/// until it has replied, polls once more, and stops.
 fn core() -> Vec<u8> {
     use Ccw::*;
     const POLL: Ccw = Write("37 40 40 7F 7F 2D");
     const ACK1: Ccw = Write("10 61");
-    let programs: [&[Ccw]; 4] = [
+    let programs: [&[Ccw]; 8] = [
         // The first poll takes the device end of a display that has been switched on.
         // EOT is a unit exception, which ends a chain.
         &[Enable, POLL, Read(REPLY), ACK1, Read(REPLY)],
@@ -35,10 +40,21 @@ fn core() -> Vec<u8> {
         ],
         &[POLL, Read(INPUT)],
         &[ACK1, Read(REPLY)],
+        // Transparent text ends in a write of its own.
+        &[
+            Write("37 60 60 40 40 2D"),
+            Read(REPLY),
+            Write("10 02 27 F3 00 05 01 FF 02"),
+            Write("10 03"),
+            Read(REPLY),
+        ],
+        &[POLL, Read(ABILITIES)],
+        &[ACK1, Read(REPLY)],
+        &[POLL, Read(IDLE)],
     ];
     let (mut code, mut ccws, mut data) = (Vec::new(), Vec::new(), Vec::new());
     let word = |value: usize| (value as u16).to_be_bytes();
-    for (number, program) in programs.into_iter().enumerate() {
+    for program in programs {
         let start = CODE + code.len();
         // LA 1,program; ST 1,CAW; SIO 604; TIO 604; BC 2,*-4
         code.extend([[0x41, 0x10], word(CCWS + ccws.len()), [0x50, 0x10], word(0x48)].concat());
@@ -46,9 +62,12 @@ fn core() -> Vec<u8> {
             [[0x9C, 0], word(0x604), [0x9D, 0], word(0x604), [0x47, 0x20], word(start + 12)]
                 .concat(),
         );
-        if number == 2 {
-            // CLI INPUT,STX; BNE start
-            code.extend([[0x95, 0x02], word(INPUT), [0x47, 0x70], word(start)].concat());
+        // A poll is repeated until it gets STX, or DLE: CLI address,first; BNE start
+        if let Some((address, first)) = [(INPUT, 0x02), (ABILITIES, 0x10)]
+            .into_iter()
+            .find(|&(wanted, _)| matches!(program, [_, Read(address)] if *address == wanted))
+        {
+            code.extend([[0x95, first], word(address), [0x47, 0x70], word(start)].concat());
         }
         for (index, ccw) in program.iter().enumerate() {
             let (command, address, count) = match *ccw {
@@ -76,7 +95,7 @@ fn core() -> Vec<u8> {
 
 #[test]
 #[ignore = "needs hercules and s3270"]
-fn a_screen_goes_from_core_to_s3270_and_typed_text_comes_back() {
+fn s3270_gets_a_screen_from_core_and_its_query_reply_does_not_wedge_the_line() {
     let (line, console) = (free_address(), free_address());
     let configuration = format!(
         "ARCHMODE S/370\nMAINSIZE 2\nNUMCPU 1\nCPUPRIO 0\nCNSLPORT {console}\n0010 3270\n\
@@ -105,8 +124,11 @@ fn a_screen_goes_from_core_to_s3270_and_typed_text_comes_back() {
     s3270.shows("FROM HERCULES");
     s3270.run("String(Hello) Enter()");
     let saved = eventually("the core", || {
-        fs::read(attach.path("saved")).ok().filter(|c| c.len() > INPUT + 32)
+        fs::read(attach.path("saved")).ok().filter(|c| c.len() > IDLE + 32)
     });
     let expected = bytes("02 40 40 7D 40 D4 11 40 4F 'Hello' 03");
     assert_eq!(saved[INPUT..][..expected.len()], expected);
+    assert_eq!(saved[ABILITIES..][..5], bytes("10 02 40 40 88"));
+    // EOT has ended the last read, with unit exception. A time-out would be a unit check.
+    assert_eq!((saved[IDLE], saved[UNIT_STATUS]), (0x37, 0x0D));
 }

@@ -3,18 +3,22 @@
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
-use bluewire_sna::Bind;
+use bluewire_sna::{Bind, Then};
 
 use crate::client::{FORM, Terminal, form};
-use crate::host::Kind;
+use crate::host::{Heard, Host, Kind};
 use crate::support::{Attach, PATIENCE, bytes, eventually};
 
 fn listen(scheme: &str, option: &str) -> (TcpListener, Attach) {
+    listen_with(scheme, option, "")
+}
+
+/// `cluster` is the configuration file.
+fn listen_with(scheme: &str, option: &str, cluster: &str) -> (TcpListener, Attach) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();
-    let attach =
-        Attach::start(&format!("{scheme}://{}{option}", listener.local_addr().unwrap()), "");
-    (listener, attach)
+    let line = format!("{scheme}://{}{option}", listener.local_addr().unwrap());
+    (listener, Attach::with_files(&line, "--config cluster", &[("cluster", cluster.as_bytes())]))
 }
 
 fn answer(listener: &TcpListener) -> TcpStream {
@@ -55,6 +59,80 @@ fn release_5_makes_one_connection_and_frames_end_in_470f() {
     exchange(&mut line, "AA 7E 7E C1 93 47 0F 7E", "7E C1 73 47 0F 7E");
     exchange(&mut line, "7E C2 11 47 0F 7E 7E C1 11 47 0F 7E", "7E C1 11 47 0F 7E");
     assert!(listener.accept().is_err());
+}
+
+/// An SDLC line that is in normal response mode.
+fn connected(cluster: &str) -> (TcpStream, Attach) {
+    let (listener, attach) = listen_with("ibm3705-sdlc", "", cluster);
+    let mut line = answer(&listener);
+    exchange(&mut line, "7E C1 93 47 0F 7E", "7E C1 73 47 0F 7E");
+    (line, attach)
+}
+
+#[test]
+fn the_3705_may_send_long_frames_unless_a_key_says_otherwise() {
+    // A response that nobody waits for draws no answer. RR acknowledges it, and 97 is FRMR.
+    for (cluster, len, control) in [
+        ("", 4105, "31"),
+        ("sdlc.max_send = 73", 4105, "31"),
+        ("", 4106, "97"),
+        ("sdlc.max_data = 265", 457, "97"),
+        ("sdlc.max_receive = 456", 457, "97"),
+        ("sdlc = { max_data = 265, max_receive = 457 }", 457, "31"),
+    ] {
+        let (mut line, attach) = connected(cluster);
+        let frame =
+            format!("7E C1 10 2C 00 02 01 00 01 83 80 00 {} 47 0F 7E", "40 ".repeat(len - 9));
+        exchange(&mut line, &frame, &format!("7E C1 {control}"));
+        if control == "97" {
+            let warning = attach.logs(&format!("the host sent {len} bytes in a frame"));
+            assert!(warning.contains("[sdlc] max_receive"), "{warning}");
+        }
+    }
+}
+
+#[test]
+fn frames_to_the_3705_stay_short_unless_a_key_says_otherwise() {
+    for (cluster, longest) in
+        [("", 265), ("sdlc.max_receive = 999", 265), ("sdlc.max_send = 137", 137)]
+    {
+        let host = Host::start(Kind::Sdlc);
+        let files = [("cluster", cluster.as_bytes())];
+        let mut attach = Attach::with_files(&host.url(), "--config cluster --capture line", &files);
+        let mut terminal = Terminal::seated(&attach, "IBM-3278-2");
+        host.open(0, Bind::new(2));
+        host.send(0, "F2", Then::ChangeDirection);
+        terminal.sent(&host, 0);
+        attach.stop("INT");
+        // The empty screen goes as runs of nulls, of which each frame holds one.
+        let capture = std::fs::read(attach.path("line")).unwrap();
+        let nulls = capture.split(|&byte| byte != 0).map(<[u8]>::len).max().unwrap();
+        assert!((longest - 9..=longest).contains(&nulls), "{cluster}: {nulls}");
+    }
+}
+
+#[test]
+fn a_frame_that_is_never_acknowledged_is_logged_with_its_key() {
+    let (mut line, attach) = connected("");
+    // ACTPU, and then polls that never count its response.
+    let actpu = "7E C1 10 2D 00 00 00 00 01 6B 80 00 11 01 01 05 00 00 00 00 01 47 0F 7E";
+    line.write_all(&bytes(&format!("{actpu} {}", "7E C1 11 47 0F 7E ".repeat(20)))).unwrap();
+    assert!(attach.logs("never acknowledges a frame of").contains("[sdlc] max_send"));
+}
+
+#[test]
+fn notify_can_be_turned_off() {
+    for (cluster, notifies) in [("", true), ("sna.notify = false", false)] {
+        let host = Host::start(Kind::Sdlc);
+        let files = [("cluster", cluster.as_bytes())];
+        let mut attach = Attach::with_files(&host.url(), "--config cluster --capture line", &files);
+        let mut terminal = Terminal::seated(&attach, "IBM-3278-2-E");
+        terminal.until("the SSCP's screen", |terminal| terminal.screen.is_sscp_mode());
+        terminal.keys("'LOGON' Enter");
+        host.hears(0, Heard::Sscp(bytes("'LOGON'")));
+        attach.stop("INT");
+        assert_eq!(attach.bluewire("decode line").contains("NOTIFY"), notifies);
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod application;
 mod arguments;
 mod ascii;
 mod client;
@@ -16,3 +17,6 @@ mod random;
 mod sharing;
 mod support;
 mod switchboard;
+mod tls;
+mod transfer;
+mod twins;

@@ -75,6 +75,59 @@ fn a_signal_keeps_the_job_that_is_printing_and_names_it_incomplete() {
 }
 
 #[test]
+fn the_next_start_recovers_what_a_killed_process_had_acknowledged() {
+    for (kind, format) in [(Kind::Sdlc, "text"), (Kind::Sdlc, "pdf"), (Kind::Bsc, "text")] {
+        let host = Host::start(kind);
+        let args = format!("--print-dir out --print-format {format} --job-gap 3600");
+        let mut killed = Attach::start(&host.url(), &args);
+        if kind == Kind::Sdlc {
+            host.open(PORT, Primary::SCS_BIND);
+        }
+        let job = if kind == Kind::Sdlc { "'ONE' 15 'TWO'" } else { "F5 C8 'ONE' 15 'TWO' 19" };
+        host.send(PORT, job, Then::Keep);
+        assert_eq!(host.outcome(PORT), Ok(()));
+
+        // Another process leaves alone a job that is still printing.
+        let other_host = Host::start(Kind::Bsc);
+        let args = format!("--print-dir {}", killed.path("out").display());
+        drop(Attach::start(&other_host.url(), &args));
+        assert!(files(&killed).iter().all(|name| name.starts_with('.')));
+
+        assert_eq!(killed.stop("KILL"), None);
+        Attach::start(&other_host.url(), &args).logs("the job was cut short");
+        let name =
+            format!("LU10-000001.incomplete.{}", if format == "pdf" { "pdf" } else { "txt" });
+        assert_eq!(files(&killed), [name.as_str()]);
+        let content = killed.file(&format!("out/{name}"));
+        if format == "pdf" {
+            assert!(content.starts_with("%PDF-") && content.trim_end().ends_with("%%EOF"));
+        } else {
+            assert_eq!(content, "ONE\nTWO\n");
+        }
+    }
+}
+
+#[test]
+fn a_draft_with_no_journal_is_given_a_name_too() {
+    let host = Host::start(Kind::Bsc);
+    let attach =
+        Attach::with_files(&host.url(), "--print-dir .", &[(".job-AbCdEf.part", b"KEPT\n")]);
+    assert_eq!(attach.file("PRINTER-000001.incomplete.txt"), "KEPT\n");
+}
+
+#[test]
+fn a_job_whose_line_is_lost_is_named_incomplete() {
+    let (host, attach) = scs_printer("--print-dir out");
+    host.send(PORT, "'ONE' 15 'TWO'", Then::Keep);
+    assert_eq!(host.outcome(PORT), Ok(()));
+    host.cut();
+    assert_eq!(attach.file("out/LU10-000001.incomplete.txt"), "ONE\nTWO\n");
+    host.open(PORT, Primary::SCS_BIND);
+    host.write(PORT, "'AGAIN' 15");
+    assert_eq!(attach.file("out/LU10-000002.txt"), "AGAIN\n");
+}
+
+#[test]
 fn bsc_printouts_are_one_job_until_a_gap() {
     for (gap, expected) in [(0, &["ONE\n", "TWO\n"][..]), (3600, &["ONE\nTWO\n"])] {
         let host = Host::start(Kind::Bsc);

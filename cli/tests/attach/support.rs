@@ -152,7 +152,17 @@ impl S3270 {
 
     /// Runs actions, and gives what they print.
     pub(crate) fn run(&mut self, actions: &str) -> String {
+        self.begin(actions);
+        self.result()
+    }
+
+    /// Starts actions that end only when the host has done its part.
+    pub(crate) fn begin(&mut self, actions: &str) {
         writeln!(self.program.0.stdin.as_ref().unwrap(), "{actions}").unwrap();
+    }
+
+    /// Waits for the actions that were begun, and gives what they print.
+    pub(crate) fn result(&mut self) -> String {
         let lines = (&mut self.output).lines().map(Result::unwrap);
         let lines: Vec<_> = lines.take_while(|line| line != "ok" && line != "error").collect();
         let data: Vec<_> = lines.iter().filter_map(|line| line.strip_prefix("data: ")).collect();
