@@ -56,6 +56,14 @@ struct Twins<'a> {
     story: Vec<String>,
 }
 
+impl Drop for Twins<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("{:#?}", self.story);
+        }
+    }
+}
+
 impl Twins<'_> {
     fn both<T>(&mut self, mut step: impl FnMut(&mut Twin<'_>) -> T) -> (T, T) {
         (step(&mut self.straight), step(&mut self.tested))
@@ -71,7 +79,7 @@ impl Twins<'_> {
         let read = *self.random.choice(&READS).unwrap();
         self.story.push(read.into());
         let (straight, tested) = self.both(|twin| twin.application.ask(&bytes(read)));
-        assert!(tested == straight, "{tested:02X?}\n{straight:02X?}\n{:#?}", self.story);
+        assert!(tested == straight, "{tested:02X?}\n{straight:02X?}");
     }
 
     fn act(&mut self, actions: &str) {
@@ -149,7 +157,8 @@ impl Twins<'_> {
             let [high, low] = self.address();
             self.write(&[0xF1, 0x40, 0x11, high, low, 0x1D, 0xC5, 0x13, 0x6E]);
             self.read();
-            self.act("CursorSelect()");
+            // After a query s3270 would keep the key until the next write.
+            self.act("Reset() CursorSelect()");
         }
         let interruption = match self.random.u8(..8) {
             0 => vec![0x6F],
@@ -167,7 +176,7 @@ impl Twins<'_> {
         let key = *self.random.choice(&AIDS).unwrap();
         self.act(key);
         let (straight, tested) = self.both(|twin| twin.application.receive());
-        assert!(tested == straight, "{tested:02X?}\n{straight:02X?}\n{:#?}", self.story);
+        assert!(tested == straight, "{tested:02X?}\n{straight:02X?}");
         self.read();
         key
     }
