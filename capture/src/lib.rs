@@ -34,8 +34,8 @@ pub use report::Observer;
 pub use screen::{Screen, ScreenFormat, Selection};
 pub use tracer::Tracer;
 pub use {
-    bluewire_bsc as bsc, bluewire_controller as controller, bluewire_ds3270 as ds3270,
-    bluewire_scs as scs, bluewire_sdlc as sdlc, bluewire_sna as sna,
+    bluewire_bsc as bsc, bluewire_controller as controller, bluewire_dlsw as dlsw,
+    bluewire_ds3270 as ds3270, bluewire_scs as scs, bluewire_sdlc as sdlc, bluewire_sna as sna,
     bluewire_termtables as termtables, bluewire_tn3270 as tn3270,
 };
 

@@ -32,6 +32,7 @@ pub(crate) fn layer() -> impl TypedValueParser<Value = Layer> {
         (Layer::Ds3270, "3270 records, from the command or AID on"),
         (Layer::Scs, "An SNA character string"),
         (Layer::Tn3270, "A telnet stream, with or without TN3270E"),
+        (Layer::Dlsw, "The messages that DLSw switches send each other"),
     ];
     let values = values.map(|(layer, help)| PossibleValue::new(layer.name()).help(help));
     PossibleValuesParser::new(values).try_map(|name| Layer::by_name(&name).ok_or("no such layer"))

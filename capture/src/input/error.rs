@@ -16,7 +16,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cause {
             Cause::Hex(error) => write!(f, "{}, {error}", self.position),
-            cause @ (Cause::Binary | Cause::Compressed | Cause::NoTraffic(_)) => cause.fmt(f),
+            cause @ (Cause::Binary | Cause::Compressed | Cause::NoTraffic(..)) => cause.fmt(f),
             cause => write!(f, "{}: {cause}", self.position),
         }
     }
@@ -65,14 +65,14 @@ pub(super) enum Cause {
     #[error("only {captured} of the frame's {length} bytes were captured")]
     Snapped { captured: usize, length: usize },
     #[error(
-        "link type {0} is not SDLC (268), Ethernet, loopback, Linux cooked or raw IP, \
+        "link type {0} is not SDLC (268), Ethernet, Token Ring, loopback, Linux cooked or raw IP, \
          so its frames are skipped"
     )]
     LinkType(u32),
     #[error("the capture lacks {missing} bytes that the {sender} sent on connection {connection}")]
     Gap { connection: u32, sender: &'static str, missing: u32 },
-    #[error("none of the {0} packets is SDLC or TN3270; a connection under TLS cannot be read")]
-    NoTraffic(u64),
+    #[error("none of the {0} packets is SDLC, TN3270, DLSw or SNA on a LAN; {1}")]
+    NoTraffic(u64, String),
 }
 
 impl Cause {

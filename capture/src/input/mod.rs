@@ -4,10 +4,16 @@
 
 mod dump;
 mod error;
+mod fragments;
 pub(crate) mod hex;
 pub(crate) mod lines;
+mod link;
+mod packets;
 mod pcap;
+mod pcapng;
+mod reassembly;
 mod segment;
+mod skipped;
 mod source;
 mod tcp;
 #[cfg(test)]
@@ -24,6 +30,7 @@ use bluewire_termtables::CodePage;
 use crate::Direction;
 use error::Cause;
 pub(crate) use error::Error;
+pub(crate) use link::Stations;
 use pcap::Pcap;
 use source::Source;
 use text::Text;
@@ -71,6 +78,20 @@ pub(crate) enum Content {
     Sdlc,
     /// A piece of one direction of a telnet stream, cut anywhere.
     Telnet(TelnetPiece),
+    /// One 802.2 frame of SNA, without the LAN's header.
+    Llc(Stations),
+    /// A piece of what one DLSw switch sends another, cut anywhere.
+    Dlsw(DlswPiece),
+}
+
+/// What the container says of a piece of a DLSw stream.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct DlswPiece {
+    /// Stands for the two switches, which may have a connection for each direction.
+    pub(crate) switches: u64,
+    /// Stands for one direction of one connection.
+    pub(crate) stream: u64,
+    pub(crate) joint: Joint,
 }
 
 /// What the container says of a piece of a telnet stream.

@@ -1,152 +1,39 @@
-//! Puts TCP segments back in order, and picks out the connections that carry telnet.
+//! Picks out the TCP connections that carry telnet or DLSw, and gives their streams as units.
 
 use std::collections::{HashMap, VecDeque};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::net::SocketAddr;
-use std::time::Duration;
 
 use memchr::memmem;
 
 use super::error::{Cause, Error};
+use super::reassembly::{Piece, Reassembly};
 use super::segment::Segment;
-use super::{Content, Direction, Joint, Next, Position, TelnetPiece, Unit};
+use super::skipped::{Kind, Skipped};
+use super::{Content, Direction, DlswPiece, Joint, Next, TelnetPiece, Unit};
 
 /// Past this the connection that has been idle longest is forgotten, other protocols first.
 const CONNECTION_LIMIT: usize = 1024;
-/// The segments of one connection, and the bytes of all, that may wait for an earlier segment.
-/// Past either, that segment is reported as lost.
-const WAITING_LIMIT: usize = 256;
+/// The bytes of all connections that may wait for an earlier segment. Past this, the one that a new
+/// segment would wait for is reported as lost.
 const MEMORY_LIMIT: usize = 16 * 1024 * 1024;
-/// The segments that are looked at to find the start of a stream whose SYN was not captured.
-const START_WINDOW: usize = 16;
-/// A connection that shows no sign of telnet in this many pieces or bytes is passed over.
+/// A connection that shows no sign of either in this many pieces or bytes is passed over.
 const SNIFF_PIECES: usize = 64;
 const SNIFF_BYTES: usize = 16 * 1024;
 const TELNET_PORTS: [u16; 2] = [23, 3270];
-
-/// How far sequence number `a` is past `b`.
-fn past(a: u32, b: u32) -> i32 {
-    a.wrapping_sub(b) as i32
-}
-
-/// The next part of one direction's stream.
-struct Piece {
-    side: usize,
-    /// How many bytes are missing here. A piece has either these or `bytes`.
-    missing: u32,
-    bytes: Vec<u8>,
-    time: Option<Duration>,
-    position: Position,
-}
-
-/// Both directions of a connection, merged in the order in which their ends saw them.
-#[derive(Default)]
-struct Reassembly {
-    /// For each side, the sequence number that is due.
-    due: [Option<u32>; 2],
-    /// Whether the wait for a missing SYN is over.
-    started: bool,
-    waiting: Vec<Segment>,
-    waiting_bytes: usize,
-    pieces: Vec<Piece>,
-}
-
-impl Reassembly {
-    fn add(&mut self, segment: Segment, short_of_memory: bool) {
-        if segment.syn {
-            self.due[segment.side()].get_or_insert(segment.sequence);
-        }
-        if segment.length() > 0 {
-            self.waiting_bytes += segment.bytes.len();
-            self.waiting.push(segment);
-        }
-        self.release();
-        let limit = if short_of_memory { 0 } else { WAITING_LIMIT };
-        if self.waiting.len() > START_WINDOW {
-            self.find_starts();
-        }
-        self.give_up_until(limit);
-    }
-
-    /// A segment waits for the bytes before it, and for those that it acknowledges.
-    fn is_ready(&self, segment: &Segment) -> bool {
-        let other = 1 - segment.side();
-        let answers_unseen = || match (segment.ack, self.due[other]) {
-            (Some(ack), Some(due)) => past(ack, due) > 0,
-            (Some(_), None) => !self.started || self.earliest(other).is_some(),
-            (None, _) => false,
-        };
-        self.due[segment.side()].is_some_and(|due| past(segment.sequence, due) <= 0)
-            && !answers_unseen()
-    }
-
-    fn release(&mut self) {
-        while let Some(index) = self.waiting.iter().position(|segment| self.is_ready(segment)) {
-            self.deliver(index);
-        }
-    }
-
-    /// The index of the waiting segment that comes first in a side's stream.
-    fn earliest(&self, side: usize) -> Option<usize> {
-        let of_side = self.waiting.iter().enumerate().filter(|(_, each)| each.side() == side);
-        let origin = self.due[side].or(of_side.clone().next().map(|(_, first)| first.sequence))?;
-        of_side.min_by_key(|(_, segment)| past(segment.sequence, origin)).map(|(index, _)| index)
-    }
-
-    fn find_starts(&mut self) {
-        self.started = true;
-        for side in 0..2 {
-            if self.due[side].is_none() {
-                let first = self.earliest(side).map(|index| &self.waiting[index]);
-                // A keep-alive puts a zero in the place of the last byte that was sent.
-                self.due[side] =
-                    first.map(|first| first.sequence.wrapping_add((first.bytes == [0]).into()));
-            }
-        }
-        self.release();
-    }
-
-    /// Stops waiting for what has not come, until at most `limit` segments wait.
-    fn give_up_until(&mut self, limit: usize) {
-        if self.waiting.len() > limit {
-            self.find_starts();
-        }
-        while self.waiting.len() > limit {
-            self.deliver(self.earliest(self.waiting[0].side()).unwrap_or(0));
-            self.release();
-        }
-    }
-
-    fn deliver(&mut self, index: usize) {
-        let segment = self.waiting.remove(index);
-        self.waiting_bytes -= segment.bytes.len();
-        let (side, end) = (segment.side(), segment.sequence.wrapping_add(segment.length()));
-        let Segment { sequence, mut bytes, uncaptured, time, position, .. } = segment;
-        let due = self.due[side].unwrap_or(sequence);
-        if past(end, due) <= 0 {
-            return;
-        }
-        self.due[side] = Some(end);
-        let repeated = past(due, sequence).max(0) as usize;
-        let cut = uncaptured.saturating_sub(repeated.saturating_sub(bytes.len()) as u32);
-        bytes.drain(..repeated.min(bytes.len()));
-        let gap = past(sequence, due).max(0) as u32;
-        for (missing, bytes) in [(gap, Vec::new()), (0, bytes), (cut, Vec::new())] {
-            if missing > 0 || !bytes.is_empty() {
-                self.pieces.push(Piece { side, missing, bytes, time, position });
-            }
-        }
-    }
-}
+/// RFC 1795's, and the one that RFC 2166 adds.
+const DLSW_PORTS: [u16; 2] = [bluewire_dlsw::PORT, 2067];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Protocol {
     Undecided,
     Telnet { number: u32, host: usize, is_guess: bool },
+    Dlsw { number: u32 },
     Other,
 }
 
 struct Connection {
-    ports: [u16; 2],
+    ends: [SocketAddr; 2],
     /// The side that was called, if the handshake was captured.
     called: Option<usize>,
     /// Each side's first sequence number, which tells a repeated SYN from a new connection.
@@ -160,7 +47,7 @@ struct Connection {
 impl Connection {
     fn new(ends: [SocketAddr; 2]) -> Self {
         Self {
-            ports: ends.map(|end| end.port()),
+            ends,
             called: None,
             first: [None; 2],
             protocol: Protocol::Undecided,
@@ -201,13 +88,37 @@ impl Connection {
                 .any(|&option| memmem::find(&sent[side], &[0xFF, verb, option]).is_some())
         };
         let asker = (0..2).find(|&side| says(side, 0xFD) || says(1 - side, 0xFB));
-        let lower_port = usize::from(self.ports[1] < self.ports[0]);
+        let lower_port = usize::from(self.ends[1].port() < self.ends[0].port());
         let known = self.called.or(asker).or(self.telnet_port());
         Some((known.unwrap_or(lower_port), known.is_none()))
     }
 
     fn telnet_port(&self) -> Option<usize> {
-        self.ports.iter().position(|port| TELNET_PORTS.contains(port))
+        self.ends.iter().position(|end| TELNET_PORTS.contains(&end.port()))
+    }
+
+    /// Whether it is between two switches: by its port, or by the long header that they start with.
+    fn is_dlsw(&self) -> bool {
+        let is_control = |piece: &Piece| {
+            piece.bytes.starts_with(&[0x31, 0x48]) && piece.bytes.get(16) == Some(&0x42)
+        };
+        let is_message = |piece: &Piece| matches!(piece.bytes[..], [0x31, 0x10 | 0x48, ..]);
+        let has_port = self.ends.iter().any(|end| DLSW_PORTS.contains(&end.port()));
+        let mut pieces = self.stream.pieces.iter();
+        if has_port { pieces.any(is_message) } else { pieces.any(is_control) }
+    }
+
+    /// Whether a side starts with a TLS record.
+    fn is_tls(&self) -> bool {
+        let mut starts =
+            (0..2).filter_map(|side| self.stream.pieces.iter().find(|it| it.side == side));
+        starts.any(|piece| matches!(piece.bytes[..], [0x14..=0x17, 3, 0..=4, ..=0x48, _, ..]))
+    }
+
+    fn pass_over(&mut self, kind: Kind, skipped: &mut Skipped) {
+        skipped.add(kind);
+        self.protocol = Protocol::Other;
+        self.stream.forget_data();
     }
 }
 
@@ -215,45 +126,83 @@ impl Connection {
 #[derive(Default)]
 struct Output {
     queue: VecDeque<Result<(Unit<'static>, Vec<u8>), Error>>,
-    connections: u32,
+    telnet_connections: u32,
+    dlsw_connections: u32,
 }
 
 impl Output {
-    /// Takes the pieces that `connection` has in order, once it is known to be telnet.
-    fn collect(&mut self, connection: &mut Connection) {
-        let pieces = &connection.stream.pieces;
-        if connection.protocol == Protocol::Undecided && !pieces.is_empty() {
-            let bytes: usize = pieces.iter().map(|piece| piece.bytes.len()).sum();
-            if let Some((host, is_guess)) = connection.telnet_host() {
-                self.connections = self.connections.saturating_add(1);
-                connection.protocol = Protocol::Telnet { number: self.connections, host, is_guess };
-            } else if pieces.len() > SNIFF_PIECES || bytes > SNIFF_BYTES {
-                connection.protocol = Protocol::Other;
-                connection.stream = Reassembly { due: connection.stream.due, ..Default::default() };
-            }
+    /// Takes the pieces that `connection` has in order, once its protocol is known.
+    fn collect(&mut self, connection: &mut Connection, skipped: &mut Skipped) {
+        if connection.protocol == Protocol::Undecided && !connection.stream.pieces.is_empty() {
+            self.sniff(connection, skipped);
         }
-        let Protocol::Telnet { number, host, is_guess } = connection.protocol else { return };
-        for Piece { side, missing, bytes, time, position } in connection.stream.pieces.drain(..) {
-            let (direction, sender) = match side == host {
-                true => (Some(Direction::FromHost), "host"),
-                false => (Some(Direction::ToHost), "terminal"),
-            };
-            let after_gap = std::mem::replace(&mut connection.lost[side], missing > 0);
-            let content = Content::Telnet(TelnetPiece {
-                joint: if after_gap { Joint::Broken } else { Joint::Sound },
-                ends_are_guessed: is_guess,
-                ..TelnetPiece::of_connection(number)
-            });
-            self.queue.push_back(match missing {
-                0 => Ok((Unit { bytes: &[], content, direction, time, position }, bytes)),
-                _ => Err(Cause::Gap { connection: number, sender, missing }.at(position)),
-            });
+        if matches!(connection.protocol, Protocol::Undecided | Protocol::Other) {
+            return;
+        }
+        let mut pieces = std::mem::take(&mut connection.stream.pieces);
+        for piece in pieces.drain(..) {
+            // Telnet's START-TLS option has turned the rest of the connection over to TLS.
+            if matches!(piece.bytes[..], [0x16, 3, 1..=4, ..=0x40, _, 1 | 2, 0, _, _, 3, ..]) {
+                return connection.pass_over(Kind::TlsConnection, skipped);
+            }
+            self.give(connection, piece);
+        }
+        pieces.shrink_to(4);
+        connection.stream.pieces = pieces;
+    }
+
+    fn sniff(&mut self, connection: &mut Connection, skipped: &mut Skipped) {
+        let pieces = &connection.stream.pieces;
+        let bytes: usize = pieces.iter().map(|piece| piece.bytes.len()).sum();
+        if connection.is_tls() {
+            connection.pass_over(Kind::TlsConnection, skipped);
+        } else if connection.is_dlsw() {
+            self.dlsw_connections = self.dlsw_connections.saturating_add(1);
+            connection.protocol = Protocol::Dlsw { number: self.dlsw_connections };
+        } else if let Some((host, is_guess)) = connection.telnet_host() {
+            self.telnet_connections = self.telnet_connections.saturating_add(1);
+            connection.protocol =
+                Protocol::Telnet { number: self.telnet_connections, host, is_guess };
+        } else if pieces.len() > SNIFF_PIECES || bytes > SNIFF_BYTES {
+            connection.pass_over(Kind::OtherConnection, skipped);
         }
     }
 
-    fn close(&mut self, mut connection: Connection) {
+    fn give(&mut self, connection: &mut Connection, piece: Piece) {
+        let Piece { side, missing, bytes, time, position } = piece;
+        let after_gap = std::mem::replace(&mut connection.lost[side], missing > 0);
+        let joint = if after_gap { Joint::Broken } else { Joint::Sound };
+        let (number, content, direction, sender) = match connection.protocol {
+            Protocol::Telnet { number, host, is_guess } => {
+                let mut piece = TelnetPiece::of_connection(number);
+                piece.joint = joint;
+                piece.ends_are_guessed = is_guess;
+                match side == host {
+                    true => (number, Content::Telnet(piece), Some(Direction::FromHost), "host"),
+                    false => (number, Content::Telnet(piece), Some(Direction::ToHost), "terminal"),
+                }
+            }
+            Protocol::Dlsw { number } => {
+                let mut switches = DefaultHasher::new();
+                connection.ends.map(|end| end.ip()).hash(&mut switches);
+                let stream = u64::from(number) << 1 | side as u64;
+                let piece = DlswPiece { switches: switches.finish(), stream, joint };
+                (number, Content::Dlsw(piece), None, "DLSw switch")
+            }
+            Protocol::Undecided | Protocol::Other => return,
+        };
+        self.queue.push_back(match missing {
+            0 => Ok((Unit { bytes: &[], content, direction, time, position }, bytes)),
+            _ => Err(Cause::Gap { connection: number, sender, missing }.at(position)),
+        });
+    }
+
+    fn close(&mut self, mut connection: Connection, skipped: &mut Skipped) {
         connection.stream.give_up_until(0);
-        self.collect(&mut connection);
+        self.collect(&mut connection, skipped);
+        if !connection.stream.pieces.is_empty() {
+            skipped.add(Kind::OtherConnection);
+        }
     }
 }
 
@@ -267,11 +216,11 @@ pub(super) struct Connections {
 }
 
 impl Connections {
-    pub(super) fn add(&mut self, segment: Segment) {
+    pub(super) fn add(&mut self, segment: Segment, skipped: &mut Skipped) {
         let ends = [segment.from.min(segment.to), segment.from.max(segment.to)];
         match self.open.get(&ends) {
-            Some(connection) if connection.is_replaced_by(&segment) => self.close(ends),
-            None if self.open.len() == CONNECTION_LIMIT => self.close_idlest(),
+            Some(connection) if connection.is_replaced_by(&segment) => self.close(ends, skipped),
+            None if self.open.len() == CONNECTION_LIMIT => self.close_idlest(skipped),
             _ => {}
         }
         self.clock += 1;
@@ -288,15 +237,15 @@ impl Connections {
         let short_of_memory = self.waiting_bytes > MEMORY_LIMIT;
         self.waiting_bytes -= connection.stream.waiting_bytes;
         connection.stream.add(segment, short_of_memory);
-        self.output.collect(connection);
+        self.output.collect(connection, skipped);
         self.waiting_bytes += connection.stream.waiting_bytes;
     }
 
     /// Gives up waiting, as the capture has ended.
-    pub(super) fn finish(&mut self) {
+    pub(super) fn finish(&mut self, skipped: &mut Skipped) {
         let mut open: Vec<_> = self.open.drain().map(|(_, connection)| connection).collect();
         open.sort_by_key(|connection| connection.last_used);
-        open.into_iter().for_each(|connection| self.output.close(connection));
+        open.into_iter().for_each(|connection| self.output.close(connection, skipped));
     }
 
     pub(super) fn next(&mut self, out: &mut Vec<u8>) -> Next {
@@ -306,19 +255,22 @@ impl Connections {
         }))
     }
 
-    fn close(&mut self, ends: [SocketAddr; 2]) {
+    fn close(&mut self, ends: [SocketAddr; 2], skipped: &mut Skipped) {
         if let Some(connection) = self.open.remove(&ends) {
             self.waiting_bytes -= connection.stream.waiting_bytes;
-            self.output.close(connection);
+            self.output.close(connection, skipped);
         }
     }
 
-    fn close_idlest(&mut self) {
+    fn close_idlest(&mut self, skipped: &mut Skipped) {
         let worth = |connection: &Connection| {
-            (matches!(connection.protocol, Protocol::Telnet { .. }), connection.last_used)
+            (
+                matches!(connection.protocol, Protocol::Telnet { .. } | Protocol::Dlsw { .. }),
+                connection.last_used,
+            )
         };
         if let Some((&ends, _)) = self.open.iter().min_by_key(|(_, connection)| worth(connection)) {
-            self.close(ends);
+            self.close(ends, skipped);
         }
     }
 }

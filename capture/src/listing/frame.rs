@@ -64,6 +64,22 @@ pub enum Link {
         /// A record's TN3270E header, if it has one.
         header: Option<bluewire_tn3270::Header>,
     },
+    /// An 802.2 frame on a LAN.
+    #[non_exhaustive]
+    Llc {
+        /// The station that sent it.
+        from: bluewire_dlsw::Address,
+        /// The station that it is for.
+        to: bluewire_dlsw::Address,
+        /// The kind of frame, and its counts.
+        control: bluewire_dlsw::llc::Control,
+    },
+    /// What one DLSw switch sends another.
+    #[non_exhaustive]
+    Dlsw {
+        /// The type of message, unless the packet is a vendor's own.
+        kind: Option<bluewire_dlsw::MessageType>,
+    },
 }
 
 /// A part of a device's data. Where it holds words, they are the listing's.
@@ -221,6 +237,15 @@ impl Link {
             pipeline::Link::Bsc(frame, code) => {
                 Self::Bsc { code, description: frame.display(code).to_string() }
             }
+            pipeline::Link::Llc(frame, stations) => Self::Llc {
+                from: bluewire_dlsw::Address { mac: stations.from, sap: frame.source_sap },
+                to: bluewire_dlsw::Address { mac: stations.to, sap: frame.destination_sap },
+                control: frame.control,
+            },
+            pipeline::Link::Dlsw(bluewire_dlsw::Packet::Message(message)) => {
+                Self::Dlsw { kind: Some(message.kind) }
+            }
+            pipeline::Link::Dlsw(_) => Self::Dlsw { kind: None },
             pipeline::Link::Telnet(_, header) => Self::Telnet { header },
         })
     }

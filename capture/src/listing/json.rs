@@ -12,7 +12,7 @@ use bluewire_sna::{AnyTh, RequestCode, Rh, Segment};
 use bluewire_tn3270::{Header, Message};
 
 use super::items::{Hex, Item, Items};
-use super::{Decoded, FrameOutlet, Info};
+use super::{Decoded, FrameOutlet, Info, lan};
 use crate::display::Secret;
 use crate::json::Object;
 use crate::pipeline::{DeviceId, Event, Link, Stream};
@@ -94,6 +94,10 @@ pub(super) fn line(decoded: &Decoded<'_>) -> Vec<u8> {
             Link::None => {}
             Link::Sdlc { frame, checked } => o.object("sdlc", |o| sdlc(o, decoded, frame, checked)),
             Link::Bsc(link, code) => o.object("bsc", |o| bsc(o, link, code, frame.is_from_host())),
+            Link::Llc(link, stations) => {
+                o.object("llc", |o| lan::llc_json(o, decoded, link, stations))
+            }
+            Link::Dlsw(packet) => o.object("dlsw", |o| lan::dlsw_json(o, decoded, packet)),
             Link::Telnet(message, header) => {
                 o.object("telnet", |o| telnet(o, decoded, message));
                 header.inspect(|&header| o.object("tn3270e", |o| tn3270e(o, header)));

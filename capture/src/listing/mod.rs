@@ -4,6 +4,7 @@ mod double_byte;
 mod frame;
 mod items;
 mod json;
+mod lan;
 mod text;
 
 use std::fmt::Display;
@@ -254,13 +255,17 @@ impl<O: FrameOutlet> Sink for Lister<O> {
     }
 }
 
-fn info(link: pipeline::Link<'_>) -> Result<Option<Info<'_>>, String> {
-    let pipeline::Link::Sdlc { frame, .. } = link else { return Ok(None) };
+fn info<'a>(link: pipeline::Link<'a>) -> Result<Option<Info<'a>>, String> {
+    // Formats 2 and 3 are for other types of node, and are listed by their length.
+    let xid = |info: &'a [u8]| match info {
+        [..0x20, ..] => Xid::parse(info).map(Info::Xid).map(Some).map_err(|e| format!("XID {e}")),
+        _ => Ok(None),
+    };
+    let pipeline::Link::Sdlc { frame, .. } = link else {
+        return lan::xid_of(link).map_or(Ok(None), xid);
+    };
     match frame.control {
-        // Formats 2 and 3 are for other types of node, and are listed by their length.
-        Control::Unnumbered(Unnumbered::XID) if matches!(frame.info, [..0x20, ..]) => {
-            Xid::parse(frame.info).map(Info::Xid).map(Some).map_err(|e| format!("XID {e}"))
-        }
+        Control::Unnumbered(Unnumbered::XID) => xid(frame.info),
         Control::Unnumbered(Unnumbered::FRMR) => FrameReject::parse(frame.info)
             .map(|reject| Some(Info::Frmr(reject)))
             .map_err(|error| format!("FRMR {error}")),

@@ -10,7 +10,7 @@ use bluewire_sna::ru::Ru;
 use bluewire_tn3270::{Command, Message};
 
 use super::items::{Bytes, Item, Items};
-use super::{Decoded, FrameOutlet, Info};
+use super::{Decoded, FrameOutlet, Info, lan};
 use crate::Error;
 use crate::pipeline::{DeviceId, Event, Frame, Link, Stream};
 use crate::report::{Observed, Outlet};
@@ -196,6 +196,15 @@ impl Listing {
                 }
             }
             Link::Bsc(link, code) => lines.layer("BSC", link.display(code)),
+            Link::Llc(link, stations) => {
+                lines
+                    .layer("LLC", format_args!("{} to {}, SAP {link}", stations.from, stations.to));
+                lines.words(lan::contents(decoded));
+            }
+            Link::Dlsw(packet) => {
+                lines.layer("DLSw", packet);
+                lines.words(lan::contents(decoded));
+            }
             Link::Telnet(_, Some(header)) => lines.layer("TN-E", header),
             Link::Telnet(Message::Record([]), _) => lines.layer("TN", "empty record"),
             Link::Telnet(Message::Record(_) | Message::Text(_), _) => {}
@@ -206,7 +215,7 @@ impl Listing {
                 lines.word(format_args!("(retransmission of frame {of})"));
             }
             (Event::OutOfSequence, _) => lines.word("(out of sequence; sent again later)"),
-            (Event::Data(_), Some(id @ DeviceId::Bsc { .. })) => {
+            (Event::Data(_), Some(id @ (DeviceId::Bsc { .. } | DeviceId::Circuit { .. }))) => {
                 lines.word(format_args!("(device {id})"));
             }
             _ => {}
@@ -221,7 +230,7 @@ impl Listing {
                 Some(ru @ Ru::Exception { .. }) => lines.layer("RU", ru),
                 Some(ru) => {
                     lines.label("RU");
-                    ru.to_string().split(' ').for_each(|word| lines.word(word));
+                    lines.words(Some(ru.to_string()));
                 }
                 None if sna.ru.is_empty() || sna.has_fm_headers => {}
                 None if matches!(frame.event, Event::Data(_) | Event::Orphan(_)) => {}
@@ -270,6 +279,8 @@ pub(super) fn is_idle(frame: &Frame<'_>) -> bool {
         }
         Link::Bsc(link, _) => link == bluewire_bsc::Frame::Eot && !frame.ends_job,
         Link::Telnet(message, _) => message == Message::Command(Command::NOP),
+        Link::Llc(frame, _) => lan::is_idle_llc(&frame),
+        Link::Dlsw(packet) => lan::is_idle_dlsw(&packet),
         Link::None => false,
     }
 }
@@ -349,6 +360,13 @@ impl Lines {
             let word = self.text.split_off(at);
             self.label("");
             self.text.push_str(&word);
+        }
+    }
+
+    /// Adds a sentence, which may be broken between any two words.
+    fn words(&mut self, words: Option<String>) {
+        for word in words.iter().flat_map(|words| words.split(' ')) {
+            self.word(word);
         }
     }
 

@@ -59,7 +59,7 @@ pub(super) fn clear_hex_layer(sample: &Sample<'_>, ascii: bool) -> Option<Layer>
 }
 
 /// For each layer, how many lines it could explain and how many it is sure of. The best is first.
-fn hex_scores(sample: &Sample<'_>, ascii: bool) -> [([usize; 2], Layer); 5] {
+fn hex_scores(sample: &Sample<'_>, ascii: bool) -> [([usize; 2], Layer); 6] {
     let score = |fit: &dyn Fn(Option<Direction>, &[u8]) -> Fit| {
         let fits: Vec<_> = sample.iter().map(|&(direction, line)| fit(direction, line)).collect();
         [Fit::Could, Fit::Surely].map(|least| fits.iter().filter(|&&fit| fit >= least).count())
@@ -74,6 +74,7 @@ fn hex_scores(sample: &Sample<'_>, ascii: bool) -> [([usize; 2], Layer); 5] {
         (score(&|_, line| Fit::of(is_bsc(line), true)), Layer::Bsc),
         (score(&|_, line| sdlc_fit(line)), Layer::Sdlc),
         (score(&|_, line| Fit::of(is_piu(line), true)), Layer::Sna),
+        (score(&|_, line| Fit::of(is_dlsw(line), true)), Layer::Dlsw),
         (score(&record_fit), Layer::Ds3270),
         (score(&|_, line| telnet_fit(line)), Layer::Tn3270),
     ];
@@ -90,6 +91,8 @@ pub(super) fn recording_layer(sample: &Sample<'_>) -> Result<Layer, Error> {
     };
     Ok(if starts_telnet(start) {
         Layer::Tn3270
+    } else if is_dlsw(start) {
+        Layer::Dlsw
     } else if is_ibm3705(start) || is_serial_bridge(start) {
         Layer::Sdlc
     } else if best_coding(sample).is_some_and(|(_, frames)| frames >= 2) {
@@ -167,6 +170,14 @@ pub(super) fn is_bare_tn3270e(line: &[u8]) -> bool {
         _ => true,
     };
     telnet::has_header(line) && fits_its_type && memmem::find(line, &[0xFF, 0xEF]).is_none()
+}
+
+/// Whether bytes start with a whole DLSw message of a known type.
+fn is_dlsw(mut bytes: &[u8]) -> bool {
+    use bluewire_dlsw::{Decoder, Packet};
+    let mut decoder = Decoder::new();
+    let first = decoder.decode(&mut bytes).map(|found| found.and_then(Packet::parse));
+    matches!(first, Some(Ok(Packet::Message(message))) if message.kind.name().is_some())
 }
 
 fn is_piu(bytes: &[u8]) -> bool {

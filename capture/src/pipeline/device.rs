@@ -37,6 +37,34 @@ pub enum DeviceId {
     },
     /// The device of a telnet connection, numbered from 1 in the file.
     Connection(u32),
+    /// An SNA logical unit behind a DLSw circuit or an LLC connection on a LAN.
+    #[non_exhaustive]
+    Circuit {
+        /// The circuit or connection, numbered from 1 in the file.
+        number: u32,
+        /// The LU's local address.
+        address: u16,
+    },
+}
+
+/// The controller that a PIU is to or from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Station {
+    /// The capture starts above the link.
+    Unnamed,
+    Sdlc(u8),
+    Circuit(u32),
+}
+
+impl Station {
+    /// Its LU at `address`.
+    pub(super) fn lu(self, address: u16) -> DeviceId {
+        match self {
+            Self::Unnamed => DeviceId::Lu { station: None, address },
+            Self::Sdlc(station) => DeviceId::Lu { station: Some(station), address },
+            Self::Circuit(number) => DeviceId::Circuit { number, address },
+        }
+    }
 }
 
 impl DeviceId {
@@ -61,6 +89,7 @@ impl fmt::Display for DeviceId {
             }
             Self::Lu { station: None, address } => write!(f, "{address:02X}"),
             Self::Bsc { unit, device } => write!(f, "{unit}/{device}"),
+            Self::Circuit { number, address } => write!(f, "L{number}/{address:02X}"),
             Self::Connection(number) => number.fmt(f),
         }
     }
@@ -315,6 +344,7 @@ pub(super) struct Devices {
     pub(super) ascii: bool,
     /// Starts each device's count of losses, so that one that was forgotten does not look unchanged.
     made: u32,
+    circuits: u32,
 }
 
 impl Devices {
@@ -347,6 +377,12 @@ impl Devices {
                 ascii: self.ascii,
             }
         })
+    }
+
+    /// Names the next DLSw circuit or LLC connection.
+    pub(super) fn new_circuit(&mut self) -> Station {
+        self.circuits = self.circuits.wrapping_add(1);
+        Station::Circuit(self.circuits)
     }
 
     /// Whether to mask data for `id` that may be from either end. Its screen is in doubt anyway.

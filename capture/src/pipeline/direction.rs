@@ -6,6 +6,7 @@
 use bluewire_ds3270::{Aid, Encoding, Inbound, Order, Outbound};
 use bluewire_sna::{AnyTh, RequestCode, Rh};
 
+use super::device::Station;
 use crate::Direction::{self, FromHost, ToHost};
 use crate::table::Table;
 
@@ -67,6 +68,11 @@ pub(super) fn is_surely_input(data: &[u8]) -> bool {
     matches!(data, [0x7D, _, _, 0x11, ..])
 }
 
+/// Whether data that may be of any stream reads as modified fields.
+pub(super) fn may_be_fields(data: &[u8]) -> bool {
+    matches!(data, [_, _, _, 0x11, ..]) && sender_of(data, false) != Sender::Host
+}
+
 /// One end of an SNA session: its subarea, and its address there.
 type End = (u32, u16);
 
@@ -75,14 +81,14 @@ type End = (u32, u16);
 pub(super) struct Sessions {
     /// By station, destination and origin: the sessions in which the host was seen to send so,
     /// unless their addresses say as much.
-    from_host: Table<(Option<u8>, End, End), ()>,
+    from_host: Table<(Station, End, End), ()>,
 }
 
 impl Sessions {
     /// The direction that a PIU's headers show.
     pub(super) fn direction(
         &self,
-        station: Option<u8>,
+        station: Station,
         th: AnyTh<'_>,
         rh: Option<Rh>,
         ru: &[u8],
@@ -101,7 +107,7 @@ impl Sessions {
     }
 
     /// Takes note of a PIU that is from the host.
-    pub(super) fn learn(&mut self, station: Option<u8>, th: AnyTh<'_>) {
+    pub(super) fn learn(&mut self, station: Station, th: AnyTh<'_>) {
         if let Some((to, from)) = ends(th).filter(|_| by_address(th) != Some(FromHost)) {
             self.from_host.entry((station, to, from), || ());
         }

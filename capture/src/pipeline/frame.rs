@@ -6,6 +6,7 @@ use std::time::Duration;
 use bluewire_sna::{AnyTh, Rh};
 
 use super::device::Device;
+use crate::input::Stations;
 use crate::{Direction, Error, Position};
 
 /// An SDLC frame, a BSC block or control sequence, a PIU, a telnet message or a bare record.
@@ -58,6 +59,8 @@ pub(crate) enum Link<'a> {
         checked: bool,
     },
     Bsc(bluewire_bsc::Frame<'a>, bluewire_bsc::Code),
+    Llc(bluewire_dlsw::llc::Frame<'a>, Stations),
+    Dlsw(bluewire_dlsw::Packet<'a>),
     Telnet(bluewire_tn3270::Message<'a>, Option<bluewire_tn3270::Header>),
 }
 
@@ -137,6 +140,8 @@ pub(crate) enum Fault {
     Sna(bluewire_sna::ParseError),
     Bsc(bluewire_bsc::ParseError),
     Telnet(bluewire_tn3270::ParseError),
+    Llc(bluewire_dlsw::ParseError),
+    Dlsw(bluewire_dlsw::ParseError),
     Other(&'static str),
 }
 
@@ -160,6 +165,8 @@ impl fmt::Display for Fault {
             Self::Sna(error) => write!(f, "SNA {error}"),
             Self::Bsc(error) => write!(f, "BSC {error}"),
             Self::Telnet(error) => write!(f, "telnet {error}"),
+            Self::Llc(error) => write!(f, "LLC {error}"),
+            Self::Dlsw(error) => write!(f, "DLSw {error}"),
             Self::Other(message) => f.write_str(message),
         }
     }

@@ -8,9 +8,11 @@ mod bsc;
 mod detect;
 mod device;
 mod direction;
+mod dlsw;
 mod fm_headers;
 mod frame;
 mod line;
+mod llc;
 mod output;
 mod readers;
 mod sdlc;
@@ -112,8 +114,11 @@ impl Pipeline {
             _ => self.backlog.push_back(Ok(Held { origin, content, bytes: bytes.to_vec() })),
         }
         let size: usize = self.backlog.iter().flatten().map(|held| held.bytes.len()).sum();
-        let needs_no_sample = matches!(content, Content::Telnet(_))
-            || matches!(self.options.layer, Some(Layer::Sna | Layer::Ds3270 | Layer::Scs));
+        let needs_no_sample = !matches!(content, Content::Hex | Content::Raw | Content::Sdlc)
+            || matches!(
+                self.options.layer,
+                Some(Layer::Sna | Layer::Ds3270 | Layer::Scs | Layer::Dlsw)
+            );
         if needs_no_sample || self.backlog.len() >= SAMPLE_UNITS || size >= SAMPLE_BYTES {
             self.start(sink)?;
         }
@@ -202,8 +207,10 @@ impl Held {
     /// Keeps the first `at` bytes of a stream, and gives the rest.
     fn split_off(&mut self, at: usize) -> Self {
         let mut content = self.content;
-        if let Content::Telnet(piece) = &mut content {
-            piece.joint = Joint::Sound;
+        match &mut content {
+            Content::Telnet(piece) => piece.joint = Joint::Sound,
+            Content::Dlsw(piece) => piece.joint = Joint::Sound,
+            _ => {}
         }
         Self { origin: self.origin.advance(at), content, bytes: self.bytes.split_off(at) }
     }
@@ -221,7 +228,12 @@ struct Origin {
 
 impl Origin {
     fn of(&Unit { direction, time, position, content, .. }: &Unit<'_>) -> Self {
-        Self { direction, time, position, numbered: content == Content::Sdlc }
+        Self {
+            direction,
+            time,
+            position,
+            numbered: matches!(content, Content::Sdlc | Content::Llc(_)),
+        }
     }
 
     /// The place `bytes` further into a plain file.

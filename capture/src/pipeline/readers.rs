@@ -7,13 +7,16 @@ use bluewire_controller::Profile;
 
 use super::bsc::Bsc;
 use super::detect::{self, Sample};
+use super::device::Station;
 use super::direction::Marks;
+use super::dlsw::Dlsw;
 use super::frame::Stream;
 use super::line::{FRAME_LIMIT, Line};
+use super::llc::Llc;
 use super::sdlc::{Fcs, Sdlc};
 use super::telnet::Telnet;
 use super::{Held, Origin, Output, sna};
-use crate::input::{Content, TelnetPiece};
+use crate::input::{Content, DlswPiece, TelnetPiece};
 use crate::options::Machine;
 use crate::report::Outlet;
 use crate::{Check, Direction, Error, Layer, Options, Position};
@@ -26,6 +29,8 @@ pub(super) struct Readers {
     /// For SDLC packets, once there has been one.
     sdlc: Option<Sdlc>,
     telnet: Telnet,
+    llc: Llc,
+    dlsw: Dlsw,
     check: Option<Check>,
     marks: Marks,
     last: Origin,
@@ -37,6 +42,7 @@ enum Plain {
     Sdlc(Sdlc),
     Line(Line),
     Sna,
+    Dlsw,
     /// A line of hex is a record, and so is the whole of a plain file.
     Records {
         stream: Stream,
@@ -45,6 +51,8 @@ enum Plain {
     Telnet,
     /// Each line is a TN3270E record with no IAC EOR, or a telnet command.
     TelnetRecords,
+    /// Either of those two, as only commands have come so far.
+    TelnetOpening,
 }
 
 /// The bytes of the units that are of the same kind as the first.
@@ -59,7 +67,9 @@ pub(super) fn is_clear(units: &[&Held], options: &Options, machine: &Machine) ->
     let sample = sample_of(units);
     let raw = first.content == Content::Raw;
     let layer = match (first.content, options.layer) {
-        (Content::Sdlc | Content::Telnet(_), _) => return true,
+        (Content::Sdlc | Content::Telnet(_) | Content::Llc(_) | Content::Dlsw(_), _) => {
+            return true;
+        }
         (_, Some(layer)) => Some(layer),
         (Content::Raw, None) => detect::recording_layer(&sample).ok(),
         (Content::Hex, None) => detect::clear_hex_layer(&sample, machine.ascii),
@@ -90,6 +100,8 @@ impl Readers {
         let contained = match content {
             Content::Sdlc => Some(Layer::Sdlc),
             Content::Telnet(_) => Some(Layer::Tn3270),
+            Content::Llc(_) => Some(Layer::Sna),
+            Content::Dlsw(_) => Some(Layer::Dlsw),
             Content::Hex | Content::Raw => None,
         };
         let layer = match (contained, options.layer) {
@@ -105,10 +117,11 @@ impl Readers {
         let bsc = (layer == Layer::Bsc).then(|| detect::bsc_format(&sample, check, !raw, code));
         check_link(machine, layer, bsc.map(|format| format.code))?;
 
-        let telnet = Telnet::default();
+        let (telnet, llc, dlsw) = Default::default();
         let mut marks = Marks::default();
         sample.iter().for_each(|&(mark, _)| marks.add(mark));
-        let mut readers = Self { plain: None, sdlc: None, telnet, check, marks, last: *origin };
+        let mut readers =
+            Self { plain: None, sdlc: None, telnet, llc, dlsw, check, marks, last: *origin };
         if *content == Content::Sdlc {
             readers.sdlc = Some(sdlc_reader(&sample, check));
         }
@@ -130,9 +143,9 @@ impl Readers {
             Layer::Sna => Plain::Sna,
             Layer::Ds3270 => Plain::Records { stream: Stream::Ds3270, open: false },
             Layer::Scs => Plain::Records { stream: Stream::Scs, open: false },
-            Layer::Tn3270 if !raw && has_bare_records(&sample) => Plain::TelnetRecords,
+            Layer::Tn3270 if !raw && !has_end_of_record(&sample) => Plain::TelnetOpening,
             Layer::Tn3270 => Plain::Telnet,
-            Layer::Dlsw => return Err(Error::options("DLSw can be recorded, but not read")),
+            Layer::Dlsw => Plain::Dlsw,
         });
         Ok(readers)
     }
@@ -140,7 +153,8 @@ impl Readers {
     /// Whether a unit of this kind reads the same when it is cut in two.
     pub(super) fn takes_pieces(&self, content: Content) -> bool {
         match (content, &self.plain) {
-            (Content::Telnet(_), _) | (_, Some(Plain::Line(_) | Plain::Telnet)) => true,
+            (Content::Telnet(_) | Content::Dlsw(_), _) => true,
+            (_, Some(Plain::Line(_) | Plain::Telnet | Plain::Dlsw)) => true,
             (Content::Raw, Some(Plain::Bsc(_) | Plain::Records { .. })) => true,
             _ => false,
         }
@@ -156,11 +170,21 @@ impl Readers {
         if content == Content::Hex {
             origin.direction = self.direction_of_line(origin.direction);
         }
+        if matches!(self.plain, Some(Plain::TelnetOpening)) && !bytes.starts_with(&[0xFF]) {
+            let is_record = detect::is_bare_tn3270e(bytes);
+            self.plain = Some(if is_record { Plain::TelnetRecords } else { Plain::Telnet });
+        }
         self.last = origin;
         match (content, &mut self.plain) {
             (Content::Telnet(piece), _) => {
                 out.devices.terminal = piece.terminal;
                 self.telnet.push(origin, &piece, bytes, out)
+            }
+            (Content::Llc(stations), _) => self.llc.push(origin, stations, bytes, out),
+            (Content::Dlsw(piece), _) => self.dlsw.push(origin, piece, bytes, out),
+            (_, Some(Plain::Dlsw)) => {
+                let piece = DlswPiece { stream: origin.side() as u64, ..DlswPiece::default() };
+                self.dlsw.push(origin, piece, bytes, out)
             }
             (Content::Sdlc, _) | (_, None) => {
                 let first = || sdlc_reader(&[(origin.direction, bytes)], self.check);
@@ -169,7 +193,7 @@ impl Readers {
             (_, Some(Plain::TelnetRecords)) if !is_telnet_stream(bytes) => {
                 self.telnet.push_record(origin, bytes, out)
             }
-            (_, Some(Plain::Telnet | Plain::TelnetRecords)) => {
+            (_, Some(Plain::Telnet | Plain::TelnetRecords | Plain::TelnetOpening)) => {
                 self.telnet.push(origin, &TelnetPiece::of_connection(1), bytes, out)
             }
             (Content::Hex, Some(Plain::Bsc(bsc))) => bsc.push_line(origin, bytes, out),
@@ -177,11 +201,11 @@ impl Readers {
             (_, Some(Plain::Sdlc(sdlc))) => sdlc.push(origin, Ok(detect::unflagged(bytes)), out),
             (_, Some(Plain::Line(line))) => line.push(origin, bytes, out),
             (_, Some(Plain::Sna)) => {
-                let inferred =
-                    sna::direction(bytes, None, out.devices).unwrap_or(Direction::FromHost);
+                let inferred = sna::direction(bytes, Station::Unnamed, out.devices)
+                    .unwrap_or(Direction::FromHost);
                 let mut frame = out.frame(origin, inferred);
                 frame.bytes = Some(bytes);
-                sna::read(&mut frame, bytes, None, out.devices);
+                sna::read(&mut frame, bytes, Station::Unnamed, out.devices);
                 out.emit(&frame)
             }
             (_, Some(Plain::Records { stream, open })) => {
@@ -194,12 +218,9 @@ impl Readers {
     /// The direction of a line of hex with this `mark`. `None` leaves it to be inferred.
     fn direction_of_line(&mut self, mark: Option<Direction>) -> Option<Direction> {
         self.marks.add(mark);
-        // A record shows its sender well enough, and nothing else would catch a forgotten mark.
-        let has_headers = !matches!(
-            self.plain,
-            Some(Plain::Records { .. } | Plain::Telnet | Plain::TelnetRecords)
-        );
-        mark.or((has_headers && self.marks.leave_host_unmarked()).then_some(Direction::FromHost))
+        // A PIU or a record shows its sender well enough, and so catches a forgotten mark.
+        let is_line = matches!(self.plain, Some(Plain::Sdlc(_) | Plain::Line(_) | Plain::Bsc(_)));
+        mark.or((is_line && self.marks.leave_host_unmarked()).then_some(Direction::FromHost))
     }
 
     /// Reports a part of the file that could not be read.
@@ -232,6 +253,8 @@ impl Readers {
         if let Some(sdlc) = &mut self.sdlc {
             sdlc.finish(out)?;
         }
+        self.llc.finish(out)?;
+        self.dlsw.finish(out)?;
         self.telnet.finish(out)
     }
 }
@@ -245,11 +268,8 @@ fn is_telnet_stream(line: &[u8]) -> bool {
     line.starts_with(&[0xFF]) || line.ends_with(&[0xFF, 0xEF])
 }
 
-fn has_bare_records(sample: &Sample<'_>) -> bool {
-    let mut records = sample.iter().filter(|(_, line)| !line.starts_with(&[0xFF]));
-    let has_end = |line: &[u8]| memchr::memmem::find(line, &[0xFF, 0xEF]).is_some();
-    records.next().is_some_and(|(_, line)| detect::is_bare_tn3270e(line))
-        && !sample.iter().any(|(_, line)| has_end(line))
+fn has_end_of_record(sample: &Sample<'_>) -> bool {
+    sample.iter().any(|(_, line)| memchr::memmem::find(line, &[0xFF, 0xEF]).is_some())
 }
 
 fn sdlc_reader(sample: &Sample<'_>, check: Option<Check>) -> Sdlc {
@@ -278,7 +298,10 @@ fn bit_reader(
 fn check_link(machine: &Machine, layer: Layer, code: Option<Code>) -> Result<(), Error> {
     let name = machine.profile.as_ref().map_or("machine", |profile| profile.name);
     let mismatch = match (layer, &machine.profile) {
-        (Layer::Sdlc | Layer::SdlcBits | Layer::Sna, Some(Profile { sdlc: None, .. })) => {
+        (
+            Layer::Sdlc | Layer::SdlcBits | Layer::Sna | Layer::Dlsw,
+            Some(Profile { sdlc: None, .. }),
+        ) => {
             format!(", but the {name} has no SNA/SDLC attachment")
         }
         (Layer::Bsc, Some(Profile { bsc: None, .. })) => {

@@ -6,7 +6,7 @@ use std::io;
 
 use bluewire_sdlc::{Address, Control, Frame, Modulus, ParseError, Sequence, Unnumbered};
 
-use super::device::Devices;
+use super::device::{self, Devices};
 use super::frame::{Event, Fault, Link};
 use super::{Origin, Output, sna};
 use crate::Direction::{self, FromHost, ToHost};
@@ -150,7 +150,7 @@ impl Sdlc {
             }
         };
         let direction = origin.direction.unwrap_or_else(|| self.infer(&link, out.devices));
-        let address = Some(link.address.0);
+        let address = device::Station::Sdlc(link.address.0);
         let station = &self.stations[usize::from(link.address.0)];
         let (mut event, mut hash) = (Event::None, 0);
         if let Control::Information { ns, .. } = link.control {
@@ -224,7 +224,9 @@ impl Sdlc {
             Control::Unnumbered(U::SNRM | U::SNRME | U::UP) => Some(FromHost),
             Control::Unnumbered(U::UA | U::DM | U::FRMR | U::BCN) => Some(ToHost),
             Control::Unnumbered(U::XID) if link.info.is_empty() => Some(FromHost),
-            Control::Information { .. } => sna::direction(link.info, Some(link.address.0), devices),
+            Control::Information { .. } => {
+                sna::direction(link.info, device::Station::Sdlc(link.address.0), devices)
+            }
             _ => None,
         };
         let station = &self.stations[usize::from(link.address.0)];

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use bluewire_sna::{AnyTh, Bind, Category, ParseError, RequestCode, Rh};
 
-use super::device::{DeviceId, Devices, Flow, Piece, State};
+use super::device::{DeviceId, Devices, Flow, Piece, State, Station};
 use super::frame::{Data, Event, Fault, Frame, Sna, Stream};
 use super::{direction, fm_headers};
 use crate::Direction;
@@ -22,7 +22,7 @@ pub(super) fn parse(piu: &[u8]) -> Result<(AnyTh<'_>, Option<Rh>, &[u8]), ParseE
 }
 
 /// The direction that a PIU itself shows, by its headers or else by its data.
-pub(super) fn direction(piu: &[u8], station: Option<u8>, devices: &Devices) -> Option<Direction> {
+pub(super) fn direction(piu: &[u8], station: Station, devices: &Devices) -> Option<Direction> {
     let (th, rh, ru) = parse(piu).ok()?;
     devices.sessions.direction(station, th, rh, ru).or_else(|| match rh {
         Some(rh) if !begins_data(rh) => None,
@@ -32,6 +32,25 @@ pub(super) fn direction(piu: &[u8], station: Option<u8>, devices: &Devices) -> O
     })
 }
 
+/// The direction of a PIU on a link whose earlier PIUs from the same end showed it to be `known`.
+pub(super) fn direction_on_circuit(
+    piu: &[u8],
+    station: Station,
+    known: Option<Direction>,
+    devices: &mut Devices,
+) -> Option<Direction> {
+    let shown = direction(piu, station, devices);
+    if let (None, Some(Direction::FromHost), Ok((th, ..))) = (shown, known, parse(piu)) {
+        devices.sessions.learn(station, th);
+    }
+    shown.or(known)
+}
+
+/// Whether an XID is of format 0 or 1, and from a node of type 2.
+pub(super) fn is_controllers_xid(xid: &[u8]) -> bool {
+    matches!(xid, [0x02 | 0x12, ..])
+}
+
 fn begins_data(rh: Rh) -> bool {
     rh.category() == Category::Fmd && rh.contains(Rh::BC) && !rh.is_response()
 }
@@ -39,7 +58,7 @@ fn begins_data(rh: Rh) -> bool {
 /// Whether data that is taken for the host's may well be the terminal's.
 fn may_be_input(
     frame: &Frame<'_>,
-    station: Option<u8>,
+    station: Station,
     (th, rh, ru): (AnyTh<'_>, Option<Rh>, &[u8]),
     devices: &mut Devices,
 ) -> bool {
@@ -51,7 +70,7 @@ fn may_be_input(
         }
         // The file's marks are the wrong way round, as when it was made at the terminal's end.
         Some(Direction::ToHost) => true,
-        None => frame.inferred || direction::is_surely_input(ru),
+        None => frame.inferred || direction::may_be_fields(ru),
     }
 }
 
@@ -66,7 +85,7 @@ pub(super) fn headers<'a>(frame: &mut Frame<'a>, piu: &'a [u8]) {
 pub(super) fn read<'a>(
     frame: &mut Frame<'a>,
     piu: &'a [u8],
-    station: Option<u8>,
+    station: Station,
     devices: &mut Devices,
 ) {
     let (th, rh, ru) = match parse(piu) {
@@ -89,7 +108,7 @@ pub(super) fn read<'a>(
     if address == 0 && sscp && th.fid() == 2 && is_command {
         return;
     }
-    let id = DeviceId::Lu { station, address };
+    let id = station.lu(address);
     if frame.is_from_host() && rh.is_some_and(|rh| direction::starts_session(rh, ru)) {
         devices.sessions.learn(station, th);
     }
@@ -122,8 +141,13 @@ pub(super) fn read<'a>(
     frame.device = Some(state.device);
 }
 
-pub(super) fn is_on(id: DeviceId, wanted: Option<u8>) -> bool {
-    matches!(id, DeviceId::Lu { station, .. } if station == wanted)
+pub(super) fn is_on(id: DeviceId, station: Station) -> bool {
+    match id {
+        DeviceId::Lu { address, .. } | DeviceId::Circuit { address, .. } => {
+            id == station.lu(address)
+        }
+        _ => false,
+    }
 }
 
 /// Follows a request or response that is not data.

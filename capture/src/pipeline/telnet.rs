@@ -77,6 +77,15 @@ impl Telnet {
                 out.devices.get(id).lose(origin.direction.unwrap_or(Direction::FromHost));
             }
         }
+        // With no marks both ends share a decoder, and input must not join a write that lost its end.
+        let is_input = [0, Header::LEN]
+            .iter()
+            .filter_map(|&at| bytes.get(at..))
+            .any(direction::is_surely_input);
+        if let (None, true, Err(error)) = (origin.direction, is_input, decoder.finish()) {
+            *decoder = Decoder::new();
+            talk.read(origin, id, Err(error), out)?;
+        }
         *pending += bytes.len();
         let mut rest = bytes;
         loop {

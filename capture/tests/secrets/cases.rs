@@ -1,9 +1,8 @@
 //! Each way in which a secret could slip out, by itself.
 
-use bluewire_capture::termtables::CP037;
 use bluewire_capture::{Layer, Options};
 
-use crate::{hex, leak, outputs};
+use crate::{leak, outputs, support};
 
 /// A visible field from position 1, and a non-display one from position 11.
 const FORM: &str = "F5 C3 1D 40 11 40 4A 1D 4C 11 40 D4 1D 60";
@@ -12,15 +11,11 @@ const ENTRY: &str = "7D 40 C1 11 40 C1 'ADA' 11 40 4B 'SESAME'";
 const OUT: &str = "< 2C00 0201";
 const BACK: &str = "> 2C00 0102";
 
-/// The outputs of hex text in which `'TEXT'` stands for its EBCDIC, and `;` for the end of a line.
+/// The outputs of a [`support::script`].
 fn shown(layer: Layer, script: &str) -> String {
-    let parts = script.split('\'').enumerate().map(|(index, part)| match index % 2 {
-        0 => part.replace(';', "\n"),
-        _ => hex(&CP037.encode(part).unwrap(), ""),
-    });
     let mut options = Options::default();
     options.layer = Some(layer);
-    outputs(parts.collect::<String>().as_bytes(), &options)
+    outputs(support::script(script).as_bytes(), &options)
 }
 
 #[track_caller]

@@ -2,6 +2,8 @@
 
 mod cases;
 mod session;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::fmt::Write as _;
 use std::io::Cursor;
@@ -10,24 +12,12 @@ use std::time::Duration;
 use bluewire_capture::Direction::{FromHost, ToHost};
 use bluewire_capture::termtables::CP037;
 use bluewire_capture::{
-    Capture, Error, Layer, ListingFormat, Observer, Options, Recorder, ScreenFormat, Selection,
+    Capture, Layer, ListingFormat, Observer, Options, Recorder, ScreenFormat, Selection,
 };
 use fastrand::Rng;
 
 use session::{Link, NAME, TYPED, Traffic, WRITTEN};
-
-#[derive(Default)]
-struct Messages(String);
-
-impl Observer for Messages {
-    fn fault(&mut self, fault: Error) {
-        self.note(&fault.to_string());
-    }
-
-    fn note(&mut self, note: &str) {
-        self.0.extend([note, "\n"]);
-    }
-}
+use support::{Messages, hex};
 
 /// All that `decode`, `screen` and `print` can write of a file, with their messages.
 fn outputs(file: &[u8], options: &Options) -> String {
@@ -54,10 +44,6 @@ fn outputs(file: &[u8], options: &Options) -> String {
         result.unwrap_or_else(|error| messages.fault(error));
     }
     String::from_utf8_lossy(&out).into_owned() + &messages.0
-}
-
-fn hex(bytes: &[u8], separator: &str) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(separator)
 }
 
 /// Any three characters of `secret` in a row that `text` has, as they are or in hex.
@@ -105,15 +91,25 @@ fn damage(traffic: &mut Traffic, random: &mut Rng) -> &'static str {
     accident
 }
 
+/// The traffic as a capture tool saves it.
+fn record(traffic: &Traffic, link: Link) -> Vec<u8> {
+    if link == Link::Llc {
+        let frames = traffic.iter().map(|(way, frame)| support::ethernet(*way == FromHost, frame));
+        return support::pcap(1, frames);
+    }
+    let mut recorder = Recorder::new(Vec::new(), link.layer()).unwrap();
+    for (direction, bytes) in traffic {
+        recorder.record(Duration::from_secs(1), *direction, bytes).unwrap();
+    }
+    recorder.finish().unwrap()
+}
+
 /// The traffic in one of the forms that people save it in, with all, some or none of its marks.
-fn save(traffic: &Traffic, layer: Layer, random: &mut Rng) -> Vec<u8> {
+fn save(traffic: &Traffic, link: Link, random: &mut Rng) -> Vec<u8> {
+    let layer = link.layer();
     let (form, marks) = (random.u8(..5), random.u8(..3));
-    if form == 0 {
-        let mut recorder = Recorder::new(Vec::new(), layer).unwrap();
-        for (direction, bytes) in traffic {
-            recorder.record(Duration::from_secs(1), *direction, bytes).unwrap();
-        }
-        return recorder.finish().unwrap();
+    if form == 0 || link == Link::Llc {
+        return record(traffic, link);
     }
     let mut text = String::new();
     for (direction, bytes) in traffic {
@@ -152,7 +148,7 @@ fn no_damage_to_a_capture_shows_its_secret() {
         );
         let mut traffic = session::session(link, random);
         let accident = damage(&mut traffic, random);
-        let file = save(&traffic, link.layer(), random);
+        let file = save(&traffic, link, random);
         let mut options = Options::default();
         options.layer = random.bool().then_some(link.layer());
         let shown = outputs(&file, &options);
@@ -168,11 +164,8 @@ fn no_damage_to_a_capture_shows_its_secret() {
 #[test]
 fn a_sound_capture_shows_all_but_its_secret() {
     for (seed, link) in (0..6).flat_map(|seed| Link::ALL.map(|link| (seed, link))) {
-        let mut recorder = Recorder::new(Vec::new(), link.layer()).unwrap();
-        for (direction, bytes) in session::session(link, &mut Rng::with_seed(seed)) {
-            recorder.record(Duration::from_secs(1), direction, &bytes).unwrap();
-        }
-        let (file, mut options) = (recorder.finish().unwrap(), Options::default());
+        let file = record(&session::session(link, &mut Rng::with_seed(seed)), link);
+        let mut options = Options::default();
         let shown = outputs(&file, &options);
         for text in [NAME, "HELLO", "TWO"] {
             assert!(shown.contains(text), "seed {seed}, {link:?} lacks {text}:\n{shown:.4000}");

@@ -5,6 +5,8 @@ use bluewire_capture::Layer;
 use bluewire_capture::termtables::CP037;
 use fastrand::Rng;
 
+use crate::support::{contact, infoframe};
+
 /// What the operator types into non-display fields, and what the host hides in them. No other
 /// text has any three of these letters in a row.
 pub(crate) const TYPED: &str = "CQZXJKVW";
@@ -21,12 +23,14 @@ pub(crate) enum Link {
     Tn3270e,
     Bsc,
     Sdlc,
+    Llc,
+    Dlsw,
     /// PIUs with a TH of this format.
     Pius(u8),
 }
 
 impl Link {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Records,
         Self::Telnet,
         Self::Tn3270e,
@@ -36,6 +40,8 @@ impl Link {
         Self::Pius(2),
         Self::Pius(3),
         Self::Pius(4),
+        Self::Llc,
+        Self::Dlsw,
     ];
 
     pub(crate) fn layer(self) -> Layer {
@@ -44,7 +50,8 @@ impl Link {
             Self::Telnet | Self::Tn3270e => Layer::Tn3270,
             Self::Bsc => Layer::Bsc,
             Self::Sdlc => Layer::Sdlc,
-            Self::Pius(_) => Layer::Sna,
+            Self::Pius(_) | Self::Llc => Layer::Sna,
+            Self::Dlsw => Layer::Dlsw,
         }
     }
 }
@@ -126,6 +133,8 @@ pub(crate) fn session(link: Link, random: &mut Rng) -> Traffic {
         Link::Telnet | Link::Tn3270e => telnet(steps, link == Link::Tn3270e, random),
         Link::Bsc => bsc(steps, random),
         Link::Sdlc => sdlc(pius(steps, 2, random)),
+        Link::Llc => llc(pius(steps, 2, random)),
+        Link::Dlsw => dlsw(pius(steps, 2, random), random),
         Link::Pius(format) => pius(steps, format, random),
     }
 }
@@ -220,6 +229,27 @@ fn sdlc(pius: Traffic) -> Traffic {
         let control = (sent[1 - side] % 8) << 5 | 0x10 | (sent[side] % 8) << 1;
         sent[side] += 1;
         traffic.push((direction, [&[0xC1, control][..], &piu].concat()));
+    }
+    traffic
+}
+
+fn llc(pius: Traffic) -> Traffic {
+    let mut traffic = vec![(FromHost, vec![4, 4, 0x7F]), (ToHost, vec![4, 5, 0x73])];
+    let mut sent = [0u8; 2];
+    for (direction, piu) in pius {
+        let side = usize::from(direction == ToHost);
+        traffic
+            .push((direction, [&[4, 4, sent[side] << 1, sent[1 - side] << 1][..], &piu].concat()));
+        sent[side] += 1;
+    }
+    traffic
+}
+
+fn dlsw(pius: Traffic, random: &mut Rng) -> Traffic {
+    let names = [random.u8(1..3), random.u8(1..3)];
+    let mut traffic = vec![(FromHost, contact(true, 1, names)), (ToHost, contact(false, 1, names))];
+    for (direction, piu) in pius {
+        traffic.push((direction, infoframe(names[usize::from(direction == ToHost)], &piu)));
     }
     traffic
 }

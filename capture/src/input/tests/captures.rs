@@ -107,7 +107,8 @@ fn frames_that_cannot_be_used_are_reported_and_skipped() {
     let error = "frame 1 (file offset 24): only 2 of the frame's 90 bytes were captured";
     assert_eq!(read(snapped), [error, "? C111"]);
     let wireless = read(pcap(105, [[0; 30]; 3]));
-    assert!(matches!(&wireless[..], [only] if only.contains("link type 105 is not SDLC")));
+    assert!(wireless[0].contains("link type 105 is not SDLC"));
+    assert_eq!(wireless[1..], ["note: passed over: 3 frames of link type 105"]);
 }
 
 #[test]

@@ -151,15 +151,17 @@ fn a_capture_that_begins_late_is_known_by_its_records_and_ports() {
 fn connections_are_told_apart_and_other_protocols_are_passed_over() {
     let mut web = Talk::new(1027);
     let mut other = web.handshake();
-    other.extend((0..70).map(|_| web.says(CLIENT, b"\x16\x03\x01\xFF\xFD\x18\xFF\xEF")));
-    let nothing = "none of the 72 packets is SDLC or TN3270; a connection under TLS cannot be read";
+    other.extend((0..70).map(|_| web.says(CLIENT, b"\x16\x03\x01\x02\x00\xFF\xFD\x18\xFF\xEF")));
+    let nothing = "none of the 72 packets is SDLC, TN3270, DLSw or SNA on a LAN; \
+                   the capture has 1 TCP connection under TLS, which cannot be read";
     assert_eq!(read(pcap(RAW_IP, &other)), [nothing]);
 
     let together = Talk::new(1025).logon().into_iter().zip(Talk::new(1026).logon());
     let same_ports_again = Talk { next: [5000, 9000], ..Talk::new(1025) }.logon();
     let packets = together.flat_map(<[_; 2]>::from).chain(other).chain(same_ports_again);
     let found = read(pcap(RAW_IP, packets));
-    assert_eq!(found.len(), 18);
+    assert_eq!(found.len(), 18 + 1);
+    assert!(found.last().unwrap().starts_with("note: passed over: 1 TCP connection under TLS"));
     for number in ["1", "2", "3"] {
         let units = found.iter().filter_map(|unit| unit.strip_prefix(number));
         assert_eq!(units.collect::<Vec<_>>(), LOGON.map(|unit| &unit[1..]));

@@ -26,7 +26,8 @@ fn hex_is_taken_as_people_paste_it() {
         "C193  0A",
     ];
     for line in spellings {
-        assert_eq!(read(line), ["? C1930A"], "{line}");
+        let mark = if line.contains('<') { '<' } else { '?' };
+        assert_eq!(read(line), [format!("{mark} C1930A")], "{line}");
     }
     assert_eq!(read("# a poll\n\n> 37\n  \n>\n37"), ["> 37", "> 37"]);
     assert!(read("").is_empty());
@@ -117,7 +118,7 @@ fn a_dump_is_one_frame_and_its_text_column_is_not_data() {
     ];
     for dump in dumps {
         assert_eq!(read(dump), [frame], "{dump}");
-        let answer = frame.replace('<', ">");
+        let answer = frame.replace('?', ">");
         let several = format!("{dump}\n>\n{dump}\n{dump}\n> {dump}\n37");
         assert_eq!(read(several), [frame, &answer, frame, &answer, "? 37"], "{dump}");
     }
