@@ -7,6 +7,7 @@ extern crate alloc;
 #[macro_use]
 mod logging;
 
+mod monitor;
 mod owned;
 mod primary;
 mod pu;
@@ -14,6 +15,7 @@ mod rtm;
 mod session;
 mod wire;
 
+pub use monitor::{Breach, Monitor};
 pub use owned::{OwnedEvent, OwnedPrimaryEvent};
 pub use primary::{MessageId, MessageOutcome, Primary, PrimaryError, PrimaryEvent, Then};
 pub use pu::{

@@ -163,12 +163,7 @@ impl Client {
             return telnet.send(Message::Text(data));
         }
         let session = session.as_mut().ok_or(SendError::NotReady)?;
-        let hosts = match data_type {
-            DataType::BIND_IMAGE | DataType::UNBIND | DataType::PRINT_EOJ | DataType::BID => true,
-            DataType::SCS_DATA => !session.is_tn3270e(),
-            _ => false,
-        };
-        if hosts || !session.carries(data_type) {
+        if !session.carries_from_client(data_type) {
             return Err(SendError::Unsupported(data_type));
         }
         session.check_bound(data_type)?;

@@ -44,7 +44,7 @@ impl Functions {
     }
 
     /// The known functions in a list, and whether they are all of it.
-    fn parse(list: &[u8]) -> (Self, bool) {
+    pub(crate) fn parse(list: &[u8]) -> (Self, bool) {
         let functions = list.iter().map(|&code| Self::from_code(code));
         (functions.clone().flatten().collect(), functions.clone().all(|known| known.is_some()))
     }
@@ -217,6 +217,16 @@ impl Session {
         }
     }
 
+    /// Whether the client is one of the ends that may send this type of data.
+    pub(crate) fn carries_from_client(&self, data_type: DataType) -> bool {
+        let is_servers = match data_type {
+            DataType::BIND_IMAGE | DataType::UNBIND | DataType::PRINT_EOJ | DataType::BID => true,
+            DataType::SCS_DATA => !self.is_tn3270e(),
+            _ => false,
+        };
+        !is_servers && self.carries(data_type)
+    }
+
     /// Follows BIND and UNBIND, whichever end this is.
     pub(crate) fn note(&mut self, data_type: DataType) {
         match data_type {
@@ -267,7 +277,7 @@ impl Session {
             }
     }
 
-    fn is_numbered(&self, data_type: DataType) -> bool {
+    pub(crate) fn is_numbered(&self, data_type: DataType) -> bool {
         is_lu_lu(data_type) || data_type == DataType::BID && self.resolves_contention()
     }
 

@@ -192,6 +192,22 @@ impl HalfSession {
         Ok(Intake::Take(kind))
     }
 
+    /// Takes the RU that [`receive`](Self::receive) has just faulted as if it were sound. An
+    /// observer does this in place of refusing it, to stay in step with the sender.
+    pub(crate) fn overlook_violation(&mut self) {
+        let Some(request) = self.current() else { return };
+        self.received_snf = request.th.snf;
+        let kind = self.kind_of(&request).unwrap_or(Kind::Chase);
+        let mut chain = Chain::new(self.peer_side(), kind, request.rh);
+        self.turns.begin(&mut chain, request.rh);
+        self.incoming = Some(Incoming { chain, len: 0, refused: None, void: false });
+    }
+
+    /// Whether a chain has begun to arrive, and has not ended.
+    pub(crate) fn is_receiving_chain(&self) -> bool {
+        self.incoming.is_some()
+    }
+
     fn kind_of(&self, request: &Request) -> Result<Kind, Violation> {
         match (request.rh.category(), request.code, self.side) {
             (Category::Fmd, ..) => Ok(Kind::Data),

@@ -9,7 +9,7 @@ mod violation;
 pub(crate) use half::{Answer, HalfSession, Intake, Limits};
 pub(crate) use outbox::{Outbox, Request};
 pub(crate) use queue::Queue;
-pub(crate) use turns::{Bracket, Kind, Side, Turn};
+pub(crate) use turns::{Bracket, Kind, Side, Turn, Turns};
 pub(crate) use violation::Rules;
 pub use violation::{BindError, Violation};
 
