@@ -118,6 +118,10 @@ fn a_mistake_is_reported_with_its_line_and_cause() {
         ("translate.pairs = ['AD', '5B']", "2: pairs: expected a list of pairs"),
         ("[[device]]\ndisconnect = 6", "3: disconnect: expected a number from 0 to 5"),
         ("[[device]]\npassword = 'a b'", "3: password: expected 1 to 8 ASCII characters"),
+        (
+            "[[device]]\nkind = 'printer'\nconnect = '9100'",
+            "4: connect: expected a host and a port",
+        ),
         ("[[device]]\nprinter = 1", "2: port 1 has no printer"),
         ("[[device]]\nkind = 'ascii-host'\nsources = [0]", "4: sources: port 0 has no terminal"),
     ] {
