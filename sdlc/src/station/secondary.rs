@@ -1,5 +1,13 @@
 //! The terminal's end of the link (PTS-100 3274 Remote Emulator, 6.2; Alfaskop System 41 Reference
 //! Manual, chapter 6, "Link Error Situations").
+//!
+//! | Mode | A poll is answered with | SNRM leads to | DISC leads to | A frame that breaks a rule |
+//! |---|---|---|---|---|
+//! | Disconnected | DM | Normal response | Disconnected | Is ignored |
+//! | Normal response | I-frames, RR or RNR | Normal response, from zero | Disconnected | Leads to frame reject |
+//! | Frame reject | FRMR, again and again | Normal response | Disconnected | Is ignored |
+//!
+//! XID and TEST are answered in the first two modes, and change nothing.
 
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -92,11 +100,13 @@ impl Secondary {
             return;
         }
         let too_long = frame.info.len() > max_info.min(self.options.max_info);
+        // Such a frame is treated as if the line had lost it, poll and all.
         if self.transfer.events.is_overrun() || (too_long && self.options.discard_too_long) {
             return bump(&mut self.transfer.counters.overruns);
         }
         bump(&mut self.transfer.counters.frames_received);
         let result = match frame.control {
+            // The station's own limit is checked with the frame's other rules.
             Control::Information { .. }
                 if frame.info.len() > max_info && max_info < self.options.max_info =>
             {
@@ -144,7 +154,7 @@ impl Secondary {
 
     /// While busy, the station takes no I-frame and answers RNR.
     pub fn set_busy(&mut self, busy: bool) {
-        self.transfer.held = busy;
+        self.transfer.is_user_busy = busy;
     }
 
     /// Enters disconnected mode, as after a segmenting error. The next poll is answered with DM.
@@ -192,7 +202,8 @@ impl Secondary {
             Control::Unnumbered(code) if self.sets_mode(code) => self.set_mode(code, frame.info),
             // FRMR takes precedence over XID and TEST.
             _ if matches!(self.mode, Mode::FrameReject(_)) => Ok(Reply::ByMode),
-            Control::Unnumbered(code) => self.exchange(code, frame.info),
+            Control::Unnumbered(code) => self.answer_unnumbered(code, frame.info),
+            // To a machine without REJ it is an unknown command.
             Control::Supervisory { code: Supervisory::REJ, .. } if !self.options.reject => {
                 Err(RejectReason::INVALID_COMMAND)
             }
@@ -223,8 +234,10 @@ impl Secondary {
                     return Ok(Reply::ByMode);
                 }
             }
+            // SIM initialises a station, and does not connect one.
             Unnumbered::SIM if was_down => {}
-            // ABC800 3270-simulering, 2.4.
+            // Some machines only number their frames from zero again, and keep their sessions
+            // (ABC800 3270-simulering, 2.4).
             Unnumbered::SNRM | Unnumbered::SIM
                 if self.options.restart_keeps_link
                     && self.is_up()
@@ -246,7 +259,8 @@ impl Secondary {
         Ok(Reply::Unnumbered(Unnumbered::UA))
     }
 
-    fn exchange(&mut self, code: Unnumbered, info: &[u8]) -> Result<Reply, RejectReason> {
+    /// Takes XID, TEST or UI, which change no mode.
+    fn answer_unnumbered(&mut self, code: Unnumbered, info: &[u8]) -> Result<Reply, RejectReason> {
         let answer = match code {
             Unnumbered::TEST => code,
             Unnumbered::XID if self.options.xid.is_some() => code,
@@ -275,7 +289,8 @@ impl Secondary {
     }
 
     fn go_down(&mut self, reason: DownReason) {
-        if core::mem::replace(&mut self.mode, Mode::Disconnected) != Mode::Disconnected {
+        if self.mode != Mode::Disconnected {
+            self.mode = Mode::Disconnected;
             self.transfer.go_down(reason);
         }
     }

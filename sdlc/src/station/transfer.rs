@@ -1,5 +1,16 @@
 //! Numbered information transfer, which both stations run alike (PTS-100 3274 Remote Emulator,
 //! 6.2.1; IBM 3708 Description, "Sequence Error Recovery Procedures").
+//!
+//! Each I-frame has its own number, Ns, and every I or S-frame has Nr, the number that its sender
+//! expects next. So Nr acknowledges all the frames before it. What we have queued looks like this:
+//!
+//! ```text
+//! base                 cursor         outstanding        queued
+//!  |  sent in this turn  |  to send again  |  never sent  |  spare buffers
+//! ```
+//!
+//! A receiver takes frames only in order. Whatever is still unacknowledged when the other station
+//! ends its turn was lost, or came after one that was, and is sent again.
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
@@ -32,7 +43,7 @@ pub(super) struct Transfer {
     pub(super) events: Events,
     pub(super) counters: Counters,
     /// The user takes no data for now.
-    pub(super) held: bool,
+    pub(super) is_user_busy: bool,
     rules: Rules,
     /// Unacknowledged information fields, oldest first, then spare buffers.
     slots: VecDeque<Vec<u8>>,
@@ -43,8 +54,10 @@ pub(super) struct Transfer {
     cursor: u8,
     /// Ns of the oldest.
     base: Sequence,
+    /// The number of the I-frame that we expect.
     nr: Sequence,
     gap: Gap,
+    /// The other station has said RNR.
     remote_busy: bool,
 }
 
@@ -55,7 +68,7 @@ impl Transfer {
             modulus: Modulus::Eight,
             events: Events::new(max_unread),
             counters: Counters::default(),
-            held: false,
+            is_user_busy: false,
             rules,
             slots: VecDeque::new(),
             queued: 0,
@@ -76,9 +89,12 @@ impl Transfer {
 
     /// Numbers frames from zero again, in both directions.
     pub(super) fn reset_counts(&mut self) {
-        (self.outstanding, self.cursor) = (0, 0);
-        (self.base, self.nr) = (Sequence::ZERO, Sequence::ZERO);
-        (self.gap, self.remote_busy) = (Gap::None, false);
+        self.outstanding = 0;
+        self.cursor = 0;
+        self.base = Sequence::ZERO;
+        self.nr = Sequence::ZERO;
+        self.gap = Gap::None;
+        self.remote_busy = false;
     }
 
     /// The send and receive counts.
@@ -120,7 +136,10 @@ impl Transfer {
                 self.check_len(frame.info).map_err(|_| RejectReason::INFO_TOO_LONG)?;
                 // Nr counts even in a frame that is out of sequence.
                 self.acknowledge(nr)?;
-                self.remote_busy &= !frame.poll_final;
+                // An I-frame that ends a turn says "ready", as RR does.
+                if frame.poll_final {
+                    self.remote_busy = false;
+                }
                 self.accept(ns, frame.info);
             }
             Control::Supervisory { code, nr } if code.name().is_some() => {
@@ -138,7 +157,9 @@ impl Transfer {
         Ok(())
     }
 
+    /// Frees the frames before `nr`.
     fn acknowledge(&mut self, nr: Sequence) -> Result<(), RejectReason> {
+        // An Nr from before `base` wraps round to a large count, so one test catches both errors.
         let count = nr.since(self.base, self.modulus);
         if count > self.outstanding {
             bump(&mut self.counters.bad_nr);
@@ -163,16 +184,18 @@ impl Transfer {
                 self.gap = Gap::Found;
             }
         } else if self.is_busy() {
+            // It stays unacknowledged, so it will come again.
             bump(&mut self.counters.overruns);
         } else {
             bump(&mut self.counters.info_received);
             self.events.push_with(Event::Data(&[]), info);
-            (self.nr, self.gap) = (ns.advance(1, self.modulus), Gap::None);
+            self.nr = ns.advance(1, self.modulus);
+            self.gap = Gap::None;
         }
     }
 
     fn is_busy(&self) -> bool {
-        self.held || self.events.is_full()
+        self.is_user_busy || self.events.is_full()
     }
 
     /// The checkpoint: what the other station has not acknowledged by its P or F bit was lost.

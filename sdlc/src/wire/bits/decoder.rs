@@ -10,6 +10,8 @@ const FLAG_LEAD: usize = 6;
 /// Runs of 1 bits (Alfaskop System 41 Reference Manual, chapter 6, "Abort Conditions").
 const ABORT: u32 = 7;
 const IDLE: u32 = 15;
+/// How many line bits are read at once. The rest of a word is for the bits left from the last.
+const WORD_BITS: u32 = 56;
 
 /// What a [`BitDecoder`] found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,6 +102,7 @@ impl BitDecoder {
         let levels = self.coding.reorder(packed);
         match self.coding.signalling {
             Signalling::Nrz => (levels, levels),
+            // A bit is 1 where the level equals the one before.
             Signalling::Nrzi => (!(levels ^ (levels << 1 | self.level)), levels),
         }
     }
@@ -108,27 +111,38 @@ impl BitDecoder {
     /// and the approach to the limit, to [`Self::read_byte`].
     fn read_words(&mut self, input: &mut &[u8]) {
         let mut rest = *input;
+        // The five line bits before this word, of which only the last run of 1s matters.
         let mut history = low_bits(self.ones) << (5 - self.ones);
-        let (mut partial, mut partial_len) = (self.partial, self.partial_len);
+        // Locals stay in registers, which fields behind `self` do not.
+        let mut partial = self.partial;
+        let mut partial_len = self.partial_len;
         while let Some(chunk) = rest.first_chunk::<8>()
             && self.frame.len() + 8 <= self.limit
         {
             let (bits, levels) = self.unpack(u64::from_le_bytes(*chunk));
-            let run = bits << 5 | history;
-            let pairs = run & run >> 1;
-            let after_five = pairs & pairs >> 2 & run >> 4;
-            let sixth = after_five & bits & low_bits(56);
-            let len = if sixth == 0 { 56 } else { sixth.trailing_zeros() & !7 };
+
+            // With the history shifted in below, bit n of `after_five` says that the five bits
+            // before bit n are 1s. A 0 there was inserted, and a 1 is part of a flag or an abort.
+            let line = bits << 5 | history;
+            let pairs = line & line >> 1;
+            let after_five = pairs & pairs >> 2 & line >> 4;
+            let sixth = after_five & bits & low_bits(WORD_BITS);
+            let len = if sixth == 0 { WORD_BITS } else { sixth.trailing_zeros() / 8 * 8 };
             if len == 0 {
                 break;
             }
             let (data, removed) = remove_zeros(bits & low_bits(len), after_five & low_bits(len));
+
+            // Storing all eight bytes and cutting back is quicker than storing a varying number.
             partial |= data << partial_len;
             partial_len += len - removed;
-            let whole = self.frame.len() + partial_len as usize / 8;
+            let whole_bytes = partial_len / 8;
+            let frame_len = self.frame.len() + whole_bytes as usize;
             self.frame.extend_from_slice(&partial.to_le_bytes());
-            self.frame.truncate(whole);
-            (partial, partial_len) = (partial >> (partial_len & !7), partial_len % 8);
+            self.frame.truncate(frame_len);
+            partial >>= 8 * whole_bytes;
+            partial_len %= 8;
+
             history = bits >> (len - 5) & low_bits(5);
             self.level = levels >> (len - 1) & 1;
             if sixth != 0 {
@@ -136,10 +150,11 @@ impl BitDecoder {
                 break;
             }
             // A constant step lets the next load start before this word is done.
-            rest = &rest[7..];
+            rest = &rest[WORD_BITS as usize / 8..];
         }
-        (self.partial, self.partial_len) = (partial, partial_len);
-        self.ones = (history << 59).leading_ones();
+        self.partial = partial;
+        self.partial_len = partial_len;
+        self.ones = (history << (u64::BITS - 5)).leading_ones();
         *input = rest;
     }
 
@@ -152,6 +167,7 @@ impl BitDecoder {
             let before = self.ones;
             self.ones = (before + 1).min(IDLE + 1) * bit as u32;
             let found = match (before, self.ones) {
+                // Any bit after five 1s is no data: an inserted 0, or part of a flag or an abort.
                 (..=4, _) => self.push(bit).map(BitEvent::Fault),
                 (6, 0) => self.flag().map(BitEvent::Fault),
                 (_, ABORT) => self.abort().map(BitEvent::Fault),
@@ -175,7 +191,8 @@ impl BitDecoder {
                 return Some(LineFault::TooLong { limit: self.limit });
             }
             self.frame.push(self.partial as u8);
-            (self.partial, self.partial_len) = (0, 0);
+            self.partial = 0;
+            self.partial_len = 0;
         }
         None
     }
@@ -203,7 +220,9 @@ impl BitDecoder {
         if !self.lent {
             self.frame.clear();
         }
-        (self.partial, self.partial_len, self.in_frame) = (0, 0, in_frame);
+        self.partial = 0;
+        self.partial_len = 0;
+        self.in_frame = in_frame;
     }
 }
 
