@@ -94,7 +94,7 @@ impl Console {
             }
             (_, ATTENTION) => return Some(Stroke::Attention),
             (_, SYS_REQ) => return Some(Stroke::SysReq),
-            (Prefix::None, b' '..=b'~') => CP037.to_byte(byte.into()).map(Key::Character),
+            (Prefix::None, b' '..=b'~') => to_ebcdic(byte).map(Key::Character),
             _ => match (number(PF_KEYS), number(PA_KEYS)) {
                 (Some(number), _) => Aid::pf(number).map(Key::Aid),
                 (_, Some(number)) => Aid::pa(number).map(Key::Aid),
@@ -131,7 +131,7 @@ impl Console {
             if core::mem::replace(&mut self.bright, cell.is_intensified()) != self.bright {
                 self.push(if self.bright { b"\x1B[1m" } else { b"\x1B[0m" });
             }
-            let character = cell.to_char(|code, _| CP037.printable(code));
+            let character = cell.to_char(|code, _| LATIN_1[usize::from(code)].into());
             self.push(character.encode_utf8(&mut [0; 4]).as_bytes());
         }
         // Terminals differ on where the cursor is after the last column.
@@ -150,4 +150,21 @@ impl Console {
         self.output[self.unsent.end..][..bytes.len()].copy_from_slice(bytes);
         self.unsent.end += bytes.len();
     }
+}
+
+/// Code page 037, whose characters are all in Latin-1. This takes a quarter of the page's flash.
+static LATIN_1: [u8; 256] = {
+    let (mut table, mut code) = ([b' '; 256], 0);
+    while code < table.len() {
+        if let Some(character) = CP037.to_char(code as u8) {
+            table[code] = character as u8;
+        }
+        code += 1;
+    }
+    table
+};
+
+/// The graphics are codes `40` to `FE`.
+fn to_ebcdic(ascii: u8) -> Option<u8> {
+    (0x40..0xFF).find(|&code| LATIN_1[usize::from(code)] == ascii)
 }

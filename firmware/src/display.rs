@@ -42,7 +42,7 @@ impl Display {
 
         // The base data stream: colour and APL would take four more bytes a position.
         let mut screen = Options::default();
-        screen.graphic_escape = false;
+
         screen.commands -= Commands::COPY;
         let buffer = Buffer::basic(Size::MODEL_2, Size::MODEL_2, screen);
         Self {

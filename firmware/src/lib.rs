@@ -18,7 +18,7 @@ use console::Console;
 use display::Display;
 
 /// The heap that the terminal needs once every buffer has grown to its largest.
-pub const HEAP_SIZE: usize = 8_192;
+pub const HEAP_SIZE: usize = 9_216;
 /// The station's address.
 pub const ADDRESS: Address = Address(0xC1);
 /// The display's local address.

@@ -127,6 +127,17 @@ fn after_itb_the_check_restarts_and_covers_any_stx() {
 }
 
 #[test]
+fn a_fault_in_an_itb_part_is_counted_from_the_start_of_the_block() {
+    let bytes = hex("02 27 F5 C3 C1 1F 00 00 C2 03 00 00");
+    let (mut decoder, mut input) = (bluewire_bsc::Decoder::new(CHECKED), &bytes[..]);
+    let mut errors = Vec::new();
+    while let Some(result) = decoder.decode(&mut input) {
+        errors.extend(result.err().map(|error| error.to_string()));
+    }
+    assert!(errors[0].starts_with("byte 6: "), "{errors:?}");
+}
+
+#[test]
 fn a_forward_abort_has_no_check() {
     assert_both_ways(LINE, "32 32 02 C1 2D FF", &[text(b"\xC1", End::Enq)]);
 }

@@ -82,7 +82,7 @@ impl Buffer {
             Order::RepeatToAddress { .. } => None,
             _ => Some(0),
         };
-        self.do_order(order, offset)?;
+        self.do_order::<true>(order, offset)?;
         // Repeat to Address has filled up to where it stopped, or else the whole screen.
         let len = self.grid.len();
         let repeated = (self.address + len - start - 1) % len + 1;
@@ -98,7 +98,7 @@ impl Buffer {
             self.record.previous = Previous::Order;
             return Ok(());
         }
-        self.do_order(Order::SetAttribute(pair), offset)?;
+        self.do_order::<true>(Order::SetAttribute(pair), offset)?;
         let resets_all = pair == Pair { kind: AttributeType::ALL, value: 0 };
         if resets_all || pair.kind == AttributeType::TRANSPARENCY {
             self.record.transparency = 0;

@@ -88,10 +88,11 @@ impl Buffer {
     }
 
     /// A display's buffer with only the base data stream, for a device that is short of memory.
-    /// A program that makes no other kind links no code for structured fields, strict checks or
-    /// field validation, and the options that need those are off whatever `options` says.
+    /// A program that makes no other kind links no code for styles, structured fields, strict
+    /// checks or field validation, and the options that need those are off whatever `options` says.
     pub fn basic(default: Size, alternate: Size, mut options: Options) -> Self {
         options.extended = false;
+        options.graphic_escape = false;
         options.strict = false;
         options.field_validation = false;
         options.double_byte = None;

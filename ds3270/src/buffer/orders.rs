@@ -47,23 +47,36 @@ impl Buffer {
     /// Fails if the write ends inside an order.
     pub(super) fn end_orders(&self) -> Result<(), ParseError> {
         let carry = &self.record.carry;
-        let mut orders =
-            crate::Orders::at(carry, self.options.encoding, self.record.offset - carry.len());
-        orders.next().transpose().map(drop)
+        if carry.is_empty() {
+            return Ok(());
+        }
+        let offset = self.record.offset - carry.len();
+        Order::parse_with::<false>(carry, self.options.encoding, offset).map(drop)
     }
 
     /// Does every whole order, and returns the start of one that is cut short.
     fn do_orders<'a>(&mut self, input: &'a [u8], start: usize) -> Result<&'a [u8], WriteError> {
         match self.extension {
-            Some(extension) if self.options.takes_orders_carefully() => {
-                (extension.do_orders_carefully)(self, input, start)
-            }
-            _ => self.do_each_order::<false>(input, start),
+            Some(extension) => (extension.do_orders)(self, input, start),
+            None => self.do_each_order::<false, false>(input, start),
         }
     }
 
-    /// `CAREFUL` adds the strict checks and the extra attributes, which the usual loop is spared.
-    pub(super) fn do_each_order<'a, const CAREFUL: bool>(
+    pub(super) fn do_extended_orders<'a>(
+        &mut self,
+        input: &'a [u8],
+        start: usize,
+    ) -> Result<&'a [u8], WriteError> {
+        if self.options.takes_orders_carefully() {
+            self.do_each_order::<true, true>(input, start)
+        } else {
+            self.do_each_order::<true, false>(input, start)
+        }
+    }
+
+    /// `STYLED` adds the orders that give styles, which a basic buffer refuses. `CAREFUL` adds the
+    /// strict checks and the extra attributes, which the usual loop is spared.
+    fn do_each_order<'a, const STYLED: bool, const CAREFUL: bool>(
         &mut self,
         mut input: &'a [u8],
         start: usize,
@@ -103,7 +116,7 @@ impl Buffer {
             } else if CAREFUL {
                 self.do_order_carefully(order, offset)?;
             } else {
-                self.do_order(order, offset)?;
+                self.do_order::<STYLED>(order, offset)?;
             }
             input = rest;
         }
@@ -127,10 +140,19 @@ impl Buffer {
 
     // Here and below, inlining is forced only where code size does not matter.
     #[cfg_attr(feature = "std", inline(always))]
-    pub(super) fn do_order(&mut self, order: Order<'_>, offset: usize) -> Result<(), WriteError> {
+    pub(super) fn do_order<const STYLED: bool>(
+        &mut self,
+        order: Order<'_>,
+        offset: usize,
+    ) -> Result<(), WriteError> {
         let previous = core::mem::take(&mut self.record.previous);
-        let style = self.record.style;
+        let style = if STYLED { self.record.style } else { Style::DEFAULT };
         match order {
+            Order::GraphicEscape(_)
+            | Order::StartFieldExtended(_)
+            | Order::ModifyField(_)
+            | Order::SetAttribute(_)
+                if !STYLED => {}
             Order::Text(text) if self.options.unsolicited_message_order => {
                 self.store_announcing(text)
             }
@@ -165,7 +187,8 @@ impl Buffer {
             Order::InsertCursor => self.cursor = self.address,
             Order::ProgramTab => self.program_tab(previous),
             Order::RepeatToAddress { stop, code, escaped } => {
-                let style = if escaped { style.with_character_set(ESCAPED) } else { style };
+                let style =
+                    if STYLED && escaped { style.with_character_set(ESCAPED) } else { style };
                 let (start, count) = self.advance_to(self.locate(stop, "RA", offset)?);
                 self.grid.fill_span(start, count, code, style);
             }

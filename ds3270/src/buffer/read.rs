@@ -196,7 +196,7 @@ impl Buffer {
     }
 }
 
-struct Reply<'a> {
+pub(super) struct Reply<'a> {
     buffer: &'a Buffer,
     put: Put<'a>,
     /// The values that SA orders have set so far, in the order of `character_pairs`.
@@ -224,21 +224,29 @@ impl Reply<'_> {
         let grid = &self.buffer.grid;
         for field in grid.fields_from(start) {
             self.with_nulls(start..field);
-            let attribute = Attribute::from_bits_retain(grid.code(field));
-            if self.buffer.format.extended_fields {
-                // Attributes that have their default value are left out.
-                let pairs = [grid.style(field).pairs(), grid.extras(field).pairs()];
-                let pairs = pairs.as_flattened().iter().filter(|[_, value]| *value != 0);
-                let count = 1 + pairs.clone().count() as u8;
-                (self.put)(&[SFE, count, AttributeType::FIELD.get(), attribute.coded().bits()]);
-                pairs.for_each(|pair| (self.put)(pair));
-            } else {
-                (self.put)(&[SF]);
-                self.coded(attribute.coded().bits());
+            match self.buffer.extension {
+                Some(extension) if self.buffer.format.extended_fields => {
+                    (extension.put_extended_field)(self, field)
+                }
+                _ => {
+                    (self.put)(&[SF]);
+                    self.coded(Attribute::from_bits_retain(grid.code(field)).coded().bits());
+                }
             }
             start = field + 1;
         }
         self.with_nulls(start..grid.len());
+    }
+
+    pub(super) fn extended_field(&mut self, field: usize) {
+        let grid = &self.buffer.grid;
+        let attribute = Attribute::from_bits_retain(grid.code(field));
+        // Attributes that have their default value are left out.
+        let pairs = [grid.style(field).pairs(), grid.extras(field).pairs()];
+        let pairs = pairs.as_flattened().iter().filter(|[_, value]| *value != 0);
+        let count = 1 + pairs.clone().count() as u8;
+        (self.put)(&[SFE, count, AttributeType::FIELD.get(), attribute.coded().bits()]);
+        pairs.for_each(|pair| (self.put)(pair));
     }
 
     fn with_nulls(&mut self, range: Range<usize>) {
@@ -332,7 +340,16 @@ impl Reply<'_> {
         }
     }
 
-    fn characters(&mut self, Range { mut start, end }: Range<usize>) {
+    fn characters(&mut self, range: Range<usize>) {
+        let grid = &self.buffer.grid;
+        match self.buffer.extension {
+            Some(extension) if grid.has_styles() => (extension.put_styled_characters)(self, range),
+            _ if range.is_empty() => {}
+            _ => (self.put)(&grid.codes()[range]),
+        }
+    }
+
+    pub(super) fn styled_characters(&mut self, Range { mut start, end }: Range<usize>) {
         let grid = &self.buffer.grid;
         let [.., reports_set, _] = self.buffer.format.reported;
         while start < end {

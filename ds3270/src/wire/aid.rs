@@ -83,6 +83,6 @@ impl Aid {
     /// Whether Read Modified sends this AID alone.
     pub(crate) fn is_short_read(self) -> bool {
         matches!(self, Self::CLEAR | Self::CLEAR_PARTITION | Self::UNSOLICITED_MESSAGE)
-            || PA.contains(&self.0)
+            || self.pa_number().is_some()
     }
 }

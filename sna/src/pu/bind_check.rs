@@ -129,7 +129,9 @@ fn sizes(
     options: &Options,
 ) -> Result<Option<[ScreenSize; 2]>, BindError> {
     let code = bind.fixed_bytes().get(24).copied().unwrap_or(0);
-    require(options.size_codes.contains(&code), BindError::SizeCode)?;
+    #[allow(clippy::manual_contains, reason = "that would link `memchr` into firmware")]
+    let is_known = options.size_codes.iter().any(|&known| known == code);
+    require(is_known, BindError::SizeCode)?;
     let largest = match device {
         Device::Display(largest) | Device::DisplayOrLineTerminal(largest) => Some(largest),
         Device::Printer(_) | Device::LineTerminal => None,

@@ -192,8 +192,11 @@ impl CodePage {
 
     /// The byte's character, or `None` for a control or an unassigned byte.
     #[inline]
-    pub fn to_char(&self, byte: u8) -> Option<char> {
-        char::from_u32(self.points[usize::from(byte)].into()).filter(|&c| c != '\0')
+    pub const fn to_char(&self, byte: u8) -> Option<char> {
+        match self.points[byte as usize] {
+            0 => None,
+            point => char::from_u32(point as u32),
+        }
     }
 
     /// The byte's character, or a space for a control or an unassigned byte.
