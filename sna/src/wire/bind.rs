@@ -2,9 +2,13 @@
 
 use core::fmt;
 
-use super::codec::{Layout, Reader, Writer, padded};
+use nom::Parser;
+use nom::bytes::complete::take;
+
+use super::codec::{Layout, Writer};
 use super::error::ParseError;
 use super::macros::emitters;
+use super::parse::{Parsed, counted, field, invalid, padded, run};
 use super::text::{Name, hex_field, words};
 
 bitflags::bitflags! {
@@ -191,7 +195,9 @@ impl fmt::Display for ScreenSizes {
     }
 }
 
-/// Bytes 0 to 26, which have fixed positions.
+/// Bytes 0 to 7, which every BIND has.
+const SHORTEST: usize = 8;
+/// Bytes 0 to 26, which have fixed positions. `fields!` below is their table.
 const FIXED: usize = 27;
 /// The fields that follow them, each behind a length byte.
 const COUNTED: [&str; 4] = ["PLU name", "user data", "user request correlation", "SLU name"];
@@ -254,22 +260,32 @@ impl<'a> Bind<'a> {
     /// Terminals do not look past byte 26, so a later field that overruns the RU is no error: it
     /// is kept in [`rest`](Self::rest).
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        let [code, ..] = Reader::new(input).array::<8>("BIND")?;
+        run(Self::read, input)
+    }
+
+    pub(super) fn read(whole: &'a [u8]) -> Parsed<'a, Self> {
+        let fixed_len = whole.len().clamp(SHORTEST, FIXED);
+        let (mut input, fixed) = field("BIND", take(fixed_len)).parse(whole)?;
+        let mut bind = Self { fixed: padded(fixed), fixed_len: fixed_len as u8, ..Self::new(0) };
+        let [code, .., cryptography_options] = bind.fixed;
         if code != 0x31 {
-            return Err(ParseError::Invalid { offset: 0, field: "BIND code", value: code.into() });
+            return invalid(whole, "BIND code", code.into());
         }
-        let (fixed, tail) = input.split_at(input.len().min(FIXED));
-        let mut bind = Self { fixed: padded(fixed), fixed_len: fixed.len() as u8, ..Self::new(0) };
-        let mut tail = Reader::new(tail);
-        if let Ok(crypto) = tail.take(usize::from(bind.fixed[26] & 0x0F), "BIND") {
+
+        // From here on, the first field that is missing or cut short ends the parsing.
+        let crypto: Parsed<'a, _> = take(cryptography_options & 0x0F).parse(input);
+        if let Ok((after, crypto)) = crypto {
+            input = after;
             bind.crypto = crypto;
             for slot in &mut bind.counted {
-                let Ok(bytes) = tail.counted("BIND") else { break };
+                let Ok((after, bytes)) = counted(input) else { break };
+                input = after;
                 *slot = bytes;
                 bind.counted_len += 1;
             }
         }
-        Ok(Self { rest: tail.rest, ..bind })
+        bind.rest = input;
+        Ok((&input[input.len()..], bind))
     }
 
     emitters!();
@@ -464,7 +480,8 @@ impl<'a> Bind<'a> {
     const fn with_bytes(mut self, mut at: usize, mut bytes: &[u8]) -> Self {
         while let [byte, rest @ ..] = bytes {
             self = self.with_bits(at, 0xFF, *byte);
-            (at, bytes) = (at + 1, rest);
+            at += 1;
+            bytes = rest;
         }
         self
     }
@@ -473,7 +490,8 @@ impl<'a> Bind<'a> {
         self.counted[index as usize] = bytes;
         if self.counted_len <= index {
             // Anything left over was a broken field, which this one replaces.
-            (self.counted_len, self.rest) = (index + 1, &[]);
+            self.rest = &[];
+            self.counted_len = index + 1;
         }
         self.with_cryptography_data(self.crypto)
     }

@@ -59,14 +59,15 @@ macro_rules! codes {
 }
 
 /// A list that borrows either the bytes it was parsed from or its user's items, so that neither
-/// parsing nor building allocates. An item has `read(&mut Reader, context)` and a `Layout`.
+/// parsing nor building allocates. An item has a `Layout` and a nom parser called `read`. If that
+/// needs a context as its second argument, the context's name and type follow the list's.
 macro_rules! list {
-    ($(#[$doc:meta])* $list:ident<$item:ident>, $context:ty) => {
+    ($(#[$doc:meta])* $list:ident<$item:ident> $(, $context:ident: $context_type:ty)?) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Default)]
         pub struct $list<'a> {
             items: &'a [$item<'a>],
-            parsed: Option<(&'a [u8], $context)>,
+            parsed: Option<(&'a [u8], $($context_type)?)>,
         }
 
         impl<'a> $list<'a> {
@@ -77,27 +78,29 @@ macro_rules! list {
 
             /// The items in order.
             pub fn iter(&self) -> impl Iterator<Item = $item<'a>> + use<'a> {
-                let mut parsed = self.parsed.map(|(bytes, context)| (Reader::new(bytes), context));
+                let mut unread = self.parsed;
                 self.items.iter().copied().chain(core::iter::from_fn(move || {
-                    let (input, context) = parsed.as_mut()?;
-                    $item::read(input, *context).ok()
+                    let (input, $($context)?) = unread?;
+                    let (input, item) = $item::read(input, $($context)?).ok()?;
+                    unread = Some((input, $($context)?));
+                    Some(item)
                 }))
             }
 
-            /// Takes the rest of the input, once every item in it has been seen to parse.
-            pub(super) fn read(input: &mut Reader<'a>, context: $context) -> Result<Self, ParseError> {
-                let parsed = Some((input.rest, context));
-                while !input.rest.is_empty() {
-                    $item::read(input, context)?;
+            /// Takes all of the input, once every item in it has been seen to parse.
+            pub(super) fn read(all: &'a [u8], $($context: $context_type)?) -> Parsed<'a, Self> {
+                let mut input = all;
+                while !input.is_empty() {
+                    (input, _) = $item::read(input, $($context)?)?;
                 }
-                Ok(Self { items: &[], parsed })
+                Ok((input, Self { items: &[], parsed: Some((all, $($context)?)) }))
             }
         }
 
         impl Layout for $list<'_> {
             fn write(&self, out: &mut Writer<'_>) {
                 self.items.iter().for_each(|item| item.write(out));
-                out.put(self.parsed.map_or(&[], |(bytes, _)| bytes));
+                out.put(self.parsed.map_or(&[], |(bytes, ..)| bytes));
             }
         }
 

@@ -7,6 +7,7 @@ mod error;
 pub mod fmh;
 mod macros;
 pub mod management;
+mod parse;
 mod piu;
 mod rh;
 pub mod ru;

@@ -5,7 +5,7 @@ use core::fmt;
 use bytes::BufMut;
 
 use super::code::RequestCode;
-use super::codec::{Reader, check_room};
+use super::codec::check_room;
 use super::error::{EmitError, ParseError};
 use super::rh::{Category, Rh};
 use super::ru::Ru;
@@ -33,9 +33,14 @@ impl<'a> Piu<'a> {
     #[inline]
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
         let th = Th::parse(input)?;
-        let mut biu = Reader { rest: &input[Th::LEN..], offset: Th::LEN };
-        let rh = if th.segment.begins() { Some(Rh::from_bytes(biu.array("RH")?)) } else { None };
-        Ok(Self { th, rh, ru: biu.rest })
+        let after_th = &input[Th::LEN..];
+        if !th.segment.begins() {
+            return Ok(Self { th, rh: None, ru: after_th });
+        }
+        match after_th.split_first_chunk() {
+            Some((&rh, ru)) => Ok(Self::new(th, Rh::from_bytes(rh), ru)),
+            None => Err(ParseError::Truncated { offset: Th::LEN, field: "RH" }),
+        }
     }
 
     /// The number of bytes that [`emit`](Self::emit) writes.

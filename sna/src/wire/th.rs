@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::codec::{Layout, Reader, Writer};
+use super::codec::{Layout, Writer};
 use super::error::ParseError;
 use super::macros::emitters;
 use super::text::words;
@@ -131,7 +131,7 @@ impl<'a> AnyTh<'a> {
             Some(4) => 26,
             Some(fid) => return Err(ParseError::UnsupportedFid(fid)),
         };
-        Reader::new(input).take(len, "TH").map(Self)
+        input.get(..len).map(Self).ok_or(ParseError::Truncated { offset: 0, field: "TH" })
     }
 
     emitters!();

@@ -2,9 +2,14 @@
 
 use core::fmt;
 
-use super::codec::{Layout, Reader, Writer, padded};
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::{peek, rest};
+
+use super::codec::{Layout, Writer};
 use super::error::ParseError;
 use super::macros::emitters;
+use super::parse::{Parsed, array, field, invalid, padded, run};
 use super::text::{hex_field, words};
 
 /// A node's identity: VTAM's IDBLK, which names the product, and IDNUM.
@@ -80,17 +85,24 @@ impl<'a> Xid<'a> {
 
     /// Parses an information field. The null XID, which has none, is an error here.
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        let [first, len, ..] = Reader::new(input).array::<FORMAT_0>("XID")?;
-        let invalid =
-            |offset, field, value: u8| ParseError::Invalid { offset, field, value: value.into() };
-        match first >> 4 {
-            4.. => return Err(invalid(0, "XID format", first >> 4)),
-            1.. if usize::from(len) != input.len() => return Err(invalid(1, "XID length", len)),
-            _ => {}
+        run(Self::read, input)
+    }
+
+    fn read(whole: &'a [u8]) -> Parsed<'a, Self> {
+        let (_, [format_and_type, stated_len, ..]) =
+            peek(field("XID", array::<FORMAT_0>)).parse(whole)?;
+        let format = format_and_type >> 4;
+        if format > 3 {
+            return invalid(whole, "XID format", format.into());
         }
-        let fixed_len = if first >> 4 == 1 { input.len().min(FORMAT_1) } else { FORMAT_0 };
-        let (fixed, rest) = input.split_at(fixed_len);
-        Ok(Self { fixed: padded(fixed), fixed_len: fixed_len as u8, rest })
+        // Byte 1 is reserved in format 0.
+        if format != 0 && usize::from(stated_len) != whole.len() {
+            return invalid(&whole[1..], "XID length", stated_len.into());
+        }
+        let fixed_len = if format == 1 { whole.len().min(FORMAT_1) } else { FORMAT_0 };
+        let (input, fixed) = take(fixed_len).map(padded).parse(whole)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self { fixed, fixed_len: fixed_len as u8, rest }))
     }
 
     emitters!();

@@ -1,13 +1,33 @@
-//! The parameters of TERMINAL-TYPE (RFC 1091) and TN3270E (RFC 2355, 7).
+//! The parameters of the telnet options TERMINAL-TYPE (RFC 1091) and TN3270E (RFC 2355, 7).
+//!
+//! ```text
+//! TERMINAL-TYPE  SEND
+//!                IS <type>
+//! TN3270E        SEND DEVICE-TYPE
+//!                DEVICE-TYPE REQUEST <type> [CONNECT <name> | ASSOCIATE <name>]
+//!                DEVICE-TYPE IS <type> CONNECT <name>
+//!                DEVICE-TYPE REJECT REASON <code>
+//!                FUNCTIONS REQUEST <list>
+//!                FUNCTIONS IS <list>
+//! ```
 
 use core::{fmt, slice};
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
+use nom::combinator::{all_consuming, map_res, rest, success, value};
+use nom::number::complete::u8;
+use nom::sequence::preceded;
+use nom::{IResult, Parser};
 
 use super::codes::{Function, Reason, TelnetOption};
 use super::error::EmitError;
 
+// The keywords of TERMINAL-TYPE.
 const TYPE_IS: u8 = 0;
 const TYPE_SEND: u8 = 1;
 
+// The keywords of TN3270E.
 const ASSOCIATE: u8 = 0;
 const CONNECT: u8 = 1;
 const DEVICE_TYPE: u8 = 2;
@@ -69,34 +89,38 @@ pub enum Subnegotiation<'a> {
 }
 
 impl<'a> Subnegotiation<'a> {
+    /// Never fails: parameters that fit no form are kept as [`Other`](Self::Other).
     pub(crate) fn parse(option: TelnetOption, data: &'a [u8]) -> Self {
-        match (option, data) {
-            (TelnetOption::TERMINAL_TYPE, [TYPE_SEND]) => Some(Self::SendTerminalType),
-            (TelnetOption::TERMINAL_TYPE, [TYPE_IS, rest @ ..]) => {
-                name(rest).map(Self::TerminalType)
-            }
-            (TelnetOption::TN3270E, _) => Self::parse_tn3270e(data),
+        let typed = match option {
+            TelnetOption::TERMINAL_TYPE => all_consuming(Self::read_terminal_type).parse(data).ok(),
+            TelnetOption::TN3270E => all_consuming(Self::read_tn3270e).parse(data).ok(),
             _ => None,
-        }
-        .unwrap_or(Self::Other { option, data })
+        };
+        typed.map_or(Self::Other { option, data }, |(_, parameters)| parameters)
     }
 
-    fn parse_tn3270e(data: &'a [u8]) -> Option<Self> {
-        Some(match data {
-            [SEND, DEVICE_TYPE] => Self::SendDeviceType,
-            [DEVICE_TYPE, REQUEST, rest @ ..] => {
-                let (device_type, target) = type_and_target(rest)?;
-                Self::DeviceTypeRequest { device_type, target }
-            }
-            [DEVICE_TYPE, IS, rest @ ..] => match type_and_target(rest)? {
-                (device_type, Target::Connect(name)) => Self::DeviceTypeIs { device_type, name },
-                _ => return None,
-            },
-            [DEVICE_TYPE, REJECT, REASON, code] => Self::DeviceTypeReject(Reason::new(*code)),
-            [FUNCTIONS, REQUEST, list @ ..] => Self::FunctionsRequest(list),
-            [FUNCTIONS, IS, list @ ..] => Self::FunctionsIs(list),
-            _ => return None,
-        })
+    fn read_terminal_type(input: &'a [u8]) -> Parsed<'a, Self> {
+        alt((
+            value(Self::SendTerminalType, keywords(&[TYPE_SEND])),
+            preceded(keywords(&[TYPE_IS]), name).map(Self::TerminalType),
+        ))
+        .parse(input)
+    }
+
+    fn read_tn3270e(input: &'a [u8]) -> Parsed<'a, Self> {
+        let connect = preceded(keywords(&[CONNECT]), name);
+        alt((
+            value(Self::SendDeviceType, keywords(&[SEND, DEVICE_TYPE])),
+            preceded(keywords(&[DEVICE_TYPE, REQUEST]), (name, target))
+                .map(|(device_type, target)| Self::DeviceTypeRequest { device_type, target }),
+            preceded(keywords(&[DEVICE_TYPE, IS]), (name, connect))
+                .map(|(device_type, name)| Self::DeviceTypeIs { device_type, name }),
+            preceded(keywords(&[DEVICE_TYPE, REJECT, REASON]), u8)
+                .map(|code| Self::DeviceTypeReject(Reason::new(code))),
+            preceded(keywords(&[FUNCTIONS, REQUEST]), rest).map(Self::FunctionsRequest),
+            preceded(keywords(&[FUNCTIONS, IS]), rest).map(Self::FunctionsIs),
+        ))
+        .parse(input)
     }
 
     /// The option that the parameters belong to.
@@ -150,22 +174,35 @@ impl<'a> Subnegotiation<'a> {
     }
 }
 
+/// Whether `text` can be sent as a terminal type or a device name.
 pub(crate) fn is_name(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+    !text.is_empty() && text.bytes().all(is_printable)
 }
 
-fn name(bytes: &[u8]) -> Option<&str> {
-    str::from_utf8(bytes).ok().filter(|text| is_name(text))
+fn is_printable(byte: u8) -> bool {
+    (b' '..=b'~').contains(&byte)
 }
 
-fn type_and_target(bytes: &[u8]) -> Option<(&str, Target<'_>)> {
-    let end = memchr::memchr2(CONNECT, ASSOCIATE, bytes).unwrap_or(bytes.len());
-    let target = match &bytes[end..] {
-        [] => Target::Any,
-        [CONNECT, rest @ ..] => Target::Connect(name(rest)?),
-        [_, rest @ ..] => Target::Associate(name(rest)?),
-    };
-    Some((name(&bytes[..end])?, target))
+/// The input that a parser left, and the value that it read. A failure needs no cause, because it
+/// is never reported.
+type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
+
+fn keywords(codes: &'static [u8]) -> impl Fn(&[u8]) -> Parsed<'_, &[u8]> {
+    move |input| tag(codes).parse(input)
+}
+
+/// A type or a name. It has no length, and ends at the next keyword, as those are not printable.
+fn name(input: &[u8]) -> Parsed<'_, &str> {
+    map_res(take_while1(is_printable), str::from_utf8).parse(input)
+}
+
+fn target(input: &[u8]) -> Parsed<'_, Target<'_>> {
+    alt((
+        preceded(keywords(&[CONNECT]), name).map(Target::Connect),
+        preceded(keywords(&[ASSOCIATE]), name).map(Target::Associate),
+        success(Target::Any),
+    ))
+    .parse(input)
 }
 
 impl fmt::Display for Subnegotiation<'_> {

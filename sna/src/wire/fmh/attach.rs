@@ -1,16 +1,22 @@
 //! The type 5 header of LU type 6.2, which starts a conversation between two programs.
 
 use core::fmt;
-use core::ops::Range;
 
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::Parser;
+use nom::combinator::{cond, rest, verify};
+use nom::number::complete::{be_u16, u8};
+
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::codes;
+use crate::wire::parse::{Parsed, counted, field, invalid, run};
 use crate::wire::{Name, ParseError};
 
 /// The command code of Attach. LU type 6.1 has others.
 const ATTACH: u16 = 0x02FF;
 /// The fixed parameters: the kind of conversation, a reserved byte and the sync level.
 const FIXED_LEN: u8 = 3;
+
+// The types of the security field's subfields.
 const PROFILE: u8 = 0x00;
 const PASSWORD: u8 = 0x01;
 const USER: u8 = 0x02;
@@ -69,55 +75,46 @@ impl<'a> Attach<'a> {
         }
     }
 
-    pub(super) fn read(mut body: Reader<'a>) -> Result<Self, ParseError> {
-        let mut attach = Self::read_start(&mut body)?;
-        if !body.rest.is_empty() {
-            let security = Security(body.counted("security field")?);
-            security.check()?;
-            attach.security = Some(security);
-        }
-        attach.rest = body.remainder();
-        Ok(attach)
+    /// Reads what follows the header's type.
+    pub(super) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, start) = Self::read_start(input)?;
+        let (input, security) =
+            cond(!input.is_empty(), counted.and_then(Security::read)).parse(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self { security, rest, ..start }))
     }
 
     /// Reads up to the end of the program's name.
-    fn read_start(body: &mut Reader<'a>) -> Result<Self, ParseError> {
-        let offset = body.offset;
-        let command = body.u16("command code")?;
-        let [modifiers, fixed_len, conversation, reserved, sync] =
-            body.array("fixed parameters")?;
-        if command != ATTACH || fixed_len != FIXED_LEN {
-            return Err(ParseError::Invalid {
-                offset,
-                field: "command code",
-                value: command.into(),
-            });
-        }
-        Ok(Self {
+    fn read_start(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, _command) = verify(be_u16, |&command| command == ATTACH).parse(input)?;
+        let (input, modifiers) = u8(input)?;
+        let (input, _fixed_len) = verify(u8, |&len| len == FIXED_LEN).parse(input)?;
+        let (input, conversation) = u8.map(Conversation).parse(input)?;
+        let (input, reserved) = u8(input)?;
+        let (input, sync) = u8(input)?;
+        let (input, program) = counted.map(Name).parse(input)?;
+        let start = Self {
             modifiers,
             sync_level: SyncLevel(sync >> 6),
             reserved: [reserved, sync & 0x3F],
-            ..Self::new(Name(body.counted("program name")?), Conversation(conversation))
-        })
+            ..Self::new(program, conversation)
+        };
+        Ok((input, start))
     }
 }
 
-/// The places of the secrets in what follows a type 5 header's type.
-pub(super) fn secrets(body: Reader<'_>) -> impl Iterator<Item = Range<usize>> + use<'_> {
-    let end = body.offset + body.rest.len();
-    let mut after_name = body;
-    let has_name = Attach::read_start(&mut after_name).is_ok();
-    let (security, doubtful) = match Attach::read(body) {
-        Ok(attach) => (attach.security, end..end),
-        Err(_) if has_name => (None, after_name.offset..end),
-        // The command code is no secret.
-        Err(_) => (None, body.offset + 2..end),
+/// The secret parts of `body`, which is what follows a type 5 header's type.
+pub(super) fn secrets(body: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let (security, doubtful) = match (Attach::read(body), Attach::read_start(body)) {
+        (Ok((_, attach)), _) => (attach.security, None),
+        // The security field is malformed, so a password may be anywhere after the name.
+        (Err(_), Ok((after_name, _))) => (None, Some(after_name)),
+        // Not even the name can be found. Only the command code is surely no secret.
+        (Err(_), Err(_)) => (None, body.get(size_of_val(&ATTACH)..)),
     };
-    let subfields = security.into_iter().flat_map(|security| security.subfields());
-    let passwords = subfields.filter(|(kind, ..)| !matches!(*kind, PROFILE | USER));
-    let first = after_name.offset + 1;
-    let passwords = passwords.map(move |(_, at, value)| first + at..first + at + value.len());
-    passwords.chain([doubtful]).filter(|range| !range.is_empty())
+    let subfields = security.into_iter().flat_map(Security::subfields);
+    let passwords = subfields.filter(|(kind, _)| !matches!(*kind, PROFILE | USER));
+    passwords.map(|(_, value)| value).chain(doubtful).filter(|secret| !secret.is_empty())
 }
 
 impl Layout for Attach<'_> {
@@ -162,32 +159,38 @@ pub struct Security<'a>(&'a [u8]);
 impl<'a> Security<'a> {
     /// Takes the subfields, without the length byte that comes before them all.
     pub fn parse(subfields: &'a [u8]) -> Result<Self, ParseError> {
-        Self(subfields).check().map(|()| Self(subfields))
+        run(Self::read, subfields)
     }
 
-    fn check(self) -> Result<(), ParseError> {
-        let mut input = Reader::new(self.0);
-        while !input.rest.is_empty() {
-            let offset = input.offset;
-            if input.counted("security subfield")?.is_empty() {
-                return Err(ParseError::Invalid { offset, field: "subfield's length", value: 0 });
-            }
+    /// Takes all of the input, once every subfield in it has been seen to parse.
+    fn read(subfields: &'a [u8]) -> Parsed<'a, Self> {
+        let mut input = subfields;
+        while !input.is_empty() {
+            (input, _) = Self::read_subfield(input)?;
         }
-        Ok(())
+        Ok((input, Self(subfields)))
     }
 
-    /// Each subfield's type, the offset of its value, and the value.
-    fn subfields(self) -> impl Iterator<Item = (u8, usize, &'a [u8])> {
-        let mut input = Reader::new(self.0);
+    /// One subfield's type and value.
+    fn read_subfield(start: &'a [u8]) -> Parsed<'a, (u8, &'a [u8])> {
+        let (input, subfield) = field("security subfield", counted).parse(start)?;
+        match subfield.split_first() {
+            Some((&kind, value)) => Ok((input, (kind, value))),
+            None => invalid(start, "subfield's length", 0),
+        }
+    }
+
+    fn subfields(self) -> impl Iterator<Item = (u8, &'a [u8])> {
+        let mut input = self.0;
         core::iter::from_fn(move || {
-            let offset = input.offset + 2;
-            let (&kind, value) = input.counted("security subfield").ok()?.split_first()?;
-            Some((kind, offset, value))
+            let (after, subfield) = Self::read_subfield(input).ok()?;
+            input = after;
+            Some(subfield)
         })
     }
 
     fn find(self, wanted: u8) -> Option<&'a [u8]> {
-        self.subfields().find_map(|(kind, _, value)| (kind == wanted).then_some(value))
+        self.subfields().find_map(|(kind, value)| (kind == wanted).then_some(value))
     }
 
     /// The user's ID.

@@ -2,9 +2,11 @@
 
 use core::fmt;
 
-use crate::wire::ParseError;
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::combinator::rest;
+
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::codes;
+use crate::wire::parse::{Parsed, array};
 
 const FOR_RECEIVER: u8 = 0x80;
 const COMPRESSED: u8 = 0x04;
@@ -78,8 +80,11 @@ impl<'a> Destination<'a> {
         self
     }
 
-    pub(super) fn read(mut body: Reader<'a>) -> Result<Self, ParseError> {
-        Ok(Self { fixed: body.array("type 1 FM header")?, rest: body.remainder() })
+    /// Reads what follows the header's type.
+    pub(super) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, fixed) = array::<4>(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self { fixed, rest }))
     }
 
     /// The kind of device.

@@ -19,12 +19,16 @@ use core::fmt;
 use core::iter::FusedIterator;
 use core::ops::Range;
 
+use nom::number::complete::u8;
+use nom::{Offset, Parser};
+
 pub use attach::{Attach, Conversation, Security, SyncLevel};
 pub use destination::{Destination, Medium, Selection, StreamProfile};
 
 use super::ParseError;
-use super::codec::{Layout, Reader, Writer, reproduces};
+use super::codec::{Layout, Writer, reproduces};
 use super::macros::{codes, emitters};
+use super::parse::{Fault, Parsed, field, invalid, run, vector};
 
 /// The bit of byte 1 that says that another header follows.
 const CONCATENATED: u8 = 0x80;
@@ -81,25 +85,27 @@ impl<'a> From<Content<'a>> for FmHeader<'a> {
 impl<'a> FmHeader<'a> {
     /// Parses the header that starts `input`. It takes [`encoded_len`](Self::encoded_len) bytes.
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        Self::read(&mut Reader::new(input))
+        run(Self::read, input)
     }
 
-    fn read(input: &mut Reader<'a>) -> Result<Self, ParseError> {
-        if let Some(&length @ (0 | 1)) = input.rest.first() {
-            let (offset, value) = (input.offset, length.into());
-            return Err(ParseError::Invalid { offset, field: "FM header's length", value });
+    fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        // The length counts itself and the type.
+        if let Some(&length @ (0 | 1)) = input.first() {
+            return invalid(input, "FM header's length", length.into());
         }
-        let mut header = input.vector(1, "FM header")?;
-        let type_byte = header.u8("FM header's type")?;
-        let (kind, body) = (FmhType(type_byte & !CONCATENATED), header.rest);
+        let (input, header) = field("FM header", vector(1)).parse(input)?;
+        let (body, type_byte) = field("FM header's type", u8).parse(header)?;
+        let kind = FmhType(type_byte & !CONCATENATED);
         let typed = match kind {
-            FmhType::DESTINATION => Destination::read(header).map(Content::Destination).ok(),
-            FmhType::ATTACH => Attach::read(header).map(Content::Attach).ok(),
+            FmhType::DESTINATION => Destination::read.map(Content::Destination).parse(body).ok(),
+            FmhType::ATTACH => Attach::read.map(Content::Attach).parse(body).ok(),
             _ => None,
         };
-        let content = typed.filter(|content| reproduces(content, body));
-        let content = content.unwrap_or(Content::Other { kind, body });
-        Ok(Self { content, concatenated: type_byte & CONCATENATED != 0 })
+        let content = match typed {
+            Some((_, content)) if reproduces(&content, body) => content,
+            _ => Content::Other { kind, body },
+        };
+        Ok((input, Self { content, concatenated: type_byte & CONCATENATED != 0 }))
     }
 
     emitters!();
@@ -126,8 +132,10 @@ impl<'a> FmHeader<'a> {
             next = (type_byte & CONCATENATED != 0).then_some(end);
             Some((FmhType(type_byte & !CONCATENATED), start + 2..end))
         });
-        headers.filter(|(kind, _)| *kind == FmhType::ATTACH).flat_map(|(_, body)| {
-            attach::secrets(Reader { rest: &ru[body.clone()], offset: body.start })
+        let attaches = headers.filter(|(kind, _)| *kind == FmhType::ATTACH);
+        attaches.flat_map(|(_, body)| attach::secrets(&ru[body])).map(|secret| {
+            let start = ru.offset(secret);
+            start..start + secret.len()
         })
     }
 }
@@ -186,20 +194,22 @@ impl fmt::Debug for Content<'_> {
 /// The headers at the start of an RU. An error is the last item.
 #[derive(Clone)]
 pub struct FmHeaders<'a> {
-    input: Reader<'a>,
+    /// The whole RU, from whose start the offsets in errors count.
+    ru: &'a [u8],
+    unread: &'a [u8],
     has_more: bool,
 }
 
 impl<'a> FmHeaders<'a> {
     /// Reads an RU that begins a chain and has the format indicator.
     pub const fn new(ru: &'a [u8]) -> Self {
-        Self { input: Reader::new(ru), has_more: true }
+        Self { ru, unread: ru, has_more: true }
     }
 
     /// What follows the headers that have been read: after the last one, the data. Nothing follows
     /// an error.
     pub const fn data(&self) -> &'a [u8] {
-        self.input.rest
+        self.unread
     }
 
     /// Passes over the remaining headers by their lengths, and returns the data.
@@ -216,12 +226,18 @@ impl<'a> Iterator for FmHeaders<'a> {
         if !self.has_more {
             return None;
         }
-        let header = FmHeader::read(&mut self.input);
-        self.has_more = header.is_ok_and(|header| header.concatenated);
-        if header.is_err() {
-            self.input.remainder();
+        match FmHeader::read(self.unread) {
+            Ok((unread, header)) => {
+                self.unread = unread;
+                self.has_more = header.concatenated;
+                Some(Ok(header))
+            }
+            Err(failure) => {
+                self.unread = &[];
+                self.has_more = false;
+                Some(Err(Fault::locate(failure, self.ru)))
+            }
         }
-        Some(header)
     }
 }
 

@@ -2,10 +2,13 @@
 
 use core::fmt;
 
-use super::{mask, valid};
-use crate::wire::ParseError;
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::Parser;
+use nom::number::complete::{be_u16, u8};
+
+use super::{mask, masked};
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::codes;
+use crate::wire::parse::{Parsed, halfwords};
 use crate::wire::text::counters;
 
 codes! {
@@ -158,18 +161,16 @@ impl BasicAlert {
         Some(Self::new(kind, cause, component, code))
     }
 
-    pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
-        let [_, kind, cause] = input.array("alert type")?;
-        let component = SpecificCause(input.u16("specific cause")?);
-        let [description, action, detail] = input.words("alert code")?.map(AlertCode);
-        Ok(Self {
-            kind: AlertType(kind),
-            cause: GeneralCause(cause),
-            component,
-            description,
-            action,
-            detail,
-        })
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, _flags) = u8(input)?;
+        let (input, kind) = u8.map(AlertType).parse(input)?;
+        let (input, cause) = u8.map(GeneralCause).parse(input)?;
+        let (input, component) = be_u16.map(SpecificCause).parse(input)?;
+        let (input, description) = be_u16.map(AlertCode).parse(input)?;
+        let (input, action) = be_u16.map(AlertCode).parse(input)?;
+        let (input, detail) = be_u16.map(AlertCode).parse(input)?;
+        let (input, _reserved) = u8(input)?;
+        Ok((input, Self { kind, cause, component, description, action, detail }))
     }
 }
 
@@ -206,11 +207,11 @@ pub struct LinkCounters {
 }
 
 impl LinkCounters {
-    pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
-        let [_, high, low, _] = input.array("validity mask")?;
-        let [sent, polls, send_errors, received, receive_errors] =
-            valid(u16::from_be_bytes([high, low]), input.words("counters")?);
-        Ok(Self { sent, polls, send_errors, received, receive_errors })
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, _link_type) = u8(input)?;
+        let (input, [sent, polls, send_errors, received, receive_errors]) =
+            masked(input, halfwords)?;
+        Ok((input, Self { sent, polls, send_errors, received, receive_errors }))
     }
 
     const fn to_array(self) -> [Option<u16>; 5] {

@@ -21,6 +21,11 @@ mod product;
 mod response_time;
 mod statistics;
 
+use nom::Parser;
+use nom::number::complete::{be_u16, u8};
+
+use super::parse::{Fault, Parsed};
+
 pub use alert::{AlertCode, AlertType, BasicAlert, GeneralCause, LinkCounters, SpecificCause};
 pub use nmvt::{MajorVector, Nmvt, NmvtFlags, Subvector, Subvectors};
 pub use product::{Product, Resource, Resources};
@@ -35,7 +40,14 @@ fn mask<N>(counters: &[Option<N>]) -> u16 {
     counters.iter().enumerate().map(|(index, n)| u16::from(n.is_some()) << (15 - index)).sum()
 }
 
-/// The counters that `mask` says are valid.
-fn valid<N: Copy, const LEN: usize>(mask: u16, counters: [N; LEN]) -> [Option<N>; LEN] {
-    core::array::from_fn(|index| (mask << index & 0x8000 != 0).then_some(counters[index]))
+/// Reads a validity mask, a reserved byte and the `counters`, and keeps those that are marked valid.
+fn masked<'a, N: Copy, const LEN: usize>(
+    input: &'a [u8],
+    mut counters: impl Parser<&'a [u8], Output = [N; LEN], Error = Fault<'a>>,
+) -> Parsed<'a, [Option<N>; LEN]> {
+    let (input, mask) = be_u16(input)?;
+    let (input, _reserved) = u8(input)?;
+    let (input, counters) = counters.parse(input)?;
+    let is_valid = |index| mask << index & 0x8000 != 0;
+    Ok((input, core::array::from_fn(|index| is_valid(index).then_some(counters[index]))))
 }

@@ -2,11 +2,18 @@
 
 use core::fmt;
 
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::{opt, rest};
+use nom::number::complete::{be_u16, be_u32, u8};
+use nom::sequence::preceded;
+
 use super::{
     BasicAlert, LinkCounters, Product, Resources, RtmControl, RtmData, RtmRequest, RtmStatus,
 };
-use crate::wire::codec::{Layout, Reader, Writer, reproduces};
+use crate::wire::codec::{Layout, Writer, reproduces};
 use crate::wire::macros::{codes, emitters, list};
+use crate::wire::parse::{Parsed, field, request_code, run, vector};
 use crate::wire::text::{FlagNames, Hex, hex_field, words};
 use crate::wire::{Name, ParseError, RequestCode};
 
@@ -74,14 +81,20 @@ impl<'a> Nmvt<'a> {
 
     /// Parses an RU from its network services header on.
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        let mut input = Reader::new(input);
-        input.code(RequestCode::NMVT)?;
-        let [reserved, prid] = input.words("NMVT header")?;
-        let flags = NmvtFlags::from_bits_retain(input.u8("NMVT flag byte")?);
-        let mut major = input.vector(2, "major vector")?;
-        let key = MajorVector(major.u16("major vector key")?);
-        let subvectors = Subvectors::read(&mut major, key)?;
-        Ok(Self { reserved, prid, flags, key, subvectors, rest: input.rest })
+        run(Self::read, input)
+    }
+
+    pub(in crate::wire) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, ()) = request_code(RequestCode::NMVT).parse(input)?;
+        let (input, (reserved, prid)) = field("NMVT header", (be_u16, be_u16)).parse(input)?;
+        let (input, flags) = field("NMVT flag byte", u8).parse(input)?;
+        let (input, major) = field("major vector", vector(2)).parse(input)?;
+        let (input, rest) = rest(input)?;
+
+        let (major, key) = field("major vector key", be_u16).map(MajorVector).parse(major)?;
+        let (_, subvectors) = Subvectors::read(major, key)?;
+        let flags = NmvtFlags::from_bits_retain(flags);
+        Ok((input, Self { reserved, prid, flags, key, subvectors, rest }))
     }
 
     emitters!();
@@ -180,46 +193,62 @@ impl<'a> Subvector<'a> {
         }
     }
 
-    fn read(input: &mut Reader<'a>, major: MajorVector) -> Result<Self, ParseError> {
-        let mut body = input.vector(1, "subvector")?;
-        let key = body.u8("subvector key")?;
-        Ok(match Self::read_data(major, key, &mut { body }) {
-            Ok(typed) if reproduces(&|out: &mut Writer<'_>| typed.write_data(out), body.rest) => {
-                typed
-            }
-            _ => Self::Other { key, data: body.rest },
-        })
+    fn read(input: &'a [u8], major: MajorVector) -> Parsed<'a, Self> {
+        let (input, body) = field("subvector", vector(1)).parse(input)?;
+        let (data, key) = field("subvector key", u8).parse(body)?;
+        let is_exact =
+            |typed: Self| reproduces(&|out: &mut Writer<'_>| typed.write_data(out), data);
+        match Self::read_data(data, major, key) {
+            Ok((_, typed)) if is_exact(typed) => Ok((input, typed)),
+            _ => Ok((input, Self::Other { key, data })),
+        }
     }
 
-    /// Skips constants and reserved fields: `read` finds any that differ.
-    fn read_data(major: MajorVector, key: u8, input: &mut Reader<'a>) -> Result<Self, ParseError> {
-        Ok(match (major, key) {
-            (_, 0x03) => {
-                input.take(2, "name count")?;
-                Self::Hierarchy(Resources::read(input, ())?)
+    /// Reads what follows the key. These parsers may pass over counts, constants and reserved
+    /// fields, because [`read`](Self::read) drops a result that does not emit the same bytes.
+    fn read_data(input: &'a [u8], major: MajorVector, key: u8) -> Parsed<'a, Self> {
+        match (major, key) {
+            (_, 0x03) => Self::read_hierarchy(input),
+            (_, 0x04) => Self::read_addresses(input),
+            (_, 0x10) => Product::read.map(Self::Product).parse(input),
+            (_, 0x42) => Self::read_sequence(input),
+            (_, 0x45) => Ok((input, Self::DataReset)),
+            (MajorVector::ALERT, 0x91) => BasicAlert::read.map(Self::BasicAlert).parse(input),
+            (MajorVector::ALERT, 0xA0) => rest.map(Name).map(Self::TextQualifier).parse(input),
+            (MajorVector::ALERT, 0xA1) => rest.map(Self::HexQualifier).parse(input),
+            (MajorVector::LINK_STATISTICS, 0x9A) => {
+                LinkCounters::read.map(Self::LinkCounters).parse(input)
             }
-            (_, 0x04) => {
-                let [.., slu] = input.array::<8>("address")?;
-                Self::Addresses { slu, plu: input.rest.last().copied() }
-            }
-            (_, 0x10) => Self::Product(Product::read(input)?),
-            (_, 0x42) => {
-                input.u8("time unit")?;
-                Self::Sequence(input.u32("relative time")?)
-            }
-            (_, 0x45) => Self::DataReset,
-            (MajorVector::ALERT, 0x91) => Self::BasicAlert(BasicAlert::read(input)?),
-            (MajorVector::ALERT, 0xA0) => Self::TextQualifier(Name(input.rest)),
-            (MajorVector::ALERT, 0xA1) => Self::HexQualifier(input.rest),
-            (MajorVector::LINK_STATISTICS, 0x9A) => Self::LinkCounters(LinkCounters::read(input)?),
             (MajorVector::REQUEST_RTM, 0x92) => {
-                Self::RtmRequest(RtmRequest::from_bits_retain(input.u16("RTM request")?))
+                be_u16.map(RtmRequest::from_bits_retain).map(Self::RtmRequest).parse(input)
             }
-            (MajorVector::REQUEST_RTM, 0x94) => Self::RtmControl(RtmControl::read(input)?),
-            (MajorVector::RTM, 0x91) => Self::RtmStatus(RtmStatus::read(input)?),
-            (MajorVector::RTM, 0x93) => Self::RtmData(RtmData::read(input)?),
-            _ => Self::Other { key, data: input.rest },
-        })
+            (MajorVector::REQUEST_RTM, 0x94) => RtmControl::read.map(Self::RtmControl).parse(input),
+            (MajorVector::RTM, 0x91) => RtmStatus::read.map(Self::RtmStatus).parse(input),
+            (MajorVector::RTM, 0x93) => RtmData::read.map(Self::RtmData).parse(input),
+            _ => rest.map(|data| Self::Other { key, data }).parse(input),
+        }
+    }
+
+    fn read_hierarchy(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, _reserved) = u8(input)?;
+        let (input, _count) = u8(input)?;
+        let (input, names) = Resources::read(input)?;
+        Ok((input, Self::Hierarchy(names)))
+    }
+
+    fn read_addresses(input: &'a [u8]) -> Parsed<'a, Self> {
+        // An entry is a flag byte and an address of six bytes, of which a local one fills the last.
+        let entry = || preceded(take(6usize), u8);
+        let (input, _count) = u8(input)?;
+        let (input, slu) = entry().parse(input)?;
+        let (input, plu) = opt(entry()).parse(input)?;
+        Ok((input, Self::Addresses { slu, plu }))
+    }
+
+    fn read_sequence(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, _time_unit) = u8(input)?;
+        let (input, number) = be_u32(input)?;
+        Ok((input, Self::Sequence(number)))
     }
 
     fn write_data(&self, out: &mut Writer<'_>) {
@@ -287,5 +316,5 @@ impl fmt::Display for Subvector<'_> {
 
 list! {
     /// The subvectors of a major vector.
-    Subvectors<Subvector>, MajorVector
+    Subvectors<Subvector>, major: MajorVector
 }

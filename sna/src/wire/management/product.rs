@@ -2,9 +2,28 @@
 
 use core::fmt;
 
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::{map_opt, opt};
+use nom::number::complete::u8;
+use nom::sequence::preceded;
+
+use crate::wire::Name;
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::list;
-use crate::wire::{Name, ParseError};
+use crate::wire::parse::Parsed;
+
+/// The key of a product identifier, and its class.
+const IBM_HARDWARE: [u8; 2] = [0x11, 0x01];
+/// The length, key and format of the subfield that names the machine.
+const TYPE_MODEL_AND_SERIAL: [u8; 3] = [0x13, 0x00, 0x12];
+/// The length and key of the subfield that names the machine which it emulates.
+const EMULATED_PRODUCT: [u8; 2] = [0x09, 0x01];
+
+/// A name of `len` characters.
+fn name(len: usize) -> impl Fn(&[u8]) -> Parsed<'_, Name<'_>> {
+    move |input| take(len).map(Name).parse(input)
+}
 
 /// A machine, as a product set ID gives it. Short names are padded with blanks when they are sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,20 +48,23 @@ impl<'a> Product<'a> {
         Self { machine, model: blank, plant: blank, serial: blank, emulates: None }
     }
 
-    pub(super) fn read(input: &mut Reader<'a>) -> Result<Self, ParseError> {
-        input.take(7, "product identifier")?;
-        let mut name = |len| input.take(len, "product name").map(Name);
-        let (machine, model, plant, serial) = (name(4)?, name(3)?, name(2)?, name(7)?);
-        let emulates = if name(2).is_ok() { Some((name(4)?, name(3)?)) } else { None };
-        Ok(Self { machine, model, plant, serial, emulates })
+    pub(super) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, _reserved) = u8(input)?;
+        let (input, _length) = u8(input)?;
+        let (input, _) = tag(&IBM_HARDWARE[..]).parse(input)?;
+        let (input, _) = tag(&TYPE_MODEL_AND_SERIAL[..]).parse(input)?;
+        let (input, machine) = name(4).parse(input)?;
+        let (input, model) = name(3).parse(input)?;
+        let (input, plant) = name(2).parse(input)?;
+        let (input, serial) = name(7).parse(input)?;
+        let (input, emulates) =
+            opt(preceded(tag(&EMULATED_PRODUCT[..]), (name(4), name(3)))).parse(input)?;
+        Ok((input, Self { machine, model, plant, serial, emulates }))
     }
 }
 
 impl Layout for Product<'_> {
     fn write(&self, out: &mut Writer<'_>) {
-        const IBM_HARDWARE: [u8; 2] = [0x11, 0x01];
-        const TYPE_MODEL_AND_SERIAL: [u8; 3] = [0x13, 0x00, 0x12];
-        const EMULATED_PRODUCT: [u8; 2] = [0x09, 0x01];
         out.put(&[0]);
         out.vector(1, "product identifier", |out| {
             out.put(&IBM_HARDWARE);
@@ -88,11 +110,12 @@ impl<'a> Resource<'a> {
         Self { name, kind: Name(&[0xC4, 0xC5, 0xE5, 0x40]) }
     }
 
-    fn read(input: &mut Reader<'a>, (): ()) -> Result<Self, ParseError> {
-        let empty = ParseError::Invalid { offset: input.offset, field: "name length", value: 0 };
-        let len = input.u8("resource name")?.checked_sub(1).ok_or(empty)?;
-        let name = Name(input.take(len.into(), "resource name")?);
-        Ok(Self { name, kind: Name(input.take(4, "resource type")?) })
+    fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        // The length counts itself.
+        let (input, name_len) = map_opt(u8, |length| length.checked_sub(1)).parse(input)?;
+        let (input, resource_name) = name(name_len.into()).parse(input)?;
+        let (input, kind) = name(4).parse(input)?;
+        Ok((input, Self { name: resource_name, kind }))
     }
 }
 
@@ -111,5 +134,5 @@ impl fmt::Display for Resource<'_> {
 
 list! {
     /// A path of resources, from the PU outwards.
-    Resources<Resource>, ()
+    Resources<Resource>
 }

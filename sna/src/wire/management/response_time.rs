@@ -3,9 +3,15 @@
 
 use core::fmt;
 
-use crate::wire::ParseError;
-use crate::wire::codec::{Layout, Reader, Writer, padded};
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::{map_opt, opt};
+use nom::multi::fill;
+use nom::number::complete::{be_u16, be_u24, be_u32, u8};
+
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::codes;
+use crate::wire::parse::{Parsed, array, halfwords};
 use crate::wire::text::FlagNames;
 
 codes! {
@@ -105,12 +111,14 @@ impl Boundaries {
         &self.tenths[..self.len.into()]
     }
 
-    /// A count in the low four bits of a byte, and up to four boundaries.
-    fn read(input: &mut Reader<'_>) -> Result<Option<Self>, ParseError> {
-        let len = usize::from(input.u8("boundary count")? & 0x0F);
-        let bytes: [u8; 8] = padded(input.take(input.rest.len().min(8), "boundaries")?);
-        let all: [u16; 4] = Reader::new(&bytes).words("boundaries")?;
-        Ok(all.get(..len).and_then(Self::new))
+    /// A count in the low four bits of a byte, and up to four boundaries. `None` if there are none,
+    /// or if [`new`](Self::new) does not take them.
+    fn read(input: &[u8]) -> Parsed<'_, Option<Self>> {
+        let (input, count) = u8(input)?;
+        let mut tenths = [0; 4];
+        let boundary = opt(be_u16).map(Option::unwrap_or_default);
+        let (input, ()) = fill(boundary, &mut tenths).parse(input)?;
+        Ok((input, tenths.get(..usize::from(count & 0x0F)).and_then(Self::new)))
     }
 }
 
@@ -151,11 +159,15 @@ pub struct RtmControl {
 }
 
 impl RtmControl {
-    pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
-        let [change, settings] = input.words("RTM settings")?.map(RtmSettings::from_bits_retain);
-        let [_, _, definition, ..] = input.array::<10>("RTM definition")?;
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, change) = be_u16.map(RtmSettings::from_bits_retain).parse(input)?;
+        let (input, settings) = be_u16.map(RtmSettings::from_bits_retain).parse(input)?;
+        let (input, _unused) = be_u16(input)?;
+        let (input, definition) = u8(input)?;
+        let (input, _unused) = take(7usize).parse(input)?;
+        let (input, boundaries) = Boundaries::read(input)?;
         let definition = (definition != 0).then_some(RtmDefinition(definition));
-        Ok(Self { change, settings, definition, boundaries: Boundaries::read(input)? })
+        Ok((input, Self { change, settings, definition, boundaries }))
     }
 }
 
@@ -190,13 +202,11 @@ pub struct RtmStatus {
 }
 
 impl RtmStatus {
-    pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
-        let [a, b, c] = input.array("RTM conditions")?;
-        Ok(Self {
-            conditions: RtmConditions::from_bits_retain(u32::from_be_bytes([0, a, b, c])),
-            settings: RtmSettings::from_bits_retain(input.u16("RTM settings")?),
-            correlation: input.array("session correlation")?,
-        })
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, conditions) = be_u24.map(RtmConditions::from_bits_retain).parse(input)?;
+        let (input, settings) = be_u16.map(RtmSettings::from_bits_retain).parse(input)?;
+        let (input, correlation) = array::<2>(input)?;
+        Ok((input, Self { conditions, settings, correlation }))
     }
 }
 
@@ -233,17 +243,16 @@ pub struct RtmData {
 }
 
 impl RtmData {
-    pub(super) fn read(input: &mut Reader<'_>) -> Result<Self, ParseError> {
-        let [definition, ..] = input.array::<6>("RTM definition")?;
-        let invalid = ParseError::Invalid { offset: input.offset, field: "boundaries", value: 0 };
-        Ok(Self {
-            definition: RtmDefinition(definition),
-            boundaries: Boundaries::read(input)?.ok_or(invalid)?,
-            counters: input.words("counters")?,
-            overflow: input.u16("overflow counter")?,
-            total: input.u32("total time")?,
-            last: input.u16("last time")?,
-        })
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, definition) = u8.map(RtmDefinition).parse(input)?;
+        let (input, _unused) = take(5usize).parse(input)?;
+        // Unlike the host's control, the data must have boundaries.
+        let (input, boundaries) = map_opt(Boundaries::read, |found| found).parse(input)?;
+        let (input, counters) = halfwords::<4>(input)?;
+        let (input, overflow) = be_u16(input)?;
+        let (input, total) = be_u32(input)?;
+        let (input, last) = be_u16(input)?;
+        Ok((input, Self { definition, boundaries, counters, overflow, total, last }))
     }
 }
 

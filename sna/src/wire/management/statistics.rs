@@ -2,9 +2,14 @@
 
 use core::fmt;
 
-use super::{mask, valid};
-use crate::wire::codec::{Layout, Reader, Writer, reproduces};
+use nom::Parser;
+use nom::combinator::rest;
+use nom::number::complete::{be_u16, be_u32, u8};
+
+use super::{mask, masked};
+use crate::wire::codec::{Layout, Writer, reproduces};
 use crate::wire::macros::{codes, emitters};
+use crate::wire::parse::{Parsed, array, field, halfwords, request_code, run};
 use crate::wire::text::{counters, hex_field, words};
 use crate::wire::{NodeId, ParseError, RequestCode};
 
@@ -37,9 +42,14 @@ pub struct Reqms<'a> {
 impl<'a> Reqms<'a> {
     /// Parses an RU from its network services header on.
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        let mut input = Reader::new(input);
-        let (target, prid, reset, kind) = read_header(&mut input, RequestCode::REQMS)?;
-        Ok(Self { target, prid, reset, kind, rest: input.rest })
+        run(Self::read, input)
+    }
+
+    pub(in crate::wire) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, ()) = request_code(RequestCode::REQMS).parse(input)?;
+        let (input, Header { target, prid, flag: reset, kind }) = Header::read(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self { target, prid, reset, kind, rest }))
     }
 
     emitters!();
@@ -59,7 +69,9 @@ impl<'a> Reqms<'a> {
 
 impl Layout for Reqms<'_> {
     fn write(&self, out: &mut Writer<'_>) {
-        write_header(out, RequestCode::REQMS, (self.target, self.prid, self.reset, self.kind));
+        out.put(RequestCode::REQMS.as_bytes());
+        Header { target: self.target, prid: self.prid, flag: self.reset, kind: self.kind }
+            .write(out);
         out.put(self.rest);
     }
 }
@@ -92,14 +104,20 @@ pub struct Recfms<'a> {
 impl<'a> Recfms<'a> {
     /// Parses an RU from its network services header on.
     pub fn parse(input: &'a [u8]) -> Result<Self, ParseError> {
-        let mut input = Reader::new(input);
-        let (target, prid, solicited, kind) = read_header(&mut input, RequestCode::RECFMS)?;
-        let (node, reserved) = (NodeId(input.u32("node ID")?), input.u16("reserved field")?);
-        let statistics = match Statistics::read(kind, input) {
-            Ok(typed) if reproduces(&typed, input.rest) => typed,
-            _ => Statistics::Other { kind, data: input.rest },
+        run(Self::read, input)
+    }
+
+    pub(in crate::wire) fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, ()) = request_code(RequestCode::RECFMS).parse(input)?;
+        let (input, Header { target, prid, flag: solicited, kind }) = Header::read(input)?;
+        let (input, node) = field("node ID", be_u32).map(NodeId).parse(input)?;
+        let (input, reserved) = field("reserved field", be_u16).parse(input)?;
+        let (input, data) = rest(input)?;
+        let statistics = match Statistics::read(data, kind) {
+            Ok((_, typed)) if reproduces(&typed, data) => typed,
+            _ => Statistics::Other { kind, data },
         };
-        Ok(Self { target, prid, solicited, node, reserved, statistics })
+        Ok((input, Self { target, prid, solicited, node, reserved, statistics }))
     }
 
     emitters!();
@@ -107,8 +125,9 @@ impl<'a> Recfms<'a> {
 
 impl Layout for Recfms<'_> {
     fn write(&self, out: &mut Writer<'_>) {
-        let header = (self.target, self.prid, self.solicited, self.statistics.kind());
-        write_header(out, RequestCode::RECFMS, header);
+        out.put(RequestCode::RECFMS.as_bytes());
+        let kind = self.statistics.kind();
+        Header { target: self.target, prid: self.prid, flag: self.solicited, kind }.write(out);
         out.put(&self.node.0.to_be_bytes());
         out.words(&[self.reserved]);
         self.statistics.write(out);
@@ -141,20 +160,30 @@ impl fmt::Display for Recfms<'_> {
     }
 }
 
-/// The target, the PRID, and byte 7 as its flag and its type.
-type Header = (u16, u16, bool, StatisticsType);
-
-fn read_header(input: &mut Reader<'_>, code: RequestCode) -> Result<Header, ParseError> {
-    input.code(code)?;
-    let ([target, prid], kind) = (input.words("CNM header")?, input.u8("type code")?);
-    Ok((target, prid, kind & 0x80 != 0, StatisticsType(kind & 0x7F)))
+/// Bytes 3 to 7 of both RUs: the communication network management (CNM) header.
+struct Header {
+    target: u16,
+    prid: u16,
+    /// The top bit of byte 7, which means "reset" in a request and "solicited" in a reply.
+    flag: bool,
+    kind: StatisticsType,
 }
 
-fn write_header(out: &mut Writer<'_>, code: RequestCode, (target, prid, flag, kind): Header) {
-    out.put(code.as_bytes());
-    out.words(&[target, prid]);
-    out.at_most("type code", kind.0.into(), 0x7F);
-    out.put(&[u8::from(flag) << 7 | kind.0]);
+impl Header {
+    fn read(input: &[u8]) -> Parsed<'_, Self> {
+        let (input, (target, prid)) = field("CNM header", (be_u16, be_u16)).parse(input)?;
+        let (input, type_code) = field("type code", u8).parse(input)?;
+        let kind = StatisticsType(type_code & 0x7F);
+        Ok((input, Self { target, prid, flag: type_code & 0x80 != 0, kind }))
+    }
+}
+
+impl Layout for Header {
+    fn write(&self, out: &mut Writer<'_>) {
+        out.words(&[self.target, self.prid]);
+        out.at_most("type code", self.kind.0.into(), 0x7F);
+        out.put(&[u8::from(self.flag) << 7 | self.kind.0]);
+    }
 }
 
 /// The body of a RECFMS. A counter that is `None` is sent as zero and marked as not valid.
@@ -202,26 +231,26 @@ impl<'a> Statistics<'a> {
         }
     }
 
-    fn read(kind: StatisticsType, mut input: Reader<'a>) -> Result<Self, ParseError> {
-        Ok(match kind {
+    fn read(input: &'a [u8], kind: StatisticsType) -> Parsed<'a, Self> {
+        match kind {
             StatisticsType::LINK_TEST => {
-                let [received, sent] = input.words("counters")?;
-                Self::LinkTest { received, sent }
+                let (input, received) = be_u16(input)?;
+                let (input, sent) = be_u16(input)?;
+                Ok((input, Self::LinkTest { received, sent }))
             }
             StatisticsType::SUMMARY => {
-                let [high, low, _] = input.array("validity mask")?;
-                let [machine_checks, communication_checks, sna_errors] =
-                    valid(u16::from_be_bytes([high, low]), input.words("counters")?);
-                Self::Summary { machine_checks, communication_checks, sna_errors }
+                let (input, [machine_checks, communication_checks, sna_errors]) =
+                    masked(input, halfwords)?;
+                Ok((input, Self::Summary { machine_checks, communication_checks, sna_errors }))
             }
             StatisticsType::ADAPTER => {
-                let [_, high, low, _] = input.array("validity mask")?;
-                let all = valid(u16::from_be_bytes([high, low]), input.array("counters")?);
-                Self::Adapter(AdapterCounters::from_array(all))
+                let (input, _adapter_type) = u8(input)?;
+                let (input, counters) = masked(input, array)?;
+                Ok((input, Self::Adapter(AdapterCounters::from_array(counters))))
             }
-            StatisticsType::EC_LEVELS => Self::EcLevels(input.rest),
-            _ => Self::Other { kind, data: input.rest },
-        })
+            StatisticsType::EC_LEVELS => rest.map(Self::EcLevels).parse(input),
+            _ => rest.map(|data| Self::Other { kind, data }).parse(input),
+        }
     }
 }
 

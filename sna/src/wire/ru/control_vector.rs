@@ -2,10 +2,16 @@
 
 use core::fmt;
 
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::rest;
+use nom::number::complete::{be_u16, u8};
+
+use crate::wire::RuSize;
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::list;
+use crate::wire::parse::{Parsed, counted, field};
 use crate::wire::text::hex_field;
-use crate::wire::{ParseError, RuSize};
 
 /// A keyed parameter of an activation request, its response, or NOTIFY.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,26 +65,40 @@ impl<'a> ControlVector<'a> {
         Self::LuLu { capability, session_limit: 1, session_count: 0, rest: &[0] }
     }
 
-    fn read(input: &mut Reader<'a>, (): ()) -> Result<Self, ParseError> {
-        let key = input.u8("control vector")?;
-        let data = match fixed_len(key) {
-            Some(len) => input.take(len, "control vector")?,
-            None => input.counted("control vector")?,
+    fn read(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, key) = field("control vector", u8).parse(input)?;
+        let (input, data) = match fixed_len(key) {
+            Some(len) => field("control vector", take(len)).parse(input)?,
+            None => field("control vector", counted).parse(input)?,
         };
-        let word = |high: &u8, low: &u8| u16::from_be_bytes([*high, *low]);
-        Ok(match (key, data) {
-            (0x00, [size, a, b, 0]) => {
-                Self::SscpLu { max_ru: RuSize::new(*size), flags: word(a, b) }
-            }
-            (0x07, &[flags, 0, 0, 0, 0, 0, 0]) => Self::PuUsage { flags },
-            (0x0C, [capability, a, b, c, d, rest @ ..]) => Self::LuLu {
-                capability: *capability,
-                session_limit: word(a, b),
-                session_count: word(c, d),
-                rest,
-            },
-            _ => Self::Other { key, data },
-        })
+        let typed = match key {
+            0x00 => Self::read_sscp_lu(data).ok(),
+            0x07 => Self::read_pu_usage(data).ok(),
+            0x0C => Self::read_lu_lu(data).ok(),
+            _ => None,
+        };
+        Ok((input, typed.map_or(Self::Other { key, data }, |(_, vector)| vector)))
+    }
+
+    fn read_sscp_lu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, max_ru) = u8.map(RuSize::new).parse(input)?;
+        let (input, flags) = be_u16(input)?;
+        let (input, _reserved) = tag(&[0][..]).parse(input)?;
+        Ok((input, Self::SscpLu { max_ru, flags }))
+    }
+
+    fn read_pu_usage(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, flags) = u8(input)?;
+        let (input, _reserved) = tag(&[0; 6][..]).parse(input)?;
+        Ok((input, Self::PuUsage { flags }))
+    }
+
+    fn read_lu_lu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, capability) = u8(input)?;
+        let (input, session_limit) = be_u16(input)?;
+        let (input, session_count) = be_u16(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self::LuLu { capability, session_limit, session_count, rest }))
     }
 }
 
@@ -133,7 +153,7 @@ impl fmt::Display for ControlVector<'_> {
 
 list! {
     /// The control vectors that end an RU.
-    ControlVectors<ControlVector>, ()
+    ControlVectors<ControlVector>
 }
 
 impl ControlVectors<'_> {

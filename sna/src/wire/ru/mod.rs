@@ -17,13 +17,18 @@ mod stsn;
 
 use core::fmt;
 
+use nom::Parser;
+use nom::combinator::rest;
+use nom::number::complete::be_u32;
+
 pub use control_vector::{ControlVector, ControlVectors};
 pub use request::{Activation, Request, Termination, UnbindType};
 pub use response::Response;
 pub use stsn::{Stsn, StsnAction, StsnResult};
 
-use super::codec::{Layout, Reader, Writer};
+use super::codec::{Layout, Writer};
 use super::macros::emitters;
+use super::parse::{Parsed, field, request_code, run};
 use super::{Category, ParseError, RequestCode, Rh, Sense};
 
 /// Any RU. Whatever parses emits the same bytes.
@@ -52,19 +57,28 @@ impl<'a> Ru<'a> {
     /// Parses a whole RU as its header describes it. Formatted FMD is taken as network services;
     /// [`Piu::parse_ru`](crate::Piu::parse_ru) knows when it is not.
     pub fn parse(rh: Rh, ru: &'a [u8]) -> Result<Self, ParseError> {
-        let mut input = Reader::new(ru);
         let code = RequestCode::of(rh, ru);
         if rh.contains(Rh::SDI) {
-            let sense = Sense::new(input.u32("sense data")?);
-            code.map_or(Ok(()), |code| input.code(code))?;
-            return Ok(Self::Exception { sense, code, rest: input.rest });
+            return run(|input| Self::read_exception(input, code), ru);
         }
         match code {
-            Some(code) if rh.is_response() => Response::read(code, input).map(Self::Response),
-            Some(code) => Request::read(code, input).map(Self::Request),
+            Some(code) if rh.is_response() => {
+                run(|input| Response::read(input, code), ru).map(Self::Response)
+            }
+            Some(code) => run(|input| Request::read(input, code), ru).map(Self::Request),
             None if rh.is_response() || rh.category() == Category::Fmd => Ok(Self::Data(ru)),
             None => Err(ParseError::Truncated { offset: 0, field: "request code" }),
         }
+    }
+
+    fn read_exception(input: &'a [u8], code: Option<RequestCode>) -> Parsed<'a, Self> {
+        let (input, sense) = field("sense data", be_u32).map(Sense::new).parse(input)?;
+        let (input, ()) = match code {
+            Some(code) => request_code(code).parse(input)?,
+            None => (input, ()),
+        };
+        let (input, rest) = rest(input)?;
+        Ok((input, Self::Exception { sense, code, rest }))
     }
 
     emitters!();

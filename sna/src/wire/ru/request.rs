@@ -2,12 +2,17 @@
 
 use core::fmt;
 
+use nom::Parser;
+use nom::combinator::rest;
+use nom::number::complete::{be_u32, u8};
+
 use super::{ControlVectors, Stsn, StsnAction, length, stsn};
-use crate::wire::codec::{Layout, Reader, Writer};
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::{codes, emitters};
 use crate::wire::management::{Nmvt, Recfms, Reqms};
+use crate::wire::parse::{Parsed, array, counted, end_of, field, request_code};
 use crate::wire::text::{FlagNames, hex_field};
-use crate::wire::{Bind, Name, ParseError, RequestCode, Sense};
+use crate::wire::{Bind, Name, RequestCode, Sense};
 
 /// Byte 1 of ACTPU, ACTLU and their responses: a format, and the type of activation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +43,10 @@ impl Activation {
     #[must_use]
     pub const fn kind(self) -> Self {
         Self(self.0 & 0x0F)
+    }
+
+    pub(super) fn read(input: &[u8]) -> Parsed<'_, Self> {
+        field("activation type", u8).map(Self).parse(input)
     }
 }
 
@@ -186,60 +195,81 @@ pub enum Request<'a> {
 
 /// The type of name that TERM-SELF gives: a logical unit's.
 const LU_NAME: u8 = 0xF3;
+/// The key of the control vector in which NOTIFY gives an LU's capabilities.
+const LU_CAPABILITIES: u8 = 0x0C;
 
 impl<'a> Request<'a> {
-    pub(super) fn read(code: RequestCode, mut input: Reader<'a>) -> Result<Self, ParseError> {
-        let whole = input.rest;
-        input.code(code)?;
-        let request = match code {
-            RequestCode::BIND => return Bind::parse(whole).map(Self::Bind),
-            RequestCode::REQMS => return Reqms::parse(whole).map(Self::Reqms),
-            RequestCode::RECFMS => return Recfms::parse(whole).map(Self::Recfms),
-            RequestCode::NMVT => return Nmvt::parse(whole).map(Self::Nmvt),
-            RequestCode::ACTPU => Self::Actpu {
-                activation: Activation::new(input.u8("activation type")?),
-                profiles: input.u8("profile byte")?,
-                sscp_id: input.array("SSCP ID")?,
-                vectors: ControlVectors::read(&mut input, ())?,
-            },
-            RequestCode::DACTPU => {
-                Self::Dactpu { kind: input.u8("DACTPU type")?, rest: input.remainder() }
+    /// Reads a whole RU, which begins with `code`.
+    pub(super) fn read(ru: &'a [u8], code: RequestCode) -> Parsed<'a, Self> {
+        let (body, ()) = request_code(code).parse(ru)?;
+        let (input, request) = match code {
+            // These four can also be parsed alone, so their parsers read the code themselves.
+            RequestCode::BIND => Bind::read.map(Self::Bind).parse(ru),
+            RequestCode::REQMS => Reqms::read.map(Self::Reqms).parse(ru),
+            RequestCode::RECFMS => Recfms::read.map(Self::Recfms).parse(ru),
+            RequestCode::NMVT => Nmvt::read.map(Self::Nmvt).parse(ru),
+
+            RequestCode::ACTPU => Self::read_actpu(body),
+            RequestCode::DACTPU => Self::read_dactpu(body),
+            RequestCode::ACTLU => Self::read_actlu(body),
+            RequestCode::DACTLU => rest.map(|rest| Self::Dactlu { rest }).parse(body),
+            RequestCode::UNBIND => Self::read_unbind(body),
+            RequestCode::SDT => Ok((body, Self::Sdt)),
+            RequestCode::CLEAR => Ok((body, Self::Clear)),
+            RequestCode::CANCEL => Ok((body, Self::Cancel)),
+            RequestCode::CHASE => Ok((body, Self::Chase)),
+            RequestCode::BID => Ok((body, Self::Bid)),
+            RequestCode::RTR => Ok((body, Self::Rtr)),
+            RequestCode::SHUTD => Ok((body, Self::Shutd)),
+            RequestCode::SHUTC => Ok((body, Self::Shutc)),
+            RequestCode::SIGNAL => field("signal code", be_u32).map(Self::Signal).parse(body),
+            RequestCode::LUSTAT => {
+                field("status", be_u32).map(Sense::new).map(Self::Lustat).parse(body)
             }
-            RequestCode::ACTLU => Self::Actlu {
-                activation: Activation::new(input.u8("activation type")?),
-                profiles: input.u8("profile byte")?,
-                vectors: ControlVectors::read(&mut input, ())?,
-            },
-            RequestCode::DACTLU => Self::Dactlu { rest: input.remainder() },
-            RequestCode::UNBIND => {
-                Self::Unbind { kind: UnbindType(input.u8("UNBIND type")?), rest: input.remainder() }
-            }
-            RequestCode::SDT => Self::Sdt,
-            RequestCode::CLEAR => Self::Clear,
-            RequestCode::CANCEL => Self::Cancel,
-            RequestCode::CHASE => Self::Chase,
-            RequestCode::BID => Self::Bid,
-            RequestCode::RTR => Self::Rtr,
-            RequestCode::SHUTD => Self::Shutd,
-            RequestCode::SHUTC => Self::Shutc,
-            RequestCode::SIGNAL => Self::Signal(input.u32("signal code")?),
-            RequestCode::LUSTAT => Self::Lustat(Sense::new(input.u32("status")?)),
             // The other NOTIFY keys are not control vectors, and have no length byte.
-            RequestCode::NOTIFY if input.rest.starts_with(&[0x0C]) => {
-                Self::Notify(ControlVectors::read(&mut input, ())?)
+            RequestCode::NOTIFY if body.first() == Some(&LU_CAPABILITIES) => {
+                ControlVectors::read.map(Self::Notify).parse(body)
             }
-            RequestCode::TERM_SELF if input.rest.get(1) == Some(&LU_NAME) => {
-                let [kind, _] = input.array("TERM-SELF type")?;
-                let partner = Name(input.counted("LU name")?);
-                Self::TermSelf { kind: Termination::from_bits_retain(kind), partner }
-            }
-            RequestCode::STSN if stsn::is_whole(input.rest) => Self::Stsn(stsn::read(&mut input)?),
-            _ => Self::Other { code, body: input.remainder() },
-        };
-        match input.rest {
-            [] => Ok(request),
-            _ => Err(ParseError::TooLong { offset: input.offset, field: "request" }),
-        }
+            RequestCode::TERM_SELF if body.get(1) == Some(&LU_NAME) => Self::read_term_self(body),
+            RequestCode::STSN if stsn::is_whole(body) => stsn::read.map(Self::Stsn).parse(body),
+            _ => rest.map(|body| Self::Other { code, body }).parse(body),
+        }?;
+        let (input, ()) = end_of("request", input)?;
+        Ok((input, request))
+    }
+
+    fn read_actpu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, activation) = Activation::read(input)?;
+        let (input, profiles) = field("profile byte", u8).parse(input)?;
+        let (input, sscp_id) = field("SSCP ID", array::<6>).parse(input)?;
+        let (input, vectors) = ControlVectors::read(input)?;
+        Ok((input, Self::Actpu { activation, profiles, sscp_id, vectors }))
+    }
+
+    fn read_dactpu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, kind) = field("DACTPU type", u8).parse(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self::Dactpu { kind, rest }))
+    }
+
+    fn read_actlu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, activation) = Activation::read(input)?;
+        let (input, profiles) = field("profile byte", u8).parse(input)?;
+        let (input, vectors) = ControlVectors::read(input)?;
+        Ok((input, Self::Actlu { activation, profiles, vectors }))
+    }
+
+    fn read_unbind(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, kind) = field("UNBIND type", u8).map(UnbindType).parse(input)?;
+        let (input, rest) = rest(input)?;
+        Ok((input, Self::Unbind { kind, rest }))
+    }
+
+    fn read_term_self(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, kind) = field("TERM-SELF type", u8).parse(input)?;
+        let (input, _name_type) = field("name type", u8).parse(input)?;
+        let (input, partner) = field("LU name", counted).map(Name).parse(input)?;
+        Ok((input, Self::TermSelf { kind: Termination::from_bits_retain(kind), partner }))
     }
 
     emitters!();

@@ -2,11 +2,17 @@
 
 use core::fmt;
 
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::{cond, rest};
+use nom::number::complete::u8;
+
 use super::request::write_activation;
 use super::{Activation, ControlVectors, Stsn, StsnResult, length, stsn};
-use crate::wire::codec::{Layout, Reader, Writer};
+use crate::wire::codec::{Layout, Writer};
 use crate::wire::macros::emitters;
-use crate::wire::{Bind, Name, ParseError, RequestCode};
+use crate::wire::parse::{Parsed, field, request_code};
+use crate::wire::{Bind, Name, RequestCode};
 
 /// A positive response that has a request code. [`Ru::parse`](super::Ru::parse) reads one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,34 +51,44 @@ pub enum Response<'a> {
     Stsn(Stsn<StsnResult>),
 }
 
+/// Whether the body of a response to ACTPU is one that [`Response::Actpu`] can give back unchanged.
+fn is_typed_actpu(body: &[u8]) -> bool {
+    match body.split_first_chunk::<9>() {
+        // Format 0 ends with the contents ID.
+        Some(([0x00..=0x0F, ..], after_id)) => after_id.is_empty(),
+        // Format 1 goes on with two reserved bytes and at least one control vector.
+        Some(([0x10..=0x1F, ..], after_id)) => matches!(after_id, [0, 0, _, ..]),
+        _ => false,
+    }
+}
+
 impl<'a> Response<'a> {
-    pub(super) fn read(code: RequestCode, mut input: Reader<'a>) -> Result<Self, ParseError> {
-        let whole = input.rest;
-        input.code(code)?;
-        Ok(match (code, input.rest) {
-            (_, []) => Self::Plain(code),
-            (
-                RequestCode::ACTPU,
-                [0x00..=0x0F, _, _, _, _, _, _, _, _]
-                | [0x10..=0x1F, _, _, _, _, _, _, _, _, 0, 0, _, ..],
-            ) => {
-                let activation = Activation::new(input.u8("activation type")?);
-                let contents_id = Name(input.take(8, "contents ID")?);
-                input.take(input.rest.len().min(2), "reserved field")?;
-                let vectors = ControlVectors::read(&mut input, ())?;
-                Self::Actpu { activation, contents_id, vectors }
-            }
-            (RequestCode::ACTLU, [_, _, ..]) => Self::Actlu {
-                activation: Activation::new(input.u8("activation type")?),
-                profiles: input.u8("profile byte")?,
-                vectors: ControlVectors::read(&mut input, ())?,
-            },
-            (RequestCode::BIND, _) => Self::Bind(Bind::parse(whole)?),
-            (RequestCode::STSN, body) if stsn::is_whole(body) => {
-                Self::Stsn(stsn::read(&mut input)?)
-            }
-            (_, body) => Self::Other { code, body },
-        })
+    /// Reads a whole RU, which begins with `code`.
+    pub(super) fn read(ru: &'a [u8], code: RequestCode) -> Parsed<'a, Self> {
+        let (body, ()) = request_code(code).parse(ru)?;
+        match code {
+            _ if body.is_empty() => Ok((body, Self::Plain(code))),
+            RequestCode::ACTPU if is_typed_actpu(body) => Self::read_actpu(body),
+            RequestCode::ACTLU if body.len() >= 2 => Self::read_actlu(body),
+            RequestCode::BIND => Bind::read.map(Self::Bind).parse(ru),
+            RequestCode::STSN if stsn::is_whole(body) => stsn::read.map(Self::Stsn).parse(body),
+            _ => rest.map(|body| Self::Other { code, body }).parse(body),
+        }
+    }
+
+    fn read_actpu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, activation) = Activation::read(input)?;
+        let (input, contents_id) = field("contents ID", take(8usize)).map(Name).parse(input)?;
+        let (input, _reserved) = cond(activation.format() == 1, take(2usize)).parse(input)?;
+        let (input, vectors) = ControlVectors::read(input)?;
+        Ok((input, Self::Actpu { activation, contents_id, vectors }))
+    }
+
+    fn read_actlu(input: &'a [u8]) -> Parsed<'a, Self> {
+        let (input, activation) = Activation::read(input)?;
+        let (input, profiles) = field("profile byte", u8).parse(input)?;
+        let (input, vectors) = ControlVectors::read(input)?;
+        Ok((input, Self::Actlu { activation, profiles, vectors }))
     }
 
     emitters!();

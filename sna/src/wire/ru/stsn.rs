@@ -3,8 +3,11 @@
 
 use core::fmt;
 
-use crate::wire::ParseError;
-use crate::wire::codec::{Layout, Reader, Writer};
+use nom::Parser;
+use nom::number::complete::{be_u16, u8};
+
+use crate::wire::codec::{Layout, Writer};
+use crate::wire::parse::{Parsed, field};
 
 /// What an STSN request asks about one of the session's two sequence numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +49,11 @@ pub(super) trait TwoBits: Copy + PartialEq + 'static {
     /// The values in the order of their bits, with their names.
     const ALL: [(Self, &'static str); 4];
 
+    /// The code in the low two bits.
+    fn from_bits(bits: u8) -> Self {
+        Self::ALL[usize::from(bits & 3)].0
+    }
+
     fn bits(self) -> usize {
         Self::ALL.iter().position(|&(code, _)| code == self).unwrap_or(0)
     }
@@ -74,13 +82,13 @@ pub(super) const fn is_whole(body: &[u8]) -> bool {
     matches!(body, [codes, _, _, _, _] if *codes & 0x0F == 0)
 }
 
-pub(super) fn read<Code: TwoBits>(input: &mut Reader<'_>) -> Result<Stsn<Code>, ParseError> {
-    let codes = usize::from(input.u8("action code")?);
-    let [inbound, outbound] = input.words("sequence number")?;
-    Ok(Stsn {
-        inbound: (Code::ALL[codes >> 6].0, inbound),
-        outbound: (Code::ALL[codes >> 4 & 3].0, outbound),
-    })
+pub(super) fn read<Code: TwoBits>(input: &[u8]) -> Parsed<'_, Stsn<Code>> {
+    let (input, codes) = field("action code", u8).parse(input)?;
+    let (input, inbound_number) = field("sequence number", be_u16).parse(input)?;
+    let (input, outbound_number) = field("sequence number", be_u16).parse(input)?;
+    let inbound = (Code::from_bits(codes >> 6), inbound_number);
+    let outbound = (Code::from_bits(codes >> 4), outbound_number);
+    Ok((input, Stsn { inbound, outbound }))
 }
 
 impl<Code: TwoBits> Layout for Stsn<Code> {
