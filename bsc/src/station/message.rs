@@ -47,12 +47,14 @@ impl Message {
         self.heading = parts.heading;
         self.transparent = parts.transparent;
         self.orders = parts.prefix.len() + parts.header_len;
-        (self.from, self.to) = (0, 0);
+        self.from = 0;
+        self.to = 0;
     }
 
     /// Moves to the next block. `size` counts its control characters too.
     pub(super) fn advance(&mut self, size: usize, code: Code) {
         self.from = self.to;
+        // SOH and two characters; then STX and the ending, each with a DLE in transparent text.
         let heading = if self.is_first() && self.heading.is_some() { 3 } else { 0 };
         let framing = heading + if self.transparent { 4 } else { 2 };
         let room = size.saturating_sub(framing).max(8);
@@ -63,8 +65,10 @@ impl Message {
         }
         // Only an order longer than a whole block is split. No later block starts with ESC, or it
         // would pass for a command if it came twice.
-        let (mut at, esc) = (self.from.max(self.orders), code.characters().esc);
+        let esc = code.characters().esc;
         self.to = (self.from + 1..=limit).rfind(|&at| self.text[at] != esc).unwrap_or(limit);
+        // Better than that cut is the last one that falls between two orders.
+        let mut at = self.from.max(self.orders);
         while at <= limit {
             if at > self.from && self.text[at] != esc {
                 self.to = at;
@@ -94,14 +98,14 @@ impl Message {
 /// The length of the 3270 order or character that starts `text`.
 fn order_len(text: &[u8], code: Code) -> usize {
     match (code, text) {
-        // SF, GE
+        // Start Field, Graphic Escape
         (_, [0x1D, ..]) | (Code::Ebcdic, [0x08, ..]) => 2,
-        // SBA, EUA, SA
+        // Set Buffer Address, Erase Unprotected to Address, Set Attribute
         (_, [0x11 | 0x12, ..]) | (Code::Ebcdic, [0x28, ..]) => 3,
-        // RA, with GE or without
+        // Repeat to Address, with a Graphic Escape or without
         (Code::Ebcdic, [0x3C, _, _, 0x08, ..]) => 5,
         (Code::Ebcdic, [0x3C, ..]) | (Code::Ascii, [0x14, ..]) => 4,
-        // SFE, MF
+        // Start Field Extended, Modify Field
         (Code::Ebcdic, [0x29 | 0x2C, pairs, ..]) => 2 + 2 * usize::from(*pairs),
         _ => 1,
     }

@@ -8,24 +8,32 @@ pub(crate) mod tributary;
 
 use crate::wire::frame::Frame;
 
-/// Counts blocks, to give each its ACK0 or ACK1.
+/// Whether the present block's number is odd or even. Blocks count from one, and get ACK1 and ACK0
+/// by turns, so that a sender can tell the answer to this block from a repeat of the last answer.
 #[derive(Clone, Copy, Debug)]
-struct Alternation {
-    odd: bool,
+enum Alternation {
+    Odd,
+    Even,
 }
 
 impl Alternation {
-    const FIRST: Self = Self { odd: true };
+    const FIRST: Self = Self::Odd;
 
     /// The acknowledgement of the present block.
     const fn ack(self) -> Frame<'static> {
-        if self.odd { Frame::Ack1 } else { Frame::Ack0 }
+        match self {
+            Self::Odd => Frame::Ack1,
+            Self::Even => Frame::Ack0,
+        }
     }
 
     /// Moves on to the next block, and returns the acknowledgement of the present one.
     fn advance(&mut self) -> Frame<'static> {
         let ack = self.ack();
-        self.odd = !self.odd;
+        *self = match self {
+            Self::Odd => Self::Even,
+            Self::Even => Self::Odd,
+        };
         ack
     }
 }

@@ -18,6 +18,7 @@ pub(super) enum Input {
     /// A good block, which [`Port::block`] lends.
     Block,
     Damaged(ParseError),
+    /// A block that its sender ended with ENQ, to say that it is to be ignored.
     Aborted,
     /// A block that takes its message past the limit.
     TooLong,
@@ -28,6 +29,7 @@ pub(super) enum Input {
 pub(super) enum Expiry {
     /// The line went quiet in the middle of a block.
     Block(ParseError),
+    /// No reply to our transmission has begun.
     Reply,
 }
 
@@ -40,15 +42,18 @@ pub(super) struct Port {
     decoder: Decoder,
     /// The blocks accepted so far, then the block that is being judged.
     text: Vec<u8>,
+    /// How many bytes of `text` are accepted.
     accepted: usize,
     /// The heading of the latest block. All those that mean anything have two characters.
     heading: Option<[u8; 2]>,
     end: End,
+    /// The latest block did not fit. That is reported when its transmission ends.
     overflowed: bool,
     /// When to give up on a frame that has begun.
     frame_deadline: Option<Duration>,
     /// When transparent text began or last had DLE SYN.
     last_sync: Duration,
+    /// The next transmission while `unsent`, and after that the last one.
     out: Vec<u8>,
     unsent: bool,
     /// How many timeouts to wait for a reply to `out`.
@@ -158,7 +163,7 @@ impl Port {
     }
 
     /// Adds the latest block to the message.
-    pub(super) fn accept(&mut self) {
+    pub(super) fn accept_block(&mut self) {
         self.accepted = self.text.len();
     }
 
@@ -168,22 +173,34 @@ impl Port {
     }
 
     /// Forgets the blocks accepted so far, but not one that is being judged.
-    pub(super) fn release(&mut self) {
+    pub(super) fn forget_message(&mut self) {
         self.text.drain(..self.accepted);
         self.accepted = 0;
     }
 
-    /// Adds `frame` to the next transmission, whose reply is due within `patience` timeouts, if any.
-    pub(super) fn send(&mut self, frame: Frame<'_>, patience: u32) {
+    /// Adds a frame that needs no reply to the next transmission.
+    pub(super) fn send(&mut self, frame: Frame<'_>) {
+        self.send_and_wait(frame, 0);
+    }
+
+    /// Adds a frame whose reply is due within one timeout.
+    pub(super) fn send_for_reply(&mut self, frame: Frame<'_>) {
+        self.send_and_wait(frame, 1);
+    }
+
+    /// Adds a frame whose reply is due within `patience` timeouts. Zero starts no timer.
+    pub(super) fn send_and_wait(&mut self, frame: Frame<'_>, patience: u32) {
         if !self.unsent {
             self.out.clear();
         }
         frame.write(self.format, &mut self.out);
-        (self.unsent, self.patience, self.reply_deadline) = (true, patience, None);
+        self.unsent = true;
+        self.patience = patience;
+        self.reply_deadline = None;
     }
 
     /// Takes back what has not been transmitted.
-    pub(super) const fn withdraw(&mut self) {
+    pub(super) const fn withdraw_unsent(&mut self) {
         self.unsent = false;
     }
 
@@ -191,6 +208,7 @@ impl Port {
         self.unsent
     }
 
+    /// Hands out the transmission that waits, and starts the timer for its reply.
     pub(super) fn transmit(&mut self, now: Duration) -> Option<&[u8]> {
         if !core::mem::take(&mut self.unsent) {
             return None;
@@ -211,6 +229,7 @@ impl Port {
         [reply, self.frame_deadline].into_iter().flatten().min()
     }
 
+    /// Stops a timer that has run out, and says which it was.
     pub(super) fn expire(&mut self, now: Duration) -> Option<Expiry> {
         if self.frame_deadline.take_if(|deadline| *deadline <= now).is_some()
             && let Some(Err(error @ ParseError::Truncated { .. })) = self.decoder.finish()

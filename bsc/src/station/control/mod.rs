@@ -1,4 +1,18 @@
 //! The host's end of the line: its interface, and control mode.
+//!
+//! The host has one exchange at a time, with one unit. It is the other side of the sequences in the
+//! Alfaskop System 41 Reference Manual, chapter 5, figures 1 to 4.
+//!
+//! | State | The unit sends | The host sends | Leads to |
+//! |---|---|---|---|
+//! | Idle | | EOT and a poll, when one is due | Polling |
+//! | | | EOT and a selection, when a message waits | Selecting |
+//! | Polling | A block | ACK1, or NAK if it is damaged | Reading (`read.rs`) |
+//! | | EOT: nothing to send | | Idle |
+//! | Selecting | ACK0 | The first block | Writing (`write.rs`) |
+//! | | WACK: busy | EOT | Idle, and a later attempt |
+//! | | RVI: status waits | EOT and a specific poll | Polling |
+//! | Polling, Selecting | Nothing in time | EOT | Idle |
 
 pub(crate) mod event;
 pub(crate) mod options;
@@ -13,7 +27,7 @@ use core::time::Duration;
 use self::event::{ControlEvent, MessageId, Outcome};
 use self::options::ControlOptions;
 use self::read::{Purpose, Reading};
-use self::schedule::{DeviceSet, Errand, Outbound, Schedule, Turn};
+use self::schedule::{DeviceSet, Errand, Outbound, Presence, Schedule, Turn};
 use self::write::Writing;
 use super::fault::{Fault, SendError};
 use super::message::{Message, Parts};
@@ -202,9 +216,9 @@ impl ControlStation {
         }
         while let Some(received) = self.port.receive(now, input, false) {
             if self.port.has_unsent() || matches!(self.state, State::Idle) {
-                self.out_of_turn(now, received);
+                self.handle_out_of_turn(now, received);
             } else {
-                self.handle(now, received);
+                self.handle_transmission(now, received);
             }
         }
     }
@@ -216,21 +230,21 @@ impl ControlStation {
         }
         match (self.port.expire(now), self.state) {
             (None, _) | (_, State::Idle) => {}
-            (Some(Expiry::Block(error)), _) => self.handle(now, Input::Damaged(error)),
+            (Some(Expiry::Block(error)), _) => self.handle_transmission(now, Input::Damaged(error)),
             (_, State::Polling(purpose)) => {
-                self.heard_nothing(now);
+                self.count_silence(now);
                 self.send_eot();
-                self.poll_ended(now, purpose);
+                self.end_poll_without_status(now, purpose);
             }
             (_, State::Selecting) => {
-                self.heard_nothing(now);
-                self.selection_failed(
+                self.count_silence(now);
+                self.count_failed_selection(
                     now.saturating_add(self.options.reply_timeout),
                     Fault::NoResponse,
                 );
                 self.send_eot();
             }
-            (_, State::Writing(writing)) => self.enquire(writing, Fault::NoResponse),
+            (_, State::Writing(writing)) => self.send_enq(writing, Fault::NoResponse),
             (_, State::Reading(reading)) => self.break_off(now, reading, Fault::NoResponse),
         }
     }
@@ -241,6 +255,7 @@ impl ControlStation {
         // Its text is yet to be put in.
         log!(debug, "{event:?}");
         match &mut event {
+            // The message starts with the unit's address and the device's.
             ControlEvent::Received { text, .. } => *text = &self.port.message()[2..],
             ControlEvent::TestRequest { text, .. } => *text = self.port.message(),
             _ => {}
@@ -251,8 +266,9 @@ impl ControlStation {
     /// The next transmission, as bytes for the line.
     pub fn poll_transmit(&mut self, now: Duration) -> Option<&[u8]> {
         if self.events.is_empty() {
-            if !matches!(self.state, State::Reading(Reading { first: Some(_), .. })) {
-                self.port.release();
+            // The events that borrowed the text are gone, so only an unfinished message needs it.
+            if !matches!(self.state, State::Reading(Reading { unfinished: Some(_), .. })) {
+                self.port.forget_message();
             }
             if matches!(self.state, State::Idle) && !self.port.has_unsent() {
                 self.begin_exchange(now);
@@ -272,51 +288,59 @@ impl ControlStation {
         match self.schedule.take_turn(now, self.options.poll_interval) {
             None => {}
             Some(Turn::Poll(unit, device)) => {
-                (self.unit, self.device) = (unit, device);
-                self.poll(Purpose::Routine);
+                self.unit = unit;
+                self.device = device;
+                self.send_poll(Purpose::Routine);
             }
             Some(Turn::Select(index)) => {
                 let Outbound { unit, device, .. } = self.schedule.queue[index];
-                (self.unit, self.device, self.current) = (unit, Some(device), index);
-                self.address(Frame::Select { unit, device }, State::Selecting);
+                self.unit = unit;
+                self.device = Some(device);
+                self.current = index;
+                self.send_address(Frame::Select { unit, device }, State::Selecting);
             }
         }
     }
 
-    fn poll(&mut self, purpose: Purpose) {
-        self.address(Frame::Poll { unit: self.unit, device: self.device }, State::Polling(purpose));
+    fn send_poll(&mut self, purpose: Purpose) {
+        self.send_address(
+            Frame::Poll { unit: self.unit, device: self.device },
+            State::Polling(purpose),
+        );
     }
 
-    fn address(&mut self, frame: Frame<'_>, state: State) {
-        self.port.send(Frame::Eot, 0);
-        self.port.send(frame, 1);
+    fn send_address(&mut self, frame: Frame<'_>, state: State) {
+        // EOT puts every unit in control mode, where it listens for its address.
+        self.port.send(Frame::Eot);
+        self.port.send_for_reply(frame);
         self.state = state;
     }
 
     fn send_eot(&mut self) {
-        self.port.send(Frame::Eot, 0);
+        self.port.send(Frame::Eot);
         self.state = State::Idle;
     }
 
-    fn handle(&mut self, now: Duration, input: Input) {
+    fn handle_transmission(&mut self, now: Duration, input: Input) {
         match (self.state, input) {
-            (State::Reading(reading), _) => self.read(now, reading, input),
+            (State::Reading(reading), _) => self.handle_while_reading(now, reading, input),
             // A unit whose block we missed is asking for our reply. Our own timer is about to deal
             // with that, and answering as well would put two transmissions in flight.
             (State::Idle, _) | (_, Input::Control(Frame::Enq)) => {}
-            (State::Polling(purpose), _) => self.take_poll_reply(now, purpose, input),
-            (State::Selecting, _) => self.take_selection_reply(now, input),
-            (State::Writing(writing), _) => self.take_block_reply(now, writing, input),
+            (State::Polling(purpose), _) => self.handle_reply_to_poll(now, purpose, input),
+            (State::Selecting, _) => self.handle_reply_to_selection(now, input),
+            (State::Writing(writing), _) => self.handle_reply_to_block(now, writing, input),
         }
     }
 
-    fn out_of_turn(&mut self, now: Duration, input: Input) {
+    /// A transmission has come when it was our turn, so the two ends may be out of step.
+    fn handle_out_of_turn(&mut self, now: Duration, input: Input) {
         let fault = Fault::OutOfTurn;
         // The unit would take our acknowledgement of one block for that of the next.
         if let State::Reading(reading) = self.state
             && !matches!(input, Input::Control(_))
         {
-            self.port.withdraw();
+            self.port.withdraw_unsent();
             return self.break_off(now, reading, fault);
         }
         // A second acknowledgement may mean that the line repeated our block.
@@ -324,8 +348,8 @@ impl ControlStation {
             if let State::Writing(_) = self.state {
                 // With the count of blocks out of step, one that is sent again could pass for a command.
                 if !self.outbound().message.is_first() {
-                    self.port.withdraw();
-                    self.settle(Outcome::InDoubt(fault));
+                    self.port.withdraw_unsent();
+                    self.finish_message(Outcome::InDoubt(fault));
                     self.send_eot();
                 }
             } else if let Some(ControlEvent::Sent {
@@ -336,39 +360,43 @@ impl ControlStation {
             }
         }
         if self.events.back() != Some(&ControlEvent::Fault { unit: self.unit, fault }) {
-            self.report(fault);
+            self.report_fault(fault);
         }
     }
 
-    fn report(&mut self, fault: Fault) {
+    fn report_fault(&mut self, fault: Fault) {
         self.events.push_back(ControlEvent::Fault { unit: self.unit, fault });
     }
 
-    fn heard_unit(&mut self) {
+    fn mark_unit_up(&mut self) {
         let health = self.schedule.health(self.unit);
-        (health.silences, health.poll_after) = (0, Duration::ZERO);
-        if health.up.replace(true) != Some(true) {
+        health.silences = 0;
+        health.poll_after = Duration::ZERO;
+        if health.presence != Presence::Up {
+            health.presence = Presence::Up;
             self.events.push_back(ControlEvent::UnitUp(self.unit));
         }
     }
 
-    fn heard_nothing(&mut self, now: Duration) {
+    fn count_silence(&mut self, now: Duration) {
         let health = self.schedule.health(self.unit);
         health.silences = health.silences.saturating_add(1);
         if health.silences >= self.options.attempts {
             health.poll_after = now.saturating_add(self.options.down_interval);
-            if health.up.replace(false) != Some(false) {
+            if health.presence != Presence::Down {
+                health.presence = Presence::Down;
                 self.events.push_back(ControlEvent::UnitDown(self.unit));
             }
         }
     }
 
+    /// The message that the present exchange is about.
     fn outbound(&mut self) -> &mut Outbound {
         &mut self.schedule.queue[self.current]
     }
 
     /// Takes the present message off the queue and reports on it.
-    fn settle(&mut self, outcome: Outcome) -> MessageId {
+    fn finish_message(&mut self, outcome: Outcome) -> MessageId {
         let Outbound { id, unit, device, message, .. } = self.schedule.queue.remove(self.current);
         self.spare.push(message);
         self.events.push_back(ControlEvent::Sent { id, unit, device, outcome });

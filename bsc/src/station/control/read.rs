@@ -1,5 +1,13 @@
 //! Receiving the answer to a poll or a read command (Synchronous DATASPEED 40/4 Stations, "Replies
 //! & Responses").
+//!
+//! | The unit sends | The host sends | Leads to |
+//! |---|---|---|
+//! | A good block | ACK1 and ACK0 by turns, or RVI after too many messages | Reading |
+//! | A damaged or aborted block, or TTD | NAK | Reading |
+//! | ENQ or NAK | Its last reply again | Reading |
+//! | EOT | Nothing | Idle |
+//! | Nothing, too much, another's address, or too many failures | EOT | Idle |
 
 use core::time::Duration;
 
@@ -43,7 +51,7 @@ pub(super) enum Kind {
 pub(super) struct Reading {
     pub(super) purpose: Purpose,
     /// Set while a message has more blocks to come.
-    pub(super) first: Option<Kind>,
+    pub(super) unfinished: Option<Kind>,
     blocks: Alternation,
     /// What ENQ makes us repeat.
     reply: Frame<'static>,
@@ -58,7 +66,7 @@ impl Reading {
     pub(super) const fn new(purpose: Purpose) -> Self {
         Self {
             purpose,
-            first: None,
+            unfinished: None,
             blocks: Alternation::FIRST,
             reply: Frame::Nak,
             failures: 0,
@@ -69,38 +77,48 @@ impl Reading {
 }
 
 impl ControlStation {
-    pub(super) fn take_poll_reply(&mut self, now: Duration, purpose: Purpose, input: Input) {
-        if !matches!(input, Input::Control(frame) if frame != Frame::Eot && frame != Frame::Ttd) {
-            self.heard_unit();
-            self.read(now, Reading::new(purpose), input);
+    pub(super) fn handle_reply_to_poll(&mut self, now: Duration, purpose: Purpose, input: Input) {
+        let answers_a_poll = match input {
+            Input::Control(frame) => matches!(frame, Frame::Eot | Frame::Ttd),
+            Input::Block | Input::Damaged(_) | Input::Aborted | Input::TooLong => true,
+        };
+        if answers_a_poll {
+            self.mark_unit_up();
+            self.handle_while_reading(now, Reading::new(purpose), input);
         }
     }
 
-    pub(super) fn read(&mut self, now: Duration, reading: Reading, input: Input) {
+    pub(super) fn handle_while_reading(&mut self, now: Duration, reading: Reading, input: Input) {
         let (reply, fault) = match input {
-            Input::Block => return self.take_block(now, reading),
+            Input::Block => return self.handle_block(now, reading),
             Input::TooLong => return self.break_off(now, reading, Fault::TooLong),
-            Input::Control(Frame::Eot | Frame::Disconnect) => return self.unit_ended(now, reading),
+            Input::Control(Frame::Eot | Frame::Disconnect) => return self.handle_eot(now, reading),
             Input::Control(Frame::Enq | Frame::Nak) => (reading.reply, None),
             Input::Control(Frame::Ttd) => (Frame::Nak, Some(Fault::TextDelay)),
             Input::Control(_) => return,
             Input::Damaged(error) => (Frame::Nak, Some(Fault::Damaged(error))),
             Input::Aborted => (Frame::Nak, Some(Fault::ForwardAbort)),
         };
-        fault.into_iter().for_each(|fault| self.report(fault));
-        self.reply(now, Reading { failures: reading.failures.saturating_add(1), ..reading }, reply);
+        if let Some(fault) = fault {
+            self.report_fault(fault);
+        }
+        self.send_reply(
+            now,
+            Reading { failures: reading.failures.saturating_add(1), ..reading },
+            reply,
+        );
     }
 
-    fn reply(&mut self, now: Duration, reading: Reading, reply: Frame<'static>) {
+    fn send_reply(&mut self, now: Duration, reading: Reading, reply: Frame<'static>) {
         if reading.failures >= self.options.attempts.max(1) {
             return self.break_off(now, reading, Fault::TooManyAttempts);
         }
-        self.port.send(reply, PATIENCE);
+        self.port.send_and_wait(reply, PATIENCE);
         self.state = State::Reading(Reading { reply, ..reading });
     }
 
     /// What the latest block begins, if the addressed device could have sent it.
-    fn identify(&self) -> Option<Kind> {
+    fn kind_of_block(&self) -> Option<Kind> {
         let ours = |unit, device| unit == self.unit && self.device.is_none_or(|d| d == device);
         match self.port.block().content(self.options.format.code)? {
             Content::Data { unit, device, .. } if ours(unit, device) => Some(Kind::Data(device)),
@@ -112,40 +130,47 @@ impl ControlStation {
         }
     }
 
-    fn take_block(&mut self, now: Duration, mut reading: Reading) {
+    fn handle_block(&mut self, now: Duration, mut reading: Reading) {
+        // A new block shows that the unit heard our last acknowledgement.
         reading.unconfirmed = None;
+        // The only answer to RVI is EOT.
         if reading.reply == Frame::Rvi {
             return self.break_off(now, reading, Fault::OutOfTurn);
         }
-        let Some(kind) = reading.first.or_else(|| self.identify()) else {
+        let Some(kind) = reading.unfinished.or_else(|| self.kind_of_block()) else {
             return self.break_off(now, reading, Fault::WrongAddress);
         };
         let block = self.port.block();
         let end = block.end;
+        // Empty blocks count as failures, or a unit could hold the line with them for ever.
         let stalls = block.text.is_empty() && end == End::Etb;
         reading.failures = if stalls { reading.failures.saturating_add(1) } else { 0 };
-        if reading.first.replace(kind).is_none() {
-            self.port.release();
+        if reading.unfinished.is_none() {
+            // This block begins a message, which takes the place of the last.
+            self.port.forget_message();
+            reading.unfinished = Some(kind);
         }
-        self.port.accept();
+        self.port.accept_block();
         let mut reply = reading.blocks.advance();
         if end == End::Etx {
-            self.deliver(now, &mut reading, kind);
-            reading.first = None;
+            self.report_message(now, &mut reading, kind);
+            reading.unfinished = None;
             reading.messages = reading.messages.saturating_add(1);
             if reading.messages > MESSAGES_PER_POLL {
                 reply = Frame::Rvi;
             }
         }
-        self.reply(now, reading, reply);
+        self.send_reply(now, reading, reply);
     }
 
-    fn deliver(&mut self, now: Duration, reading: &mut Reading, kind: Kind) {
+    fn report_message(&mut self, now: Duration, reading: &mut Reading, kind: Kind) {
         let unit = self.unit;
-        let reply_to = (reading.purpose == Purpose::ReadCommand).then(|| {
+        // A read command gets no ACK. Its reply is what shows that it arrived.
+        let mut reply_to = None;
+        if reading.purpose == Purpose::ReadCommand {
             reading.purpose = Purpose::Routine;
-            self.settle(Outcome::Delivered)
-        });
+            reply_to = Some(self.finish_message(Outcome::Delivered));
+        }
         match kind {
             Kind::TestRequest => {
                 self.events.push_back(ControlEvent::TestRequest { unit, text: &[] })
@@ -160,13 +185,13 @@ impl ControlStation {
             }
             Kind::Status(device, status) => {
                 self.events.push_back(ControlEvent::Status { unit, device, status });
-                self.take_status(now, reading.purpose, device, status);
+                self.handle_status(now, reading.purpose, device, status);
                 reading.purpose = Purpose::Routine;
             }
         }
     }
 
-    fn take_status(&mut self, now: Duration, purpose: Purpose, device: Device, status: Status) {
+    fn handle_status(&mut self, now: Duration, purpose: Purpose, device: Device, status: Status) {
         if status.contains(Status::DEVICE_END) {
             self.schedule.wake(self.unit, device);
         }
@@ -174,51 +199,56 @@ impl ControlStation {
             Purpose::Routine | Purpose::ReadCommand => {}
             // Anything else was left from before, and fetching it has cleared the way.
             Purpose::AfterRvi if status != Status::INTERVENTION_REQUIRED => {
-                self.selection_failed(now, Fault::Status(status));
+                self.count_failed_selection(now, Fault::Status(status));
             }
             Purpose::AfterRvi | Purpose::AfterEot { .. } => {
-                self.settle(Outcome::Failed(Fault::Status(status)));
+                self.finish_message(Outcome::Failed(Fault::Status(status)));
             }
         }
     }
 
-    fn unit_ended(&mut self, now: Duration, mut reading: Reading) {
+    fn handle_eot(&mut self, now: Duration, mut reading: Reading) {
         // A unit that gives up also sends EOT, but never promptly and at the first attempt.
         let prompt = self.options.reply_timeout / 3 * 2;
-        reading
-            .unconfirmed
-            .take_if(|(_, at)| reading.failures == 0 && now.saturating_sub(*at) < prompt);
+        if let Some((_, acknowledged_at)) = reading.unconfirmed
+            && reading.failures == 0
+            && now.saturating_sub(acknowledged_at) < prompt
+        {
+            reading.unconfirmed = None;
+        }
         self.port.stop_waiting();
         self.stop_reading(now, reading, Fault::TooManyAttempts);
     }
 
+    /// Ends the exchange from our side.
     pub(super) fn break_off(&mut self, now: Duration, reading: Reading, fault: Fault) {
-        self.report(fault);
+        self.report_fault(fault);
         self.send_eot();
         self.stop_reading(now, reading, fault);
     }
 
     fn stop_reading(&mut self, now: Duration, reading: Reading, fault: Fault) {
+        // A unit that missed our acknowledgement keeps the message, and will send it again.
         if let Some((device, _)) = reading.unconfirmed {
             self.may_repeat.replace(self.unit, device, true);
         }
         self.state = State::Idle;
         if reading.purpose == Purpose::ReadCommand {
-            self.settle(Outcome::InDoubt(fault));
+            self.finish_message(Outcome::InDoubt(fault));
         }
-        self.poll_ended(now, reading.purpose);
+        self.end_poll_without_status(now, reading.purpose);
     }
 
     /// A poll is over without the status that it may have been for.
-    pub(super) fn poll_ended(&mut self, now: Duration, purpose: Purpose) {
+    pub(super) fn end_poll_without_status(&mut self, now: Duration, purpose: Purpose) {
         match purpose {
             Purpose::Routine | Purpose::ReadCommand => {}
-            Purpose::AfterRvi => self.selection_failed(now, Fault::Refused),
+            Purpose::AfterRvi => self.count_failed_selection(now, Fault::Refused),
             Purpose::AfterEot { failures } if failures + 1 < self.options.attempts => {
-                self.poll(Purpose::AfterEot { failures: failures + 1 });
+                self.send_poll(Purpose::AfterEot { failures: failures + 1 });
             }
             Purpose::AfterEot { .. } => {
-                self.settle(Outcome::Failed(Fault::Refused));
+                self.finish_message(Outcome::Failed(Fault::Refused));
             }
         }
     }

@@ -45,10 +45,20 @@ pub(super) struct Outbound {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Health {
-    /// `None` until the unit has answered or been given up.
-    pub(super) up: Option<bool>,
+    pub(super) presence: Presence,
+    /// Polls and selections in a row that got no answer.
     pub(super) silences: u8,
     pub(super) poll_after: Duration,
+}
+
+/// What the caller was last told of a unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Presence {
+    /// It has neither answered nor been given up.
+    #[default]
+    Unknown,
+    Up,
+    Down,
 }
 
 pub(super) enum Turn {
@@ -83,8 +93,9 @@ impl Schedule {
 
     /// Lets a device's messages go at once.
     pub(super) fn wake(&mut self, unit: Unit, device: Device) {
-        let theirs = self.queue.iter_mut().find(|m| (m.unit, m.device) == (unit, device));
-        theirs.into_iter().for_each(|outbound| outbound.not_before = Duration::ZERO);
+        if let Some(first) = self.queue.iter_mut().find(|m| (m.unit, m.device) == (unit, device)) {
+            first.not_before = Duration::ZERO;
+        }
     }
 
     /// The place and time of each device's first message. Later ones may not overtake it.
@@ -108,7 +119,8 @@ impl Schedule {
 
     pub(super) fn take_turn(&mut self, now: Duration, poll_interval: Duration) -> Option<Turn> {
         let ready = |(index, due)| (due <= now).then_some(index);
-        let (selection, poll) = (self.selections().find_map(ready), self.polls().find_map(ready));
+        let selection = self.selections().find_map(ready);
+        let poll = self.polls().find_map(ready);
         if let Some(index) = poll.filter(|_| self.selected_last || selection.is_none()) {
             self.selected_last = false;
             self.next_poll = index + 1;
@@ -116,7 +128,8 @@ impl Schedule {
             let (unit, device) = self.polls[index];
             return Some(Turn::Poll(unit, device));
         }
-        self.selected_last |= selection.is_some();
-        selection.map(Turn::Select)
+        let index = selection?;
+        self.selected_last = true;
+        Some(Turn::Select(index))
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Slot {
     /// Status that the host has yet to acknowledge.
     pub(super) pending: Status,
     /// The host has been told that the device is busy, and waits to hear that it is not.
-    pub(super) owes_end: bool,
+    pub(super) owes_device_end: bool,
     /// What the present general poll has had, so that it cannot go round for ever.
     pub(super) sent_status: bool,
     pub(super) sent_data: bool,
@@ -50,6 +50,7 @@ impl Devices {
         Self { slots: [Slot::default(); _], waiting: Vec::new(), next: 0 }
     }
 
+    /// Changes a device's state, and raises the status that tells the host of the change.
     pub(super) fn set_state(&mut self, device: Device, state: DeviceState) {
         let slot = &mut self[device];
         let was = core::mem::replace(&mut slot.state, state);
@@ -60,21 +61,22 @@ impl Devices {
         match state {
             _ if was == state => return,
             DeviceState::NeedsPaper => slot.pending |= PAPER_OUT,
+            // A device that comes back busy announces itself once it is free.
             DeviceState::Busy => {
-                slot.owes_end = !was.is_available();
+                slot.owes_device_end = !was.is_available();
                 return;
             }
-            DeviceState::Ready if slot.owes_end || !was.is_available() => {
+            DeviceState::Ready if slot.owes_device_end || !was.is_available() => {
                 slot.pending |= Status::DEVICE_END;
             }
             DeviceState::Ready => {}
             // The printout that the host waits for has ended badly.
-            DeviceState::Unavailable if slot.owes_end => {
+            DeviceState::Unavailable if slot.owes_device_end => {
                 slot.pending |= Status::DEVICE_END | Status::INTERVENTION_REQUIRED;
             }
             DeviceState::Unavailable => {}
         }
-        slot.owes_end = false;
+        slot.owes_device_end = false;
         if !state.is_available() {
             self.withdraw(device);
         }
@@ -96,11 +98,16 @@ impl Devices {
     }
 
     pub(super) fn begin_poll(&mut self) {
-        self.slots.iter_mut().for_each(|slot| (slot.sent_status, slot.sent_data) = (false, false));
+        for slot in &mut self.slots {
+            slot.sent_status = false;
+            slot.sent_data = false;
+        }
     }
 
     pub(super) fn clear_status(&mut self) {
-        self.slots.iter_mut().for_each(|slot| slot.pending = Status::empty());
+        for slot in &mut self.slots {
+            slot.pending = Status::empty();
+        }
     }
 
     /// The device whose status a general poll takes next.

@@ -1,4 +1,22 @@
 //! The control unit's end of the line: its interface, and control mode.
+//!
+//! The host leads. It *polls* a unit to invite it to send, and *selects* a device to give it
+//! commands. Either puts the unit in text mode, as the receiver or the sender of blocks, until EOT
+//! (Alfaskop System 41 Reference Manual, chapter 5, "Modes of Operation").
+//!
+//! | Mode | The host sends | The unit sends | Leads to |
+//! |---|---|---|---|
+//! | Control, Refused | A poll | Status or data | Sending |
+//! | | | EOT, if it has neither | Control |
+//! | | A selection | ACK0 | Receiving |
+//! | | | WACK (busy) or RVI (status waits) | Refused |
+//! | | Anything for another unit | Nothing | Control |
+//! | Refused | ENQ | The refusal again | Refused |
+//! | Receiving | Commands | See `receive.rs` | |
+//! | Sending | Replies to our blocks | See `send.rs` | |
+//! | Receiving, Sending | EOT, a poll or a selection | Nothing | Control |
+//!
+//! The manual's third mode, transparent monitor, is the port's passing over of transparent text.
 
 mod devices;
 pub(crate) mod event;
@@ -12,8 +30,8 @@ use core::time::Duration;
 use self::devices::Devices;
 use self::event::{Answer, DeviceState, Event};
 use self::options::Options;
-use self::receive::{Ending, Receiving};
-use self::send::Sending;
+use self::receive::{Ending, Place, Receiving};
+use self::send::{AfterMessage, Sending};
 use super::Alternation;
 use super::fault::{Fault, SendError};
 use super::message::Message;
@@ -69,25 +87,34 @@ pub struct Tributary {
     mode: Mode,
     /// The device that is selected or sending.
     device: Device,
-    /// Whether a general poll may go on to another message.
-    general_poll: bool,
+    after_message: AfterMessage,
     /// Counts the blocks sent, through all the messages of a poll.
     sent: Alternation,
     message: Message,
     events: VecDeque<Event<'static>>,
-    question: Option<Question>,
-    /// Whether the caller has been given `question`.
-    asked: bool,
+    dialogue: Dialogue,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Mode {
-    /// Watching for our address. `refusal` is what ENQ would make us repeat.
-    Control {
-        refusal: Option<Frame<'static>>,
-    },
+    /// Watching the line for our address.
+    Control,
+    /// As `Control`, just after we sent this refusal. The host asks with ENQ if it missed that.
+    Refused(Frame<'static>),
+    /// Selected: the host sends blocks, and we reply.
     Receiving(Receiving),
+    /// Polled or read: we send blocks, and the host replies.
     Sending(Sending),
+}
+
+/// Where the unit stands with its caller, who speaks for the devices.
+#[derive(Clone, Copy, Debug)]
+enum Dialogue {
+    Idle,
+    /// `poll_event` has yet to hand this out.
+    ToAsk(Question),
+    /// The caller has this. Its next call answers it, by default with `Answer::Done`.
+    Asked(Question),
 }
 
 /// What the device must answer before the line can go on.
@@ -101,7 +128,9 @@ impl Tributary {
     /// A unit in control mode. `devices` are ready with no status; all others are unavailable.
     pub fn new(unit: Unit, devices: impl IntoIterator<Item = Device>, options: Options) -> Self {
         let mut table = Devices::new();
-        devices.into_iter().for_each(|device| table[device].state = DeviceState::Ready);
+        for device in devices {
+            table[device].state = DeviceState::Ready;
+        }
         Self {
             unit,
             options,
@@ -112,14 +141,13 @@ impl Tributary {
                 options.byte_time,
             ),
             devices: table,
-            mode: Mode::Control { refusal: None },
+            mode: Mode::Control,
             device: Device::default(),
-            general_poll: false,
+            after_message: AfterMessage::SendEot,
             sent: Alternation::FIRST,
             message: Message::default(),
             events: VecDeque::new(),
-            question: None,
-            asked: false,
+            dialogue: Dialogue::Idle,
         }
     }
 
@@ -156,9 +184,9 @@ impl Tributary {
     /// Answers the [`Event::Command`] or [`Event::Polled`] just returned. After an error it can be
     /// answered again.
     pub fn answer(&mut self, answer: Answer<'_>) -> Result<(), SendError> {
-        let question = self.question.filter(|_| self.asked).ok_or(SendError::NotAsked)?;
-        self.prepare(answer)?;
-        self.resolve(question, answer);
+        let Dialogue::Asked(question) = self.dialogue else { return Err(SendError::NotAsked) };
+        self.fill_message(answer)?;
+        self.act_on_answer(question, answer);
         Ok(())
     }
 
@@ -166,9 +194,9 @@ impl Tributary {
     pub fn handle_input(&mut self, now: Duration, input: &mut &[u8]) {
         while !self.has_output() {
             let monitoring =
-                matches!(self.mode, Mode::Control { .. }) || !self.options.transparency;
+                matches!(self.mode, Mode::Control | Mode::Refused(_)) || !self.options.transparency;
             let Some(received) = self.port.receive(now, input, monitoring) else { return };
-            self.handle(received);
+            self.handle_transmission(received);
         }
     }
 
@@ -180,11 +208,11 @@ impl Tributary {
         match (self.port.expire(now), self.mode) {
             // The NAK waits for the host's ENQ, which it might otherwise cross.
             (Some(Expiry::Block(error)), Mode::Receiving(receiving)) => {
-                self.report(Fault::Damaged(error));
+                self.report_fault(Fault::Damaged(error));
                 self.mode = Mode::Receiving(Receiving { reply: Frame::Nak, ..receiving });
             }
             (Some(Expiry::Reply), Mode::Sending(sending)) => {
-                self.enquire(sending, Fault::NoResponse)
+                self.send_enq(sending, Fault::NoResponse)
             }
             _ => {}
         }
@@ -198,11 +226,14 @@ impl Tributary {
             log!(debug, "{event:?}");
             return Some(event);
         }
-        let (question, device) = (self.question?, self.device);
-        self.asked = true;
+        let Dialogue::ToAsk(question) = self.dialogue else { return None };
+        self.dialogue = Dialogue::Asked(question);
+        let device = self.device;
         Some(match question {
             Question::Poll => Event::Polled { device },
-            Question::Command(Receiving { chained, .. }, ending) => {
+            Question::Command(receiving, ending) => {
+                let chained = receiving.place == Place::Chained;
+                // The first byte is ESC.
                 let text = &self.port.message()[1..];
                 Event::Command { device, text, chained, complete: ending != Ending::Cut }
             }
@@ -221,79 +252,86 @@ impl Tributary {
     }
 
     fn has_output(&self) -> bool {
-        !self.events.is_empty() || self.question.is_some() || self.port.has_unsent()
+        !self.events.is_empty()
+            || !matches!(self.dialogue, Dialogue::Idle)
+            || self.port.has_unsent()
     }
 
     fn ask(&mut self, question: Question) {
-        (self.question, self.asked) = (Some(question), false);
+        self.dialogue = Dialogue::ToAsk(question);
     }
 
     fn answer_by_default(&mut self) {
-        if let Some(question) = self.question.filter(|_| self.asked) {
-            self.resolve(question, Answer::Done);
+        if let Dialogue::Asked(question) = self.dialogue {
+            self.act_on_answer(question, Answer::Done);
         }
     }
 
-    fn resolve(&mut self, question: Question, answer: Answer<'_>) {
-        self.question = None;
+    fn act_on_answer(&mut self, question: Question, answer: Answer<'_>) {
+        self.dialogue = Dialogue::Idle;
         match question {
             Question::Command(receiving, ending) => {
-                self.command_answered(receiving, ending, answer)
+                self.handle_answer_to_command(receiving, ending, answer)
             }
-            Question::Poll => self.poll_answered(answer),
+            Question::Poll => self.handle_answer_to_poll(answer),
         }
     }
 
-    fn report(&mut self, fault: Fault) {
+    fn report_fault(&mut self, fault: Fault) {
         self.events.push_back(Event::Fault { device: self.device, fault });
     }
 
-    fn handle(&mut self, input: Input) {
-        let opaque = !self.options.transparency && self.port.is_transparent();
+    fn handle_transmission(&mut self, input: Input) {
+        let is_unreadable = !self.options.transparency && self.port.is_transparent();
         match (self.mode, input) {
-            (Mode::Control { refusal }, _) => self.control_mode(refusal, input),
+            (Mode::Control | Mode::Refused(_), _) => self.handle_in_control_mode(input),
             (_, Input::Control(Frame::Eot | Frame::Disconnect)) => self.end_exchange(),
             // Staying selected would take another unit's text for ours.
             (_, Input::Control(Frame::Poll { .. } | Frame::Select { .. })) => {
-                self.report(Fault::MissingEot);
+                self.report_fault(Fault::MissingEot);
                 self.end_exchange();
             }
-            (_, Input::Block | Input::Damaged(_) | Input::Aborted | Input::TooLong) if opaque => {
-                self.report(Fault::Transparent);
+            // A unit without transparency only watches such text go by, and is then in control mode
+            // ("Transparent Monitor Mode").
+            (_, Input::Block | Input::Damaged(_) | Input::Aborted | Input::TooLong)
+                if is_unreadable =>
+            {
+                self.report_fault(Fault::Transparent);
                 self.end_exchange();
             }
-            (Mode::Receiving(receiving), _) => self.receive(receiving, input),
-            (Mode::Sending(sending), _) => self.take_reply(sending, input),
+            (Mode::Receiving(receiving), _) => self.handle_while_receiving(receiving, input),
+            (Mode::Sending(sending), _) => self.handle_reply_to_block(sending, input),
         }
     }
 
-    fn control_mode(&mut self, refusal: Option<Frame<'static>>, input: Input) {
-        self.mode = Mode::Control { refusal: None };
+    fn handle_in_control_mode(&mut self, input: Input) {
+        // After any other traffic, an ENQ is no longer about our refusal.
+        let was = core::mem::replace(&mut self.mode, Mode::Control);
         let Input::Control(frame) = input else { return };
         let known = |device: Device| device.get() < self.options.device_count;
-        match (frame, refusal) {
+        match (frame, was) {
             (Frame::Poll { unit, device }, _) if unit == self.unit && device.is_none_or(known) => {
-                self.polled(device);
+                self.handle_poll(device);
             }
             (Frame::Select { unit, device }, _) if unit == self.unit && known(device) => {
-                self.selected(device);
+                self.handle_selection(device);
             }
-            (Frame::Enq, Some(refusal)) => self.refuse(refusal),
+            (Frame::Enq, Mode::Refused(refusal)) => self.refuse(refusal),
             _ => {}
         }
     }
 
     /// Sends a reply that leaves the unit in control mode.
     fn refuse(&mut self, refusal: Frame<'static>) {
-        self.port.send(refusal, 0);
-        self.mode = Mode::Control { refusal: Some(refusal) };
+        self.port.send(refusal);
+        self.mode = Mode::Refused(refusal);
     }
 
     /// The host has left text mode.
     fn end_exchange(&mut self) {
         self.port.stop_waiting();
-        match core::mem::replace(&mut self.mode, Mode::Control { refusal: None }) {
-            Mode::Control { .. } => {}
+        match core::mem::replace(&mut self.mode, Mode::Control) {
+            Mode::Control | Mode::Refused(_) => {}
             Mode::Receiving(receiving) => self.stop_receiving(receiving),
             Mode::Sending(sending) => self.stop_sending(sending),
         }

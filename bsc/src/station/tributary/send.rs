@@ -1,4 +1,18 @@
-//! Polls and read replies (Alfaskop System 41 Reference Manual, BSC figures 1 and 4).
+//! Polls and read replies (Alfaskop System 41 Reference Manual, chapter 5, figures 1 and 4).
+//!
+//! | The host answers a block with | Is it accepted? | The unit sends |
+//! |---|---|---|
+//! | The right one of ACK0 and ACK1 | Yes | The next block or message, or else EOT |
+//! | WACK: wait | Yes | ENQ, until the ACK comes |
+//! | RVI: stop, I have something to send | Yes | EOT |
+//! | A command, after a polled message's last block | Yes | As if it had been selected |
+//! | The wrong ACK, or silence | Not known | ENQ |
+//! | NAK or ENQ, or the wrong ACK after our ENQ | No | The block again |
+//! | A damaged block, or TTD | Not known | NAK |
+//! | EOT | Only if WACK came first | Nothing |
+//!
+//! After too many failures at one block the unit gives up with EOT. Status and input are kept until
+//! the last block of their message is accepted.
 
 use super::event::{Answer, DeviceState, Event};
 use super::receive::Receiving;
@@ -21,14 +35,31 @@ pub(super) struct Sending {
     /// The attempts at the present block that have failed.
     failures: u8,
     last: Last,
-    /// The host has accepted the present block with WACK.
-    waiting: bool,
+    /// `Accepted` while we wait after the host's WACK.
+    block: Acceptance,
 }
 
+/// Whether the host has said that it has the present block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Acceptance {
+    Accepted,
+    Unconfirmed,
+}
+
+/// What the unit does once the host has accepted a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum AfterMessage {
+    /// A general poll goes on to any other device with something to send.
+    TryOtherDevices,
+    SendEot,
+}
+
+/// What the message is.
 #[derive(Clone, Copy, Debug)]
 enum Subject {
     /// Status, of which this much was pending and is put back unless it is acknowledged.
     Status(Status),
+    /// An operator's input, in answer to a poll.
     Polled,
     /// The reply to a read command that was received in this state.
     Read(Receiving),
@@ -43,13 +74,18 @@ enum Last {
 }
 
 impl Tributary {
-    pub(super) fn polled(&mut self, device: Option<Device>) {
+    /// Answers a specific poll of `device`, or with none a general poll.
+    pub(super) fn handle_poll(&mut self, device: Option<Device>) {
         self.devices.begin_poll();
         self.sent = Alternation::FIRST;
-        self.general_poll = device.is_none();
-        let Some(device) = device else { return self.continue_poll() };
+        let Some(device) = device else {
+            self.after_message = AfterMessage::TryOtherDevices;
+            return self.continue_poll();
+        };
+        self.after_message = AfterMessage::SendEot;
+        // Only a specific poll hears that a device is busy or unavailable (figure 1, note 4).
         let slot = &mut self.devices[device];
-        slot.owes_end |= slot.state == DeviceState::Busy;
+        slot.owes_device_end |= slot.state == DeviceState::Busy;
         let status = slot.pending | slot.standing_status();
         if !status.is_empty() {
             self.send_status(device, status);
@@ -60,8 +96,9 @@ impl Tributary {
         }
     }
 
+    /// Sends the next message of a poll, status before any data, or ends the poll.
     fn continue_poll(&mut self) {
-        if !self.general_poll {
+        if self.after_message == AfterMessage::SendEot {
             self.send_eot();
         } else if let Some(device) = self.devices.next_with_status(&self.options) {
             self.send_status(device, self.devices[device].pending);
@@ -73,8 +110,8 @@ impl Tributary {
     }
 
     fn send_eot(&mut self) {
-        self.port.send(Frame::Eot, 0);
-        self.mode = Mode::Control { refusal: None };
+        self.port.send(Frame::Eot);
+        self.mode = Mode::Control;
     }
 
     fn ask_for_data(&mut self, device: Device) {
@@ -83,7 +120,7 @@ impl Tributary {
         self.ask(Question::Poll);
     }
 
-    pub(super) fn poll_answered(&mut self, answer: Answer<'_>) {
+    pub(super) fn handle_answer_to_poll(&mut self, answer: Answer<'_>) {
         let device = self.device;
         match answer {
             Answer::Done => self.cancel_send(device),
@@ -93,7 +130,9 @@ impl Tributary {
                 self.raise_status(device, status);
                 return self.send_status(device, self.devices[device].pending);
             }
-            _ => return self.begin(Subject::Polled),
+            Answer::Data(_) | Answer::Transparent(_) | Answer::TestRequest(_) => {
+                return self.begin_message(Subject::Polled);
+            }
         }
         self.continue_poll();
     }
@@ -112,11 +151,11 @@ impl Tributary {
         let slot = &mut self.devices[device];
         slot.sent_status = true;
         let pending = core::mem::take(&mut slot.pending);
-        self.begin(Subject::Status(pending));
+        self.begin_message(Subject::Status(pending));
     }
 
     /// Makes the message that an answer carries, if it carries one.
-    pub(super) fn prepare(&mut self, answer: Answer<'_>) -> Result<(), SendError> {
+    pub(super) fn fill_message(&mut self, answer: Answer<'_>) -> Result<(), SendError> {
         let (Answer::Data(data) | Answer::Transparent(data) | Answer::TestRequest(data)) = answer
         else {
             return Ok(());
@@ -137,20 +176,22 @@ impl Tributary {
 
     pub(super) fn reply_to_read(&mut self, receiving: Receiving) {
         self.sent = Alternation::FIRST;
-        self.general_poll = false;
-        self.begin(Subject::Read(receiving));
+        self.after_message = AfterMessage::SendEot;
+        self.begin_message(Subject::Read(receiving));
     }
 
-    fn begin(&mut self, subject: Subject) {
-        self.general_poll &= !self.options.one_message_per_poll;
+    fn begin_message(&mut self, subject: Subject) {
+        if self.options.one_message_per_poll {
+            self.after_message = AfterMessage::SendEot;
+        }
         self.devices.next = self.device.get() + 1;
-        self.next_block(subject);
+        self.send_next_block(subject);
     }
 
-    fn next_block(&mut self, subject: Subject) {
+    fn send_next_block(&mut self, subject: Subject) {
         self.message.advance(self.options.block_size, self.options.format.code);
         self.transmit(
-            Sending { subject, failures: 0, last: Last::Block, waiting: false },
+            Sending { subject, failures: 0, last: Last::Block, block: Acceptance::Unconfirmed },
             Last::Block,
         );
     }
@@ -170,10 +211,10 @@ impl Tributary {
                     && self.options.format.form == Form::Hercules2703 =>
             {
                 let ending = Block { follows_itb: true, ..Block::new(&[], block.end) };
-                self.port.send(Frame::Block(Block { end: End::Itb, ..block }), 0);
-                self.port.send(Frame::Block(ending), 1);
+                self.port.send(Frame::Block(Block { end: End::Itb, ..block }));
+                self.port.send_for_reply(Frame::Block(ending));
             }
-            _ => self.port.send(frame, 1),
+            _ => self.port.send_for_reply(frame),
         }
         self.mode = Mode::Sending(Sending { last, ..sending });
     }
@@ -184,58 +225,68 @@ impl Tributary {
         if failures < self.options.attempts {
             return self.transmit(Sending { failures, ..sending }, next);
         }
-        self.report(fault);
-        self.conclude(sending.subject, sending.waiting);
+        self.report_fault(fault);
+        self.end_message(sending.subject, sending.block);
         self.send_eot();
     }
 
-    pub(super) fn enquire(&mut self, sending: Sending, fault: Fault) {
+    pub(super) fn send_enq(&mut self, sending: Sending, fault: Fault) {
         self.retry(sending, Last::Enq, fault);
     }
 
-    fn resend(&mut self, sending: Sending) {
-        self.retry(Sending { waiting: false, ..sending }, Last::Block, Fault::TooManyAttempts);
+    fn resend_block(&mut self, sending: Sending) {
+        self.retry(
+            Sending { block: Acceptance::Unconfirmed, ..sending },
+            Last::Block,
+            Fault::TooManyAttempts,
+        );
     }
 
-    fn nak(&mut self, sending: Sending, fault: Fault) {
-        self.report(fault);
+    fn send_nak(&mut self, sending: Sending, fault: Fault) {
+        self.report_fault(fault);
         self.retry(sending, Last::Nak, Fault::TooManyAttempts);
     }
 
-    pub(super) fn take_reply(&mut self, sending: Sending, input: Input) {
+    pub(super) fn handle_reply_to_block(&mut self, sending: Sending, input: Input) {
         let frame = match input {
             Input::Control(frame) => frame,
-            Input::Damaged(error) => return self.nak(sending, Fault::Damaged(error)),
-            Input::Aborted => return self.nak(sending, Fault::ForwardAbort),
-            Input::Block | Input::TooLong => return self.converse(sending, input),
+            Input::Damaged(error) => return self.send_nak(sending, Fault::Damaged(error)),
+            Input::Aborted => return self.send_nak(sending, Fault::ForwardAbort),
+            Input::Block | Input::TooLong => {
+                return self.handle_text_in_place_of_ack(sending, input);
+            }
         };
         match frame {
             ack if ack == self.sent.ack() => {
                 self.sent.advance();
                 if self.message.is_last() {
-                    self.conclude(sending.subject, true);
+                    self.end_message(sending.subject, Acceptance::Accepted);
                     self.continue_poll();
                 } else {
-                    self.next_block(sending.subject);
+                    self.send_next_block(sending.subject);
                 }
             }
-            // After ENQ, the previous block's ACK means that this one never arrived.
+            // The wrong ACK may be the right one, damaged, so we ask. In answer to ENQ it means that
+            // this block never arrived. Some machines do not ask (figure 1, note 16).
             Frame::Ack0 | Frame::Ack1
                 if sending.last != Last::Enq && !self.options.wrong_ack_is_nak =>
             {
-                self.enquire(sending, Fault::TooManyAttempts);
+                self.send_enq(sending, Fault::TooManyAttempts);
             }
-            Frame::Ack0 | Frame::Ack1 | Frame::Nak => self.resend(sending),
+            Frame::Ack0 | Frame::Ack1 | Frame::Nak => self.resend_block(sending),
+            // ENQ asks for our last transmission. Some machines never repeat text for it ("ENQ").
             Frame::Enq if sending.last == Last::Nak || self.options.nak_enquiry_after_text => {
-                self.nak(sending, Fault::EnquiryAfterText);
+                self.send_nak(sending, Fault::EnquiryAfterText);
             }
-            Frame::Enq => self.resend(sending),
-            Frame::Ttd => self.nak(Sending { failures: 0, ..sending }, Fault::TextDelay),
-            Frame::Wack => {
-                self.transmit(Sending { waiting: true, failures: 0, ..sending }, Last::Enq)
-            }
+            Frame::Enq => self.resend_block(sending),
+            // TTD and WACK are the host's own delays, so they do not count toward giving up.
+            Frame::Ttd => self.send_nak(Sending { failures: 0, ..sending }, Fault::TextDelay),
+            Frame::Wack => self.transmit(
+                Sending { block: Acceptance::Accepted, failures: 0, ..sending },
+                Last::Enq,
+            ),
             Frame::Rvi => {
-                self.conclude(sending.subject, true);
+                self.end_message(sending.subject, Acceptance::Accepted);
                 if self.options.rvi_clears_all_status {
                     self.devices.clear_status();
                 }
@@ -246,49 +297,59 @@ impl Tributary {
     }
 
     /// The host has sent a command in place of an acknowledgement.
-    fn converse(&mut self, sending: Sending, input: Input) {
+    fn handle_text_in_place_of_ack(&mut self, sending: Sending, input: Input) {
         self.port.stop_waiting();
-        let (accepted, receiving) = match sending.subject {
+        match sending.subject {
+            // That accepts a polled message, and selects the device that sent it (figure 1,
+            // note 12).
             Subject::Status(_) | Subject::Polled if self.message.is_last() => {
-                (true, Some(Receiving { conversational: true, ..Receiving::SELECTED }))
+                self.end_message(sending.subject, Acceptance::Accepted);
+                self.handle_while_receiving(Receiving::IN_PLACE_OF_ACK, input);
             }
             // The host missed the reply, and our NAK has made it repeat the read command.
             Subject::Read(receiving) if sending.last != Last::Block && self.message.is_first() => {
-                if receiving.blocked {
+                if receiving.had_many_blocks {
                     // It repeats only the last block, which is no command by itself.
-                    return self.resend(sending);
+                    return self.resend_block(sending);
                 }
-                (false, Some(receiving))
+                self.end_message(sending.subject, Acceptance::Unconfirmed);
+                self.handle_while_receiving(receiving, input);
             }
-            _ => (false, None),
-        };
-        self.conclude(sending.subject, accepted);
-        match receiving {
-            Some(receiving) => self.receive(receiving, input),
-            None => self.reject(Status::OPERATION_CHECK, Fault::Conversation),
+            // Text may not answer an unfinished message, nor text that was itself an answer.
+            _ => {
+                self.end_message(sending.subject, Acceptance::Unconfirmed);
+                self.refuse_with_status(Status::OPERATION_CHECK, Fault::Conversation);
+            }
         }
     }
 
+    /// The host has ended the exchange. That clears no status, except on some machines the report
+    /// of a printout that ended badly (figure 1, note 10).
     pub(super) fn stop_sending(&mut self, sending: Sending) {
         let ended_badly = Status::INTERVENTION_REQUIRED | Status::DEVICE_END;
         let cleared = self.options.eot_clears_intervention
             && matches!(sending.subject, Subject::Status(status) if status == ended_badly);
-        self.conclude(sending.subject, sending.waiting || cleared);
+        let block = if cleared { Acceptance::Accepted } else { sending.block };
+        self.end_message(sending.subject, block);
     }
 
-    /// Settles the message, given whether the host has accepted the present block.
-    fn conclude(&mut self, subject: Subject, accepted: bool) {
-        let (device, polled) = (self.device, matches!(subject, Subject::Polled));
-        match (subject, accepted && self.message.is_last()) {
-            (Subject::Status(_), true) => {}
-            (Subject::Status(status), false) => self.raise_status(device, status),
-            (_, true) => {
+    /// Lets go of the message if the host has all of it, and otherwise has it kept for next time.
+    fn end_message(&mut self, subject: Subject, block: Acceptance) {
+        let device = self.device;
+        let is_delivered = block == Acceptance::Accepted && self.message.is_last();
+        let polled = matches!(subject, Subject::Polled);
+        match subject {
+            Subject::Status(_) if is_delivered => {}
+            Subject::Status(status) => self.raise_status(device, status),
+            Subject::Polled | Subject::Read(_) if is_delivered => {
                 if polled {
                     self.cancel_send(device);
                 }
                 self.events.push_back(Event::Acknowledged { device, polled });
             }
-            (_, false) => self.events.push_back(Event::Kept { device, polled }),
+            Subject::Polled | Subject::Read(_) => {
+                self.events.push_back(Event::Kept { device, polled });
+            }
         }
     }
 }

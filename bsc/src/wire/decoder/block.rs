@@ -1,4 +1,17 @@
 //! The decoder's states inside a block.
+//!
+//! | State | Next | Leads to |
+//! |---|---|---|
+//! | Heading | STX, or DLE STX | Text, or Transparent |
+//! | Heading, Text | ETB, ETX or ITB | Check |
+//! | | ENQ, with which the sender aborts the block | The end, with no check |
+//! | Transparent | DLE DLE, which is one DLE of data, or DLE SYN, which is fill | Transparent |
+//! | | DLE and an ending character | As in Text |
+//! | Check | Two bytes of CRC, or one of LRC | The end, or AfterItb after ITB |
+//! | AfterItb | SOH, STX, DLE STX or plain text | Heading, Text or Transparent |
+//!
+//! A fault does not end a block. The first is kept in `damage` and reported where the transmission
+//! ends, because only then is the line free for a NAK.
 
 use super::{Decoder, Found, Shape, State, Step};
 use crate::wire::check::{crc16, crc16_after, first_even_parity, lrc};
@@ -13,27 +26,29 @@ impl Decoder {
     pub(super) fn begin_block(&mut self, follows_itb: bool) {
         self.buffer.clear();
         self.shape = Shape::new(follows_itb);
+        // The parts after an ITB belong to the block that the first part began.
         if !follows_itb {
             self.block_offset = self.frame_offset;
-            self.unchecked = [0; 2];
+            self.carried_crc_error = [0; 2];
         }
     }
 
     pub(super) fn begin_heading(&mut self) -> Step {
         self.shape.heading = Some((self.buffer.len(), self.buffer.len()));
-        self.go(State::Heading)
+        self.enter(State::Heading)
     }
 
     pub(super) fn begin_text(&mut self, start: Start) -> Step {
-        self.synced = true;
+        self.sync_seen = true;
         self.shape.start = start;
         self.shape.text = self.buffer.len();
-        self.go(match start {
+        self.enter(match start {
             Start::Transparent => State::Transparent,
             Start::Stx | Start::Omitted => State::Text { after_syn: false },
         })
     }
 
+    /// Adds to the block as much as the limit allows.
     pub(super) fn store(&mut self, bytes: &[u8]) {
         let room = self.limit.saturating_add(FRAMING) - self.buffer.len();
         self.buffer.extend_from_slice(&bytes[..bytes.len().min(room)]);
@@ -42,6 +57,7 @@ impl Decoder {
         }
     }
 
+    /// As `store`, for bytes that carry parity if the format has it.
     pub(super) fn store_characters(&mut self, bytes: &[u8]) {
         let garbled = self.format.has_parity().then(|| first_even_parity(bytes)).flatten();
         // Stored in two parts, so that the earlier of two faults is the one reported.
@@ -58,16 +74,16 @@ impl Decoder {
         ParseError::TooLong { offset: self.frame_offset, limit: self.limit }
     }
 
-    pub(super) fn truncated(&mut self) -> ParseError {
+    pub(super) fn take_truncation(&mut self) -> ParseError {
         self.damage = None;
         ParseError::Truncated { offset: self.frame_offset }
     }
 
     /// An EOT shows that the end of the block was lost.
-    fn interrupt(&mut self) -> Step {
+    fn cut_block_short(&mut self) -> Step {
         self.state = State::Idle { after_syn: false };
-        let error = self.truncated();
-        self.yields_before(Found::Error(error))
+        let error = self.take_truncation();
+        self.found_before_byte(Found::Error(error))
     }
 
     fn ending(&self, byte: u8) -> Option<End> {
@@ -81,9 +97,11 @@ impl Decoder {
         }
     }
 
-    pub(super) fn heading(&mut self, byte: u8) -> Step {
+    pub(super) fn in_heading(&mut self, byte: u8) -> Step {
         let len = self.buffer.len();
-        self.shape.heading = self.shape.heading.map(|(from, _)| (from, len));
+        if let Some((_, end)) = &mut self.shape.heading {
+            *end = len;
+        }
         if let Some(end) = self.ending(byte) {
             self.shape.text = len;
             return self.end_text(byte, end);
@@ -91,12 +109,12 @@ impl Decoder {
         self.store_characters(&[byte]);
         match byte & self.characters().mask {
             STX => self.begin_text(Start::Stx),
-            DLE => self.go(State::HeadingDle),
+            DLE => self.enter(State::HeadingDle),
             _ => Step::Next,
         }
     }
 
-    pub(super) fn heading_dle(&mut self, byte: u8) -> Step {
+    pub(super) fn after_heading_dle(&mut self, byte: u8) -> Step {
         if byte & self.characters().mask == STX {
             self.store_characters(&[byte]);
             return self.begin_text(Start::Transparent);
@@ -106,33 +124,34 @@ impl Decoder {
         Step::Again
     }
 
-    pub(super) fn text(&mut self, byte: u8, after_syn: bool) -> Step {
+    pub(super) fn in_text(&mut self, byte: u8, after_syn: bool) -> Step {
         let c = self.characters();
         match (byte & c.mask, self.ending(byte)) {
             (_, Some(end)) => self.end_text(byte, end),
             (character, _) if character == c.syn && !self.is_garbled(byte) => {
-                self.go(State::Text { after_syn: true })
+                self.enter(State::Text { after_syn: true })
             }
-            (character, _) if character == c.eot && after_syn => self.interrupt(),
+            // SYN EOT is a new transmission. An EOT alone is more likely to be damaged text.
+            (character, _) if character == c.eot && after_syn => self.cut_block_short(),
             _ => {
                 self.store_characters(&[byte]);
-                self.go(State::Text { after_syn: false })
+                self.enter(State::Text { after_syn: false })
             }
         }
     }
 
-    pub(super) fn transparent_dle(&mut self, byte: u8) -> Step {
+    pub(super) fn after_transparent_dle(&mut self, byte: u8) -> Step {
         if let Some(end) = self.ending(byte) {
             return self.end_text(byte, end);
         }
         if byte == DLE {
             self.store(&[DLE]);
         } else if byte == self.characters().syn {
-            self.synced = true;
+            self.sync_seen = true;
         } else {
             self.damage.get_or_insert(ParseError::BadEscape { offset: self.offset, byte });
         }
-        self.go(State::Transparent)
+        self.enter(State::Transparent)
     }
 
     fn end_text(&mut self, byte: u8, end: End) -> Step {
@@ -142,22 +161,23 @@ impl Decoder {
         }
         self.store_characters(&[byte]);
         self.shape.end = end;
+        // STX ENQ with nothing between is no block, but a temporary text delay.
         let is_ttd = end == End::Enq && self.shape.start == Start::Stx && self.buffer.len() == 1;
         match end {
             _ if is_ttd && self.damage.is_none() => self.end_frame(Found::Control(Frame::Ttd)),
             End::Etx | End::Etb | End::Itb if self.format.is_checked() => {
-                self.go(State::Check { first: None })
+                self.enter(State::Check { first: None })
             }
             _ => self.end_block(),
         }
     }
 
     /// Check characters are taken by count, since they may equal any control character.
-    pub(super) fn check(&mut self, byte: u8, first: Option<u8>) -> Step {
+    pub(super) fn in_check(&mut self, byte: u8, first: Option<u8>) -> Step {
         let fault = match first {
             Some(first) => self.test_crc([first, byte]),
             None if self.format.check_len(self.shape.start == Start::Transparent) == 2 => {
-                return self.go(State::Check { first: Some(byte) });
+                return self.enter(State::Check { first: Some(byte) });
             }
             None => {
                 let (offset, computed) = (self.offset, lrc(&self.buffer));
@@ -173,14 +193,15 @@ impl Decoder {
     }
 
     fn test_crc(&mut self, received: [u8; 2]) -> Option<ParseError> {
-        let computed = match core::mem::take(&mut self.unchecked) {
+        let computed = match core::mem::take(&mut self.carried_crc_error) {
             [0, 0] => crc16(&self.buffer),
             // A right CRC leaves the register at zero, so only the error in a wrong one carries on.
             error => crc16_after(error, &self.buffer),
         };
-        // Alfaskop System 41 Reference Manual, chapter 5, "ITB".
+        // Some machines count an ITB and its CRC toward the CRC that ends the block (Alfaskop
+        // System 41 Reference Manual, chapter 5, "ITB").
         if self.shape.end == End::Itb && !self.format.checks_at_itb {
-            self.unchecked = [computed[0] ^ received[0], computed[1] ^ received[1]];
+            self.carried_crc_error = [computed[0] ^ received[0], computed[1] ^ received[1]];
             return None;
         }
         let [received, computed] = [received, computed].map(u16::from_be_bytes);
@@ -192,11 +213,19 @@ impl Decoder {
         if self.format.code == Code::Ascii {
             let transparent = self.shape.start == Start::Transparent;
             let characters = if transparent { self.shape.text } else { self.buffer.len() };
-            self.buffer[..characters].iter_mut().for_each(|byte| *byte &= 0x7F);
+            // Parity is taken off, but transparent text uses all eight bits.
+            for byte in &mut self.buffer[..characters] {
+                *byte &= 0x7F;
+            }
         }
         if self.shape.end == End::Itb {
             self.state = State::AfterItb;
-            return if self.damage.is_some() { Step::Next } else { self.yields(Found::Block) };
+            // After a fault, nothing more is handed out until the transmission ends.
+            return if self.damage.is_some() {
+                Step::Next
+            } else {
+                self.found_with_byte(Found::Block)
+            };
         }
         let found = self.damage.take().map_or(Found::Block, Found::Error);
         self.end_frame(found)
@@ -208,7 +237,7 @@ impl Decoder {
         self.begin_block(true);
         let character = byte & c.mask;
         if character == c.eot {
-            return self.interrupt();
+            return self.cut_block_short();
         }
         if ![SOH, STX, DLE].contains(&character) {
             self.begin_text(Start::Omitted);
@@ -218,7 +247,7 @@ impl Decoder {
         match character {
             SOH => self.begin_heading(),
             STX => self.begin_text(Start::Stx),
-            _ => self.go(State::HeadingDle),
+            _ => self.enter(State::HeadingDle),
         }
     }
 }

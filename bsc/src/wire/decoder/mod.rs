@@ -1,4 +1,23 @@
 //! Bytes to frames: finding sync, and the control sequences.
+//!
+//! A receiver hunts for two SYNs, and the first other character says what kind of frame follows
+//! (Alfaskop System 41 Reference Manual, chapter 5, "Data Link Control Characters").
+//!
+//! | State | Next | Leads to |
+//! |---|---|---|
+//! | Hunt | SYN SYN | Idle |
+//! | Idle | EOT, ENQ or NAK | Pad |
+//! | | DLE | Dle |
+//! | | SOH or STX | A block: see `block.rs` |
+//! | | PAD | Hunt |
+//! | | Anything else | Address |
+//! | Dle | The rest of ACK0, ACK1, WACK, RVI or DLE EOT | Pad |
+//! | | STX | A transparent block |
+//! | Address | The unit twice, the device twice, and ENQ | Pad |
+//! | Pad | PAD or SYN, which proves the control sequence | Hunt |
+//!
+//! What fits none of these is noise, and the hunt begins again. Only a real line has Pad. A form
+//! with no SYNs rests in Idle, and skips noise in Junk.
 
 mod block;
 mod whole;
@@ -30,7 +49,7 @@ pub struct Decoder {
     /// Where the present block starts. Its parts after an ITB are frames of their own.
     block_offset: usize,
     /// By how much the CRC after the last ITB was wrong, where that is not tested there.
-    unchecked: [u8; 2],
+    carried_crc_error: [u8; 2],
     address: [u8; 4],
     /// Exactly the bytes that the block check covers.
     buffer: Vec<u8>,
@@ -40,40 +59,40 @@ pub struct Decoder {
     /// What the last step found. It is too large to pass from every step.
     found: Found,
     /// Text has begun, or DLE SYN has come, since a station last asked.
-    synced: bool,
+    sync_seen: bool,
 }
 
+/// Where in a transmission the next byte falls. `after_syn` says that a SYN came just before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
-    /// Out of character phase.
-    Hunt {
-        after_syn: bool,
-    },
+    /// Out of character phase: nothing counts until two SYNs come.
+    Hunt { after_syn: bool },
     /// Between frames.
-    Idle {
-        after_syn: bool,
-    },
-    Address {
-        len: u8,
-        after_syn: bool,
-    },
+    Idle { after_syn: bool },
+    /// In a poll or selection, of which `len` characters have come. Here `after_syn` is about the
+    /// first of them.
+    Address { len: u8, after_syn: bool },
     /// A poll has been taken without its ENQ, which may yet come.
     AfterPoll,
     /// Skipping, in a form that has no SYN to hunt for.
     Junk,
+    /// A frame has begun with DLE.
     Dle,
     /// A control sequence waits for its PAD.
     Pad,
+    /// After SOH, until the text begins.
     Heading,
+    /// DLE has come where only DLE STX may: in a heading, or after an ITB.
     HeadingDle,
-    Text {
-        after_syn: bool,
-    },
+    /// In normal text, where control characters have their meaning.
+    Text { after_syn: bool },
+    /// In transparent text, where any byte but DLE is data.
     Transparent,
+    /// After a DLE in transparent text.
     TransparentDle,
-    Check {
-        first: Option<u8>,
-    },
+    /// In the block check, with the first byte of a CRC if that has come.
+    Check { first: Option<u8> },
+    /// After an intermediate block's check. More of the same block follows.
     AfterItb,
 }
 
@@ -83,6 +102,7 @@ struct Shape {
     follows_itb: bool,
     heading: Option<(usize, usize)>,
     start: Start,
+    /// Where the text starts. It runs up to the ending character, which is the buffer's last.
     text: usize,
     end: End,
 }
@@ -95,6 +115,7 @@ impl Shape {
 
 /// What one byte did.
 enum Step {
+    /// The byte is used up, and has ended nothing.
     Next,
     /// The state changed, and the byte belongs to the new one.
     Again,
@@ -131,14 +152,14 @@ impl Decoder {
             offset: 0,
             frame_offset: 0,
             block_offset: 0,
-            unchecked: [0; 2],
+            carried_crc_error: [0; 2],
             noise: None,
             address: [0; 4],
             buffer: Vec::new(),
             shape: Shape::new(false),
             damage: None,
             found: Found::Block,
-            synced: false,
+            sync_seen: false,
         }
     }
 
@@ -148,7 +169,7 @@ impl Decoder {
         if let Some(rest) = self.whole_block(input) {
             self.offset = self.offset.wrapping_add(input.len() - rest.len());
             *input = rest;
-            return Some(self.lend());
+            return Some(self.last_found());
         }
         loop {
             self.take_run(input);
@@ -159,7 +180,7 @@ impl Decoder {
                 self.offset = self.offset.wrapping_add(1);
             }
             if matches!(step, Step::Found | Step::FoundBefore) {
-                return Some(self.lend());
+                return Some(self.last_found());
             }
         }
     }
@@ -168,7 +189,7 @@ impl Decoder {
     /// lacked only its PAD, or the fault in what was left over. The decoder can then be used again.
     pub fn finish(&mut self) -> Option<Result<Frame<'static>, ParseError>> {
         let result = match self.state {
-            State::Pad => self.lend().ok().and_then(|frame| frame.as_control()).map(Ok),
+            State::Pad => self.last_found().ok().and_then(|frame| frame.as_control()).map(Ok),
             State::Hunt { .. } | State::Idle { .. } | State::AfterPoll | State::Junk => {
                 self.take_noise().map(Err)
             }
@@ -176,7 +197,7 @@ impl Decoder {
                 self.noise = Some((self.frame_offset, self.offset));
                 self.take_noise().map(Err)
             }
-            _ => Some(Err(self.truncated())),
+            _ => Some(Err(self.take_truncation())),
         };
         self.state = Self::at_rest(self.format);
         result
@@ -214,8 +235,9 @@ impl Decoder {
         error
     }
 
+    /// Whether text has begun, or DLE SYN has come, since the last call.
     pub(crate) fn take_sync(&mut self) -> bool {
-        core::mem::take(&mut self.synced)
+        core::mem::take(&mut self.sync_seen)
     }
 
     const fn at_rest(format: Format) -> State {
@@ -229,7 +251,7 @@ impl Decoder {
         self.format.code.characters()
     }
 
-    fn lend(&self) -> Result<Frame<'_>, ParseError> {
+    fn last_found(&self) -> Result<Frame<'_>, ParseError> {
         let Shape { follows_itb, heading, start, text, end } = self.shape;
         match self.found {
             Found::Control(frame) => Ok(frame),
@@ -265,60 +287,66 @@ impl Decoder {
         let c = self.characters();
         let character = byte & c.mask;
         match self.state {
-            State::Hunt { after_syn } => self.hunt(byte, after_syn),
-            State::Idle { .. } if character == c.syn => self.go(State::Idle { after_syn: true }),
-            State::Idle { after_syn } => self.idle(byte, after_syn),
+            State::Hunt { after_syn } => self.in_hunt(byte, after_syn),
+            State::Idle { .. } if character == c.syn => self.enter(State::Idle { after_syn: true }),
+            State::Idle { after_syn } => self.in_idle(byte, after_syn),
+            // A sender may fill time with SYNs, which are no part of the frame.
             State::Address { .. } | State::Heading | State::AfterItb if character == c.syn => {
                 Step::Next
             }
-            State::Address { len, after_syn } => self.address(byte, len, after_syn),
+            State::Address { len, after_syn } => self.in_address(byte, len, after_syn),
             State::AfterPoll => {
                 self.state = Self::at_rest(self.format);
                 if character == c.enq { Step::Next } else { Step::Again }
             }
-            State::Junk => self.junk(character),
-            State::Dle => self.dle(byte),
-            State::Pad => self.pad(byte),
-            State::Heading => self.heading(byte),
-            State::HeadingDle => self.heading_dle(byte),
-            State::Text { after_syn } => self.text(byte, after_syn),
-            State::Transparent => self.go(State::TransparentDle),
-            State::TransparentDle => self.transparent_dle(byte),
-            State::Check { first } => self.check(byte, first),
+            State::Junk => self.in_junk(character),
+            State::Dle => self.after_dle(byte),
+            State::Pad => self.in_pad(byte),
+            State::Heading => self.in_heading(byte),
+            State::HeadingDle => self.after_heading_dle(byte),
+            State::Text { after_syn } => self.in_text(byte, after_syn),
+            // `take_run` has taken everything up to a DLE.
+            State::Transparent => self.enter(State::TransparentDle),
+            State::TransparentDle => self.after_transparent_dle(byte),
+            State::Check { first } => self.in_check(byte, first),
             State::AfterItb => self.after_itb(byte),
         }
     }
 
-    fn go(&mut self, state: State) -> Step {
+    fn enter(&mut self, state: State) -> Step {
         self.state = state;
         Step::Next
     }
 
-    fn yields(&mut self, found: Found) -> Step {
+    fn found_with_byte(&mut self, found: Found) -> Step {
         self.found = found;
         Step::Found
     }
 
-    fn yields_before(&mut self, found: Found) -> Step {
+    fn found_before_byte(&mut self, found: Found) -> Step {
         self.found = found;
         Step::FoundBefore
     }
 
+    /// Whether the byte has the wrong parity, in a format that has parity.
     fn is_garbled(&self, byte: u8) -> bool {
         self.format.has_parity() && !has_odd_parity(byte)
     }
 
-    fn hunt(&mut self, byte: u8, after_syn: bool) -> Step {
+    fn in_hunt(&mut self, byte: u8, after_syn: bool) -> Step {
         let is_syn = byte == self.characters().syn;
         if is_syn && after_syn {
             self.state = State::Idle { after_syn };
-            return self.take_noise().map_or(Step::Next, |noise| self.yields(Found::Error(noise)));
+            return match self.take_noise() {
+                Some(noise) => self.found_with_byte(Found::Error(noise)),
+                None => Step::Next,
+            };
         }
         // Leading and trailing pads, and an idle line, are not noise.
         if !is_syn && !matches!(byte, PAD | 0x7F | 0x00 | 0x55 | 0xAA) {
             self.skip_byte();
         }
-        self.go(State::Hunt { after_syn: is_syn })
+        self.enter(State::Hunt { after_syn: is_syn })
     }
 
     fn skip_byte(&mut self) {
@@ -339,30 +367,33 @@ impl Decoder {
         Step::Again
     }
 
-    fn junk(&mut self, character: u8) -> Step {
+    /// Skips until a character that could open a frame, or past one that could close the lost one.
+    fn in_junk(&mut self, character: u8) -> Step {
         let c = self.characters();
         let opens = [SOH, STX, DLE, c.eot, c.nak, c.syn].contains(&character);
+        let closes = [c.enq, ETX, c.etb].contains(&character);
         if !opens {
             self.skip_byte();
-        }
-        if !opens && character != c.enq && character != ETX && character != c.etb {
-            return Step::Next;
+            if !closes {
+                return Step::Next;
+            }
         }
         self.state = Self::at_rest(self.format);
         match self.take_noise().map(Found::Error) {
-            Some(noise) if opens => self.yields_before(noise),
-            Some(noise) => self.yields(noise),
+            Some(noise) if opens => self.found_before_byte(noise),
+            Some(noise) => self.found_with_byte(noise),
             None => Step::Again,
         }
     }
 
-    fn idle(&mut self, byte: u8, after_syn: bool) -> Step {
+    fn in_idle(&mut self, byte: u8, after_syn: bool) -> Step {
         let c = self.characters();
+        // That emulator's frames may follow a pad with no new SYNs, so a pad does not lose sync.
         if self.format.form == Form::Ibm3705 && matches!(byte, PAD | 0x00 | 0xAA) {
             return Step::Next;
         }
         if byte == PAD {
-            return self.go(Self::at_rest(self.format));
+            return self.enter(Self::at_rest(self.format));
         }
         self.frame_offset = self.offset;
         self.shape.start = Start::Omitted;
@@ -378,10 +409,10 @@ impl Decoder {
                     self.begin_text(Start::Stx)
                 }
             }
-            DLE => self.go(State::Dle),
-            character if character == c.eot => self.control(Frame::Eot),
-            character if character == c.enq => self.control(Frame::Enq),
-            character if character == c.nak => self.control(Frame::Nak),
+            DLE => self.enter(State::Dle),
+            character if character == c.eot => self.end_control_sequence(Frame::Eot),
+            character if character == c.enq => self.end_control_sequence(Frame::Enq),
+            character if character == c.nak => self.end_control_sequence(Frame::Nak),
             _ => {
                 self.state = State::Address { len: 0, after_syn };
                 Step::Again
@@ -389,42 +420,45 @@ impl Decoder {
         }
     }
 
+    /// As `abandon`, and the present byte is noise too.
     fn abandon_with_byte(&mut self) -> Step {
         self.abandon();
         self.skip_byte();
         Step::Next
     }
 
-    fn address(&mut self, byte: u8, len: u8, after_syn: bool) -> Step {
+    fn in_address(&mut self, byte: u8, len: u8, after_syn: bool) -> Step {
         let character = byte & self.characters().mask;
         if self.is_garbled(byte) {
             return self.abandon();
         }
         if character == self.characters().enq {
             return match addressed(self.address, self.format.code).filter(|_| len == 4) {
-                Some(frame) => self.control(frame),
+                Some(frame) => self.end_control_sequence(frame),
                 None => {
                     let offset = self.frame_offset;
                     self.end_frame(Found::Error(ParseError::BadAddress { offset }))
                 }
             };
         }
+        // A first character that is no address is skipped, or Idle would send it back here.
         if len == 4 || self.format.code.six_bits(character).is_none() {
             return if len == 0 { self.abandon_with_byte() } else { self.abandon() };
         }
         self.address[usize::from(len)] = character;
+        // Hercules's POLL command sends SYNs and the address, and no ENQ.
         if len == 3
             && after_syn
             && self.format.form == Form::Hercules2703
             && let Some(poll @ Frame::Poll { .. }) = addressed(self.address, self.format.code)
         {
             self.state = State::AfterPoll;
-            return self.yields(Found::Control(poll));
+            return self.found_with_byte(Found::Control(poll));
         }
-        self.go(State::Address { len: len + 1, after_syn })
+        self.enter(State::Address { len: len + 1, after_syn })
     }
 
-    fn dle(&mut self, byte: u8) -> Step {
+    fn after_dle(&mut self, byte: u8) -> Step {
         let c = self.characters();
         match byte & c.mask {
             _ if self.is_garbled(byte) => self.abandon(),
@@ -432,27 +466,28 @@ impl Decoder {
                 self.begin_block(false);
                 self.begin_text(Start::Transparent)
             }
-            character if character == c.ack0 => self.control(Frame::Ack0),
-            character if character == c.ack1 => self.control(Frame::Ack1),
-            character if character == c.wack => self.control(Frame::Wack),
-            character if character == c.rvi => self.control(Frame::Rvi),
-            character if character == c.eot => self.control(Frame::Disconnect),
+            character if character == c.ack0 => self.end_control_sequence(Frame::Ack0),
+            character if character == c.ack1 => self.end_control_sequence(Frame::Ack1),
+            character if character == c.wack => self.end_control_sequence(Frame::Wack),
+            character if character == c.rvi => self.end_control_sequence(Frame::Rvi),
+            character if character == c.eot => self.end_control_sequence(Frame::Disconnect),
             _ => self.abandon(),
         }
     }
 
-    fn control(&mut self, frame: Frame<'static>) -> Step {
+    /// A control sequence has no check, so on a real line it counts only once its PAD has come.
+    fn end_control_sequence(&mut self, frame: Frame<'static>) -> Step {
         match self.format.form {
             Form::Line => {
                 self.found = Found::Control(frame);
-                self.go(State::Pad)
+                self.enter(State::Pad)
             }
             _ => self.end_frame(Found::Control(frame)),
         }
     }
 
     /// Only the first four bits of a PAD are sure to arrive before the carrier drops.
-    fn pad(&mut self, byte: u8) -> Step {
+    fn in_pad(&mut self, byte: u8) -> Step {
         let after_syn = byte == self.characters().syn;
         if byte & 0x0F != 0x0F && !after_syn {
             return self.abandon();
@@ -469,7 +504,7 @@ impl Decoder {
             Form::Line => State::Hunt { after_syn: false },
             _ => State::Idle { after_syn },
         };
-        self.yields(found)
+        self.found_with_byte(found)
     }
 }
 

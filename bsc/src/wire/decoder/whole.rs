@@ -10,13 +10,14 @@ impl Decoder {
     /// what follows it. Anything else is left to the states, which would find the same.
     pub(super) fn whole_block<'a>(&mut self, input: &'a [u8]) -> Option<&'a [u8]> {
         let c = self.characters();
-        let needed = match self.state {
+        let syns_needed = match self.state {
             _ if self.format.code != Code::Ebcdic || self.noise.is_some() => return None,
             State::Hunt { .. } => 2,
             State::Idle { .. } => 0,
             _ => return None,
         };
-        let syns = input.iter().position(|&byte| byte != c.syn).filter(|&syns| syns >= needed)?;
+        let syns =
+            input.iter().position(|&byte| byte != c.syn).filter(|&syns| syns >= syns_needed)?;
         self.buffer.clear();
         let (start, rest) = match &input[syns..] {
             [STX, rest @ ..] => (Start::Stx, self.keep(rest, Code::Ebcdic.text_run(rest))?),
@@ -32,7 +33,8 @@ impl Decoder {
         if self.format.is_checked() {
             rest = rest.strip_prefix(&crc16(&self.buffer))?;
         }
-        (self.shape, self.synced) = (Shape { start, end, ..Shape::new(false) }, true);
+        self.shape = Shape { start, end, ..Shape::new(false) };
+        self.sync_seen = true;
         self.end_frame(Found::Block);
         Some(rest.strip_prefix(&[PAD]).unwrap_or(rest))
     }
