@@ -5,10 +5,18 @@ use std::hash::Hash;
 
 /// The most devices, stations or connections that are followed at once.
 pub(crate) const LIMIT: usize = 1024;
-/// The most bytes that the entries of one table may hold between them.
-const BUDGET: usize = 48 * 1024 * 1024;
 
-/// Holds [`LIMIT`] entries within [`BUDGET`], and forgets the least recently used to make room.
+/// The most bytes that the entries of one table may hold between them.
+///
+/// A job has one table of devices and three of connections: telnet, DLSw and LLC. With the 44 MiB
+/// that may wait in the TCP, IP and SDLC readers, they stay within the documented ceiling.
+#[derive(Clone, Copy)]
+pub(crate) enum Budget {
+    Devices = 80 * 1024 * 1024,
+    Connections = 24 * 1024 * 1024,
+}
+
+/// Holds [`LIMIT`] entries within its [`Budget`], and forgets the least recently used to make room.
 #[derive(Clone)]
 pub(crate) struct Table<K, V> {
     slots: Vec<Slot<K, V>>,
@@ -18,6 +26,7 @@ pub(crate) struct Table<K, V> {
     clock: u64,
     /// About how many bytes a value holds on the heap.
     weigh: fn(&V) -> usize,
+    budget: Budget,
     /// The sum of the slots' weights. The last slot's is brought up to date when it is left.
     weight: usize,
     forgotten: u64,
@@ -34,14 +43,14 @@ struct Slot<K, V> {
 impl<K, V> Default for Table<K, V> {
     /// A table of values that are small.
     fn default() -> Self {
-        Self::weighed_by(|_| 0)
+        Self::within(Budget::Devices, |_| 0)
     }
 }
 
 impl<K, V> Table<K, V> {
-    pub(crate) fn weighed_by(weigh: fn(&V) -> usize) -> Self {
+    pub(crate) fn within(budget: Budget, weigh: fn(&V) -> usize) -> Self {
         let (slots, index) = Default::default();
-        Self { slots, index, last: 0, clock: 0, weigh, weight: 0, forgotten: 0 }
+        Self { slots, index, last: 0, clock: 0, weigh, budget, weight: 0, forgotten: 0 }
     }
 
     /// What to tell the user if entries had to be forgotten. `what` names them.
@@ -92,7 +101,8 @@ impl<K: Copy + Eq + Hash, V> Table<K, V> {
             left.weight = (self.weigh)(&left.value);
             self.weight += left.weight;
         }
-        while self.weight > BUDGET || self.slots.len() == LIMIT && !self.contains(key) {
+        while self.weight > self.budget as usize || self.slots.len() == LIMIT && !self.contains(key)
+        {
             let others = self.slots.iter().enumerate().filter(|(_, slot)| slot.key != key);
             let Some((at, _)) = others.min_by_key(|(_, slot)| slot.used) else { break };
             let idlest = self.slots.swap_remove(at);

@@ -142,6 +142,21 @@ fn an_input_with_no_job_says_so() {
 }
 
 #[test]
+fn nothing_to_print_leaves_an_earlier_pdf_alone() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("out.pdf"), "earlier").unwrap();
+    // A screen, and a job that only rings the bell.
+    for (job, layer) in [("F5 C3 C1", "3270"), ("2F", "scs")] {
+        fs::write(folder.path().join("job"), job).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_bluewire"));
+        command.current_dir(&folder).args(["print", "job", "--pdf", "out.pdf", "--layer", layer]);
+        let errors = String::from_utf8(command.output().unwrap().stderr).unwrap();
+        assert!(errors.contains("out.pdf is left as it was"), "{errors}");
+        assert_eq!(fs::read(folder.path().join("out.pdf")).unwrap(), b"earlier");
+    }
+}
+
+#[test]
 fn a_mistake_costs_no_file() {
     let (output, folder) = run("C1 15", "--layer scs --pdf ./job");
     assert_eq!(output.status.code(), Some(2));

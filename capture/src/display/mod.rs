@@ -2,6 +2,7 @@
 
 mod mask;
 mod pen;
+mod pieces;
 mod query;
 mod typing;
 
@@ -17,14 +18,12 @@ use crate::options::{Machine, NoSuchScreen};
 use crate::pipeline::{Data, Device, Event, Frame, Link, Stream};
 pub use mask::Secret;
 pub(crate) use mask::{Mask, Writes};
+pub(crate) use pieces::Pieces;
 use typing::Typing;
 
 /// Stands in the buffer for each masked character that the operator typed, so that a secret stays
 /// hidden when the host later makes its field visible. It is ASCII's SUB, and no order in either code.
 pub(crate) const MASKED: u8 = 0x1A;
-
-/// The longest record that is put together from pieces. A longer one is applied, but not listed.
-const RECORD_LIMIT: usize = 64 * 1024;
 
 /// The ID of IND$FILE's structured fields, which leave the screen alone.
 const FILE_TRANSFER: u8 = 0xD0;
@@ -40,50 +39,14 @@ enum Knowledge {
     Stale,
 }
 
-/// The pieces of one direction's record so far.
-#[derive(Clone, Default)]
-pub(crate) struct Pieces {
-    bytes: Vec<u8>,
-    too_long: bool,
-    open: bool,
-}
-
-impl Pieces {
-    pub(crate) fn add(&mut self, data: Data<'_>) {
-        if data.first {
-            self.bytes.clear();
-            self.too_long = false;
-        }
-        self.open = !data.last;
-        let added = if data.first && data.last { &[] } else { data.bytes };
-        self.too_long |=
-            !data.first && !added.is_empty() && self.bytes.len() + added.len() > RECORD_LIMIT;
-        if !self.too_long {
-            self.bytes.extend_from_slice(added);
-        }
-    }
-
-    /// How many bytes it holds on the heap.
-    pub(crate) fn weight(&self) -> usize {
-        self.bytes.capacity()
-    }
-
-    /// The whole record, if `data` has been added and ends it.
-    pub(crate) fn record<'a>(&'a self, data: Data<'a>) -> Option<&'a [u8]> {
-        match (data.first, data.last) {
-            (true, true) => Some(data.bytes),
-            (_, true) if !self.too_long => Some(&self.bytes),
-            _ => None,
-        }
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct Terminal {
     buffer: Buffer,
     knowledge: Knowledge,
     typing: Typing,
     reveal: bool,
+    /// Its records are listed, and not only put on the screen.
+    is_listed: bool,
     /// The code page of EBCDIC data.
     page: &'static CodePage,
     /// The alternate size in the device's query reply.
@@ -126,6 +89,7 @@ impl Terminal {
             typing: Typing::default(),
             reveal: machine.text.reveal,
             page,
+            is_listed: false,
             reported: None,
             counts: None,
             most_cells: Size::MODEL_2.cells(),
@@ -140,14 +104,19 @@ impl Terminal {
         }
     }
 
+    /// The same for a listing, which needs [`Writes`].
+    pub(crate) fn listed(machine: &Machine, frame: &Frame<'_>) -> Self {
+        Self { is_listed: true, ..Self::new(machine, frame) }
+    }
+
     pub(crate) fn buffer(&self) -> &Buffer {
         &self.buffer
     }
 
     /// About how many bytes it holds on the heap.
     pub(crate) fn weight(&self) -> usize {
-        /// The buffer's, its copy's and those of a picture of it.
-        const BYTES_PER_CELL: usize = 40;
+        /// Those of the buffer, and of either a copy or a picture of it.
+        const BYTES_PER_CELL: usize = 20;
         usize::from(self.most_cells) * BYTES_PER_CELL
             + self.outbound.weight()
             + self.inbound.weight()
@@ -179,7 +148,7 @@ impl Terminal {
                 Stream::Sscp => is_first_sight && frame.sna.is_some(),
                 _ => is_first_sight || was_sscp,
             };
-            if begins && device.is_newly_active() {
+            if begins && device.is_newly_active() && self.knowledge != Knowledge::Stale {
                 self.knowledge = Knowledge::Whole;
             }
         }
@@ -207,16 +176,9 @@ impl Terminal {
 
     /// What there is of a host record that has not ended.
     pub(crate) fn unfinished(&self) -> Option<Data<'_>> {
-        let stream = if self.buffer.is_sscp_mode() { Stream::Sscp } else { Stream::Ds3270 };
-        let (bytes, ascii) = (&self.outbound.bytes[..], self.encoding() == Encoding::Ascii);
-        self.outbound.open.then_some(Data {
-            stream,
-            bytes,
-            first: true,
-            last: true,
-            ascii,
-            damaged: false,
-        })
+        let (stream, bytes) = self.outbound.unfinished()?;
+        let ascii = self.encoding() == Encoding::Ascii;
+        Some(Data { stream, bytes, first: true, last: true, ascii, damaged: false })
     }
 
     /// Why input to the SSCP must be masked. It names no field, so any hidden one counts.
@@ -266,7 +228,7 @@ impl Terminal {
     /// Gives up the host record that is in progress, if there is one. What it has written stays.
     fn abandon_write(&mut self) {
         self.buffer.abort();
-        if std::mem::take(&mut self.outbound.open) {
+        if self.outbound.abandon() {
             self.lose_track();
         }
     }
@@ -294,14 +256,17 @@ impl Terminal {
         if sscp != self.buffer.is_sscp_mode() {
             self.buffer.set_sscp_mode(sscp);
             self.knowledge = Knowledge::Partial;
+            // The rest of the other session's write would miss the attributes that are now erased.
+            self.abandon_write();
         }
         if from_host {
-            if self.outbound.open {
+            if self.outbound.is_open() {
                 self.abandon_write();
             }
             self.start = self.buffer.cursor();
             self.write_failed = false;
-            let has_fields = matches!(data.bytes, [0xF3 | 0x11, ..]) && !self.reveal;
+            let has_fields =
+                matches!(data.bytes, [0xF3 | 0x11, ..]) && self.is_listed && !self.reveal;
             self.before_fields = has_fields.then(|| Box::new(self.buffer.clone()));
         }
     }
@@ -319,7 +284,10 @@ impl Terminal {
     }
 
     fn write(&mut self, data: Data<'_>) -> Result<(), WriteError> {
-        self.outbound.add(data);
+        if !self.outbound.add(data) {
+            self.lose_track();
+            return Ok(());
+        }
         if data.stream == Stream::Ds3270 {
             // An error comes back from `finish` too, and is told once, there.
             self.write_failed |= self.buffer.write(data.bytes).is_err();
@@ -434,7 +402,7 @@ impl Terminal {
             && data.bytes.first() != Some(&Aid::STRUCTURED_FIELD.get());
         // The last entry locked the keyboard, so the write that unlocked it is missing. And input
         // in the middle of a host's record may be from the screen before it or the one after.
-        if is_entry && (self.typing.awaits_write() || self.outbound.open) || data.damaged {
+        if is_entry && (self.typing.awaits_write() || self.outbound.is_open()) || data.damaged {
             self.lose_track();
         }
         let Some(bytes) = self.inbound.record(data) else { return Ok(()) };

@@ -5,6 +5,8 @@
 //! password still in it. So every screen since the last input counts, until the terminal has
 //! confirmed that it took a later one.
 
+use std::ops::Range;
+
 use bluewire_ds3270::{Attribute, Buffer, Field};
 
 use super::MASKED;
@@ -130,7 +132,8 @@ impl Typing {
 
     /// Whether any of `count` positions from `start` may hold what was typed unseen.
     pub(super) fn may_hold_secret(&self, screen: &Buffer, start: u16, count: u16) -> bool {
-        !self.cells.is_empty() && span(screen, start, count).any(|at| self.cells.has(at))
+        !self.cells.is_empty()
+            && span(screen, start, count).into_iter().any(|it| self.cells.has_any(it))
     }
 
     fn begin_turn(&mut self, may_have_crossed: bool) {
@@ -158,7 +161,9 @@ impl Typing {
             let (start, width) = (field.start(), field.width());
             if field.attribute().contains(Attribute::NON_DISPLAY) {
                 self.starts.insert(start);
-                span(screen, start, width).for_each(|at| self.cells.insert(at));
+                for range in span(screen, start, width) {
+                    self.cells.insert_all(range);
+                }
             } else if self.may_hold_secret(screen, start, width) {
                 self.starts.insert(start);
             }
@@ -185,26 +190,48 @@ fn can_be_sent(field: Field) -> bool {
     !attribute.contains(Attribute::PROTECTED) || attribute.contains(Attribute::MODIFIED)
 }
 
-/// `count` positions from `start`, which wrap at the end of the screen.
-fn span(screen: &Buffer, start: u16, count: u16) -> impl Iterator<Item = u16> + use<> {
-    (start..screen.size().cells()).chain(0..start).take(count.into())
+/// `count` positions from `start`: those up to the end of the screen, and those that wrap.
+fn span(screen: &Buffer, start: u16, count: u16) -> [Range<usize>; 2] {
+    let (cells, start) = (usize::from(screen.size().cells()), usize::from(start));
+    let end = start + cells.min(count.into());
+    [start..end.min(cells), 0..end.saturating_sub(cells)]
 }
 
-/// A set of buffer positions.
+/// A set of buffer positions, with a bit for each.
 #[derive(Clone, Default)]
 struct Positions(Vec<u64>);
 
+/// The words that have bits for `range`, each by its index and with those bits set.
+fn words(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    let below = |end: usize, word: usize| match end.saturating_sub(64 * word) {
+        64.. => u64::MAX,
+        count => (1 << count) - 1,
+    };
+    let indexes = range.start / 64..range.end.div_ceil(64);
+    let bits = move |word| (word, below(range.end, word) & !below(range.start, word));
+    indexes.map(bits).filter(|&(_, bits)| bits != 0)
+}
+
 impl Positions {
     fn insert(&mut self, position: u16) {
-        let word = usize::from(position / 64);
-        if self.0.len() <= word {
-            self.0.resize(word + 1, 0);
+        self.insert_all(position.into()..usize::from(position) + 1);
+    }
+
+    fn insert_all(&mut self, range: Range<usize>) {
+        for (word, bits) in words(range) {
+            if self.0.len() <= word {
+                self.0.resize(word + 1, 0);
+            }
+            self.0[word] |= bits;
         }
-        self.0[word] |= 1 << (position % 64);
     }
 
     fn has(&self, position: u16) -> bool {
-        self.0.get(usize::from(position / 64)).is_some_and(|word| word >> (position % 64) & 1 != 0)
+        self.has_any(position.into()..usize::from(position) + 1)
+    }
+
+    fn has_any(&self, range: Range<usize>) -> bool {
+        words(range).any(|(word, bits)| self.0.get(word).is_some_and(|held| held & bits != 0))
     }
 
     fn is_empty(&self) -> bool {

@@ -47,6 +47,9 @@ impl Reassembly {
         if segment.syn {
             self.due[segment.side()].get_or_insert(segment.sequence);
         }
+        if self.settles_start(&segment) {
+            self.find_starts();
+        }
         if segment.length() > 0 {
             self.waiting_bytes += segment.weight();
             self.waiting.push(segment);
@@ -57,6 +60,16 @@ impl Reassembly {
             self.find_starts();
         }
         self.give_up_until(limit);
+    }
+
+    /// Whether `segment` only acknowledges data of a stream whose start is still sought. Whatever
+    /// came before that data has then passed too, so a live capture need not wait for more.
+    fn settles_start(&self, segment: &Segment) -> bool {
+        let other = 1 - segment.side();
+        let (true, None, Some(ack)) = (segment.is_empty(), self.due[other], segment.ack) else {
+            return false;
+        };
+        self.earliest(other).is_some_and(|first| past(ack, self.waiting[first].sequence) > 0)
     }
 
     /// A segment waits for the bytes before it, and for those that it acknowledges.

@@ -23,7 +23,7 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    /// `None` unless it opens, carries or closes a stream.
+    /// `None` if it resets its connection.
     ///
     /// Checksums are not checked: a capture on the sending machine comes before they are filled in.
     pub(super) fn new(
@@ -45,7 +45,12 @@ impl Segment {
             time,
             position,
         };
-        (!tcp.rst() && (segment.syn || segment.length() > 0)).then_some(segment)
+        (!tcp.rst()).then_some(segment)
+    }
+
+    /// Whether it does no more than acknowledge.
+    pub(super) fn is_empty(&self) -> bool {
+        !self.syn && self.length() == 0
     }
 
     /// How many sequence numbers the data and any FIN take.

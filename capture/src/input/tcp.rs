@@ -220,6 +220,7 @@ impl Connections {
         let ends = [segment.from.min(segment.to), segment.from.max(segment.to)];
         match self.open.get(&ends) {
             Some(connection) if connection.is_replaced_by(&segment) => self.close(ends, skipped),
+            None if segment.is_empty() => return,
             None if self.open.len() == CONNECTION_LIMIT => self.close_idlest(skipped),
             _ => {}
         }

@@ -21,7 +21,7 @@ use crate::display::{Pieces, Secret, Terminal};
 use crate::options::Machine;
 use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
 use crate::report::Outlet;
-use crate::table::Table;
+use crate::table::{Budget, Table};
 use crate::transfer::{self, Transfers};
 use double_byte::Width;
 pub(crate) use frame::OwnedFrames;
@@ -138,7 +138,7 @@ impl<O> Lister<O> {
         Self {
             outlet,
             machine,
-            devices: Table::weighed_by(Reading::weight),
+            devices: Table::within(Budget::Devices, Reading::weight),
             unfinished: 0,
             transfers: Transfers::default(),
             hinted: false,
@@ -172,7 +172,7 @@ impl<O: FrameOutlet> Sink for Lister<O> {
         {
             let Reading { terminal, scs, scs_width, fields } =
                 self.devices.entry(device.id, || Reading {
-                    terminal: Terminal::new(&self.machine, frame),
+                    terminal: Terminal::listed(&self.machine, frame),
                     scs: Default::default(),
                     scs_width: Width::default(),
                     fields: Default::default(),

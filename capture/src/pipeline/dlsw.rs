@@ -13,7 +13,7 @@ use super::frame::{Fault, Link};
 use super::{Origin, Output, sna};
 use crate::Direction::{self, FromHost, ToHost};
 use crate::input::{DlswPiece, Joint};
-use crate::table::Table;
+use crate::table::{Budget, Table};
 
 /// One station's LAN address and service access point.
 type Address = ([u8; 6], u8);
@@ -72,7 +72,7 @@ enum Strays {
 impl Default for Dlsw {
     fn default() -> Self {
         // A decoder has two buffers, each of which doubles as it grows.
-        let streams = Table::weighed_by(|stream: &Stream| 4 * stream.most_pending);
+        let streams = Table::within(Budget::Connections, |stream: &Stream| 4 * stream.most_pending);
         Self { streams, circuits: Circuits::default() }
     }
 }

@@ -10,7 +10,7 @@ use super::frame::{Event, Fault, Link};
 use super::{Origin, Output, sna};
 use crate::Direction::{self, FromHost, ToHost};
 use crate::input::Stations;
-use crate::table::Table;
+use crate::table::{Budget, Table};
 
 const MODULUS: u8 = 128;
 /// How many frames of one end may wait for an earlier one. Past this, that one is taken for lost.
@@ -82,7 +82,7 @@ impl Default for Llc {
             let early = connection.ends.iter().flat_map(|end| &end.early);
             early.map(|frame| frame.bytes.len()).sum()
         };
-        Self { connections: Table::weighed_by(weigh), hasher: RandomState::new() }
+        Self { connections: Table::within(Budget::Connections, weigh), hasher: RandomState::new() }
     }
 }
 

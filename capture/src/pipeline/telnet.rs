@@ -13,7 +13,7 @@ use super::frame::{Data, Event, Fault, Frame, Link, Sna, Stream};
 use super::{Origin, Output, direction, sna};
 use crate::Direction;
 use crate::input::{Joint, TelnetPiece};
-use crate::table::Table;
+use crate::table::{Budget, Table};
 
 const IAC: u8 = 0xFF;
 /// The most that a decoder keeps.
@@ -39,7 +39,7 @@ impl Default for Telnet {
         // A decoder's buffer doubles as it grows, and does not shrink.
         let weigh =
             |connection: &Connection| 2 * (connection.pending[0].1 + connection.pending[1].1);
-        Self { connections: Table::weighed_by(weigh) }
+        Self { connections: Table::within(Budget::Connections, weigh) }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::display::Terminal;
 use crate::options::Machine;
 use crate::pipeline::{Data, DeviceId, Event, Frame, Link, Sink, Stream};
 use crate::report::Outlet;
-use crate::table::Table;
+use crate::table::{Budget, Table};
 use crate::{Error, Options};
 
 pub(crate) struct Spool<O> {
@@ -107,7 +107,8 @@ impl<O: PrintOutlet> Spool<O> {
             lu3.line_length = columns;
         }
         lu3.reveal = machine.text.reveal;
-        let (terminals, printers) = (Table::weighed_by(Terminal::weight), Table::default());
+        let (terminals, printers) =
+            (Table::within(Budget::Devices, Terminal::weight), Table::default());
         let fields = Table::default();
         Self { outlet, scs, lu3, machine, terminals, printers, fields, printout: Vec::new() }
     }
@@ -190,7 +191,9 @@ impl<O: PrintOutlet> Spool<O> {
             return Ok(());
         }
         let Some(record) = terminal.record(true, data) else {
-            return self.outlet.fault(frame.error("the record is too long to print"));
+            return self
+                .outlet
+                .fault(frame.error("the record is too long to print, or another has cut into it"));
         };
         if let Some(wcc) = start_print(data, record) {
             terminal.buffer().print(wcc, &self.lu3, &mut self.printout);

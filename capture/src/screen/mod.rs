@@ -14,7 +14,7 @@ use crate::display::Terminal;
 use crate::options::Machine;
 use crate::pipeline::{Event, Frame, Sink};
 use crate::report::{Outlet, Queue};
-use crate::table::Table;
+use crate::table::{Budget, Table};
 use crate::{DeviceId, Direction, Error, Options, Stream};
 use picture::Picture;
 pub use written::ScreenFormat;
@@ -158,8 +158,10 @@ impl<O: ScreenOutlet> Displays<O> {
         selection: Selection,
         outlet: O,
     ) -> Self {
-        let (chosen, displays) =
-            (options.device.is_some(), Table::weighed_by(|it: &Display| it.terminal.weight()));
+        let (chosen, displays) = (
+            options.device.is_some(),
+            Table::within(Budget::Devices, |it: &Display| it.terminal.weight()),
+        );
         Self {
             outlet,
             machine,

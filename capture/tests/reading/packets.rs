@@ -1,8 +1,9 @@
 //! Packets: nothing in a capture is lost, or passed over in silence.
 
+use std::io::{self, Read};
 use std::time::Duration;
 
-use bluewire_capture::{Direction, Layer, Options, Recorder};
+use bluewire_capture::{Capture, Direction, Layer, Options, Recorder};
 use etherparse::PacketBuilder;
 
 use crate::support::{bytes, ethernet, listing, macs, open, pcap, screens};
@@ -156,4 +157,21 @@ fn a_pcapng_field_that_is_not_used_cannot_damage_the_file() {
     let [Ok(frame)] = &frames[..] else { panic!("{frames:?}") };
     assert_eq!(frame.time(), Some(Duration::from_millis(1500)));
     assert_eq!(frame.direction(), Direction::ToHost);
+}
+
+#[test]
+fn a_connection_that_was_open_already_is_read_as_soon_as_it_is_acknowledged() {
+    let mut ack = Vec::new();
+    let header = PacketBuilder::ipv4([192, 0, 2, 2], [192, 0, 2, 1], 64).tcp(50_000, 23, 1, 9);
+    header.ack(6).write(&mut ack, &[]).unwrap();
+    /// A pipe on which nothing more ever comes.
+    struct Silent;
+    impl Read for Silent {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            panic!("the screen should not wait for this");
+        }
+    }
+    let start = io::Cursor::new(pcap(RAW_IP, [tcp(23, &bytes("F5C3 'A' FFEF")), ack]));
+    let capture = Capture::from_reader(start.chain(Silent), Options::default()).unwrap();
+    assert_eq!(capture.screens().next().unwrap().unwrap().to_string().trim(), "A");
 }

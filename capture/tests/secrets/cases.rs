@@ -102,6 +102,15 @@ fn each_write_is_judged_by_the_screen_that_it_meets() {
 }
 
 #[test]
+fn a_write_is_not_resumed_after_the_sscps_session_has_cut_in() {
+    for other in ["> 2C00 0002 0001 038000 'LOGOFF'", "< 2C00 0200 0001 038000 'HI'"] {
+        let chain =
+            format!("{OUT} 0001 029000 F5 C3 1D 4C; {other}; {OUT} 0002 019000 F1 C3 'SESAME'");
+        assert_eq!(leak(&shown(Layer::Sna, &chain), "SESAME"), None, "{other}");
+    }
+}
+
+#[test]
 fn a_failed_write_still_hides_its_fields() {
     // E740 is past the end of a model 2.
     for script in [

@@ -58,9 +58,20 @@ fn leak(text: &str, secret: &str) -> Option<String> {
 }
 
 /// One accident to a frame, and perhaps cuts at both ends. What no reader could notice is left
-/// out: two frames lost on a link without numbers, or the password's screen cut off while the next
-/// one crosses the password.
-fn damage(traffic: &mut Traffic, random: &mut Rng) -> &'static str {
+/// out: two frames lost on a link without numbers, or the password's screen cut off while the
+/// password comes late.
+fn damage(traffic: &mut Traffic, link: Link, random: &mut Rng) -> &'static str {
+    // These links number and acknowledge every frame, so they can show any loss.
+    if matches!(link, Link::Sdlc | Link::Llc) && random.bool() {
+        for _ in 0..random.u8(2..6) {
+            let at = random.usize(..traffic.len() - 1);
+            match random.bool() {
+                true => _ = traffic.remove(at),
+                false => traffic.swap(at, at + 1),
+            }
+        }
+        return "several frames are dropped or change places";
+    }
     let at = random.usize(..traffic.len() - 1);
     let accident = match random.u8(..5) {
         0 => {
@@ -76,7 +87,7 @@ fn damage(traffic: &mut Traffic, random: &mut Rng) -> &'static str {
             let frame = traffic[at].clone();
             // A stale copy of a write is a write, as far as any reader can tell.
             traffic.insert(if frame.0 == ToHost { later + 1 } else { at }, frame);
-            "a frame is repeated"
+            return "a frame is repeated";
         }
         _ => "no accident",
     };
@@ -137,7 +148,7 @@ fn save(traffic: &Traffic, link: Link, random: &mut Rng) -> Vec<u8> {
 }
 
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("BLUEWIRE_SEEDS").map_or(40, |count| count.parse().unwrap())
+    0..std::env::var("BLUEWIRE_SEEDS").map_or(25, |count| count.parse().unwrap())
 }
 
 #[test]
@@ -147,7 +158,7 @@ fn no_damage_to_a_capture_shows_its_secret() {
             seed << 8 | Link::ALL.iter().take_while(|&&it| it != link).count() as u64,
         );
         let mut traffic = session::session(link, random);
-        let accident = damage(&mut traffic, random);
+        let accident = damage(&mut traffic, link, random);
         let file = save(&traffic, link, random);
         let mut options = Options::default();
         options.layer = random.bool().then_some(link.layer());

@@ -1,6 +1,6 @@
 //! Arguments, exit codes, and telling the layer.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Command, Stdio};
 
 use crate::support::{SAMPLE, run, sample_pcap, script, top_row, unhex};
@@ -130,6 +130,31 @@ fn a_closed_pipe_ends_the_command_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));
+}
+
+#[test]
+fn each_frame_of_a_live_pipe_is_listed_before_the_next_comes() {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_bluewire"))
+        .args(["decode", "--json", "-"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    for (number, frame) in (1..).zip(SAMPLE.lines().filter(|line| !line.starts_with('#'))) {
+        writeln!(input, "{frame}").unwrap();
+        assert!(lines.next().unwrap().unwrap().starts_with(&format!("{{\"frame\":{number},")));
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+#[cfg(unix)]
+fn an_endless_configuration_is_refused() {
+    let run = run("respond --layer sdlc --config /dev/zero", "");
+    assert!(run.code == 2 && run.err.contains("a configuration has at most"), "{run:?}");
 }
 
 #[test]
