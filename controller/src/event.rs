@@ -98,6 +98,12 @@ pub enum Event<'a> {
         /// line. Those of the host end with a frame, or with the input.
         bytes: &'a [u8],
     },
+    /// An SNA host has broken off a printer's job, with CLEAR or by cancelling a chain. If no more
+    /// data comes before [`JobEnded`](Self::JobEnded), the job is incomplete.
+    JobInterrupted {
+        /// The printer.
+        port: u8,
+    },
 }
 
 impl Event<'_> {
@@ -113,6 +119,7 @@ impl Event<'_> {
             | Self::PrintData { port, .. }
             | Self::Printed { port, .. }
             | Self::JobEnded { port }
+            | Self::JobInterrupted { port }
             | Self::LineData { port }
             | Self::Record { port, .. }
             | Self::Signal { port } => Some(port),

@@ -60,6 +60,7 @@ impl<'a> Event<'a> {
             Self::StatusChanged { port } => (Event::StatusChanged { port }, &[]),
             Self::JobEnded { port } => (Event::JobEnded { port }, &[]),
             Self::LineData { port } => (Event::LineData { port }, &[]),
+            Self::JobInterrupted { port } => (Event::JobInterrupted { port }, &[]),
             Self::Signal { port } => (Event::Signal { port }, &[]),
             Self::Fault { port, fault } => (Event::Fault { port, fault }, &[]),
         }

@@ -71,7 +71,8 @@ pub enum Event {
     JobEnded {
         /// The printer.
         port: u8,
-        /// False if it was cut short: its session, its client or the paper gave out first.
+        /// False if it was cut short: the host broke it off, or its line, session, client or paper
+        /// gave out first.
         complete: bool,
     },
     /// Something has crossed the line, under [`Config::watch_frames`](super::Config).

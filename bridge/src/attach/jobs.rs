@@ -25,7 +25,7 @@ enum Sink {
 #[derive(Clone, Debug, Default)]
 struct Printer {
     sink: Sink,
-    /// The job's session has ended before the job did.
+    /// The job has been broken off, and no data has come since.
     cut_short: bool,
     /// The host has ended the job, which is over at this time unless more of it comes.
     ends_at: Option<Duration>,
@@ -76,7 +76,11 @@ impl Jobs {
                 printer.sink = if client.is_some() { Sink::Client } else { Sink::Caller };
                 printer.ends_at = None;
             }
-            (PrintData { .. }, _) => printer.ends_at = None,
+            (PrintData { scs, .. }, _) => {
+                printer.ends_at = None;
+                // An empty chain only ends the bracket.
+                printer.cut_short &= scs.is_empty();
+            }
             _ => {}
         }
         match (event, printer.sink) {
@@ -92,7 +96,7 @@ impl Jobs {
         None
     }
 
-    /// The printer has lost its session or its paper. Its last line and its end are still to come.
+    /// The job on `port` has been broken off. Its last line and its end are still to come.
     pub(super) fn note_interruption(&mut self, port: u8) {
         if let Some(printer) = self.printers.get_mut(&port) {
             printer.cut_short |= matches!(printer.sink, Sink::Client | Sink::Caller);

@@ -352,7 +352,12 @@ impl Attach {
         }
         match event {
             Heard::LinkUp => events.push_back(Event::LinkUp),
-            Heard::LinkDown => events.push_back(Event::LinkDown),
+            Heard::LinkDown => {
+                events.push_back(Event::LinkDown);
+                // On BSC nothing shows whether the last printout was the job's last.
+                self.jobs.ports().into_iter().for_each(|port| self.jobs.note_interruption(port));
+            }
+            Heard::JobInterrupted { port } => self.jobs.note_interruption(port),
             Heard::SessionUp { port, lu_type } => {
                 events.push_back(Event::SessionUp { port, lu_type })
             }
@@ -407,6 +412,9 @@ impl Attach {
         );
         if let (true, Some(port)) = (called_in_vain, port) {
             self.seats.note_call(now, port);
+        }
+        if let (controller::Fault::Scs(_), Some(port)) = (fault, port) {
+            self.jobs.note_interruption(port);
         }
         self.seats.report_fault(port, fault);
     }

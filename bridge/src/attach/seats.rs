@@ -285,6 +285,7 @@ impl Seats {
         let awaits_reply =
             status.inhibit.contains(if unpolled { Inhibit::WAIT } else { Inhibit::SYSTEM });
         let owed = if is_sna { std::mem::take(&mut seat.logging_on) } else { awaits_reply };
+        log!(debug, "port {port}: resting; the host owes an answer: {owed}");
         seat.rests_until = Some(now + if owed { LONG_REST } else { REST });
         // The port has a device, and only a printer has a state.
         _ = self.controller.end_session(port);

@@ -2,7 +2,7 @@
 
 use bluewire_bridge::attach::{Attach, Config, ConfigError, Event, Fault};
 use bluewire_bridge::controller::ds3270::{Encoding, Inbound, QueryReply, Structured};
-use bluewire_bridge::controller::{self, Attachment, Profile};
+use bluewire_bridge::controller::{self, Attachment};
 use bluewire_bridge::tn3270::{self, DataType, Response};
 use bluewire_host::{Outcome, Then};
 
@@ -92,7 +92,7 @@ fn a_bind_may_name_the_size_that_a_client_has_brought() {
 #[test]
 fn the_profile_decides_what_the_host_may_send_and_what_it_may_get() {
     let mut rig = Rig::new(Line::Bsc, 2, |config| {
-        config.controller.profile = Profile::alfaskop_41();
+        config.controller.profile.data_stream.extended = false;
         config.controller.profile.data_stream.pf_keys = 12;
     });
     rig.connect("IBM-3279-2-E");

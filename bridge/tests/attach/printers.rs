@@ -48,6 +48,15 @@ fn a_job_is_incomplete_if_its_session_ends_before_its_bracket() {
     rig.host.unbind(rig.device(PRINTER)).unwrap();
     rig.run(100);
     assert_eq!((rig.printed().as_str(), rig.jobs()), ("ONE\nTWO\n", vec![true, false]));
+
+    // CLEAR ends the bracket too, and VTAM sends it before UNBIND.
+    rig.host.bind(rig.device(PRINTER)).unwrap();
+    rig.run(100);
+    rig.print("'THREE' 15", Then::Keep);
+    rig.host.clear(rig.device(PRINTER)).unwrap();
+    rig.run(100);
+    rig.print("'FOUR' 15", Then::EndBracket);
+    assert_eq!(rig.jobs(), [true, false, false, true]);
 }
 
 #[test]

@@ -28,7 +28,7 @@ struct Tally {
 /// Echoes each message, which names the device and the person that it came from.
 fn application(link: &mut Link, port: u8, heard: Heard, tally: &Tally) {
     let echo = match heard {
-        Heard::On => {
+        Heard::On | Heard::Sscp(_) => {
             if link.kind == Kind::Sdlc {
                 link.bind(port, &Bind::new(2));
             }
@@ -66,11 +66,11 @@ fn operate(attach: &Attach, port: u8, tally: &Tally) {
             // A cut can lose a message, and an operator then tries again.
             idle += 1;
             let answered = echo.is_some() && terminal.screen.inhibit().is_empty();
-            if answered
-                || idle > 200
-                    && terminal.client.session().is_some()
-                    && !terminal.screen.is_sscp_mode()
-            {
+            if idle > 200 && terminal.screen.is_sscp_mode() {
+                // On a crowded line the device was on again before NOTIFY could say that it was off.
+                idle = 0;
+                terminal.keys("Reset 'LOGON' Enter");
+            } else if answered || idle > 200 && terminal.client.session().is_some() {
                 let is_own = answered && echo.is_some_and(|echo| echo.starts_with(&own));
                 tally.done[index].fetch_add(is_own.into(), Relaxed);
                 (count, idle) = (count + 1, 0);

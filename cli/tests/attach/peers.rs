@@ -141,7 +141,7 @@ fn tshark_reads_the_sdlc_capture_with_no_malformed_frame() {
         output(Command::new("tshark").arg("-nr").arg(attach.path("line")).args(["-Y", filter]))
     };
     assert_eq!(frames("_ws.malformed || _ws.expert.severity == error || !sdlc"), "");
-    let start = frames("frame.number <= 2");
+    let start = frames("frame.number <= 4");
     assert!(start.contains("func=SNRM") && start.contains("func=UA"), "{start}");
     // The Enter: from LU 2 to the application.
     assert_eq!(frames("sna.th.oaf == 2 && frame contains c1:c4:c1").lines().count(), 1);

@@ -313,6 +313,7 @@ impl Cluster {
             self.switch_printer_off(port);
             self.cancel_copy(port);
             self.withdraw_record(port);
+            self.set_remote_busy(port, false);
             self.drop_input(port);
             self.draw(port).map(Buffer::reset);
         }

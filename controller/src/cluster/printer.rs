@@ -290,6 +290,15 @@ impl Cluster {
         Ok(())
     }
 
+    /// Tells the user that the host has broken off a printer's job, if it has one.
+    pub(crate) fn report_interruption(&mut self, port: u8) {
+        let printer = self.get(port).and_then(|device| device.printer.as_deref());
+        if printer.is_some_and(|printer| printer.open && !printer.closing && !printer.is_copying())
+        {
+            self.report(Event::JobInterrupted { port });
+        }
+    }
+
     /// Gives up the host's job, for which it waits no longer.
     pub(crate) fn abort_host_job(&mut self, port: u8) {
         if let Some(printer) = self.printer(port).filter(|printer| !printer.is_copying()) {

@@ -95,6 +95,9 @@ fn a_busy_display_is_handed_nothing() {
     let mut s = unit();
     s.call(|c| c.set_remote_busy(0, true)).host(SELECT).expect("106B");
     s.call(|c| c.set_remote_busy(0, false)).host(POLL).expect("01 6CD9 02 4040 C240 03");
+    // One that is switched off is no longer busy: it needs intervention.
+    s.call(|c| c.set_remote_busy(0, true)).call(|c| c.set_power(0, false));
+    s.host(SELECT).expect("107C");
 }
 
 #[test]

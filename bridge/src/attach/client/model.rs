@@ -26,13 +26,11 @@ impl Model {
         Self { alternate, extended: dynamic || name.ends_with("-E") }
     }
 
-    /// Takes the alternate size from a query reply, and returns whether `record` was one.
-    pub(super) fn learn_size(&mut self, record: &[u8]) -> bool {
-        let Ok(record) = Inbound::parse(record, Encoding::Ebcdic) else { return false };
+    /// With the alternate size that a query reply gives, if `record` is one.
+    pub(super) fn with_size_from(self, record: &[u8]) -> Option<Self> {
+        let record = Inbound::parse(record, Encoding::Ebcdic).ok()?;
         let mut fields = record.structured_fields().map_while(Result::ok).peekable();
-        if fields.peek().is_none() {
-            return false;
-        }
+        fields.peek()?;
         let size = fields.find_map(|field| match field.content {
             Structured::QueryReply(QueryReply::ImplicitPartition { alternate, .. }) => {
                 Size::new(alternate.0.try_into().ok()?, alternate.1.try_into().ok()?)
@@ -40,8 +38,7 @@ impl Model {
             _ => None,
         });
         let usable = |&size: &Size| holds(size, Size::MODEL_2) && size.cells() <= MOST_POSITIONS;
-        self.alternate = Some(size.filter(usable).unwrap_or(Size::MODEL_2));
-        true
+        Some(Self { alternate: Some(size.filter(usable).unwrap_or(Size::MODEL_2)), ..self })
     }
 
     pub(super) fn shows(self, size: Size) -> bool {

@@ -101,8 +101,8 @@ impl Tn3270 {
                     _ => {}
                 }
             }
-            (ServerEvent::Record { data, .. }, &mut Role::Sizing(mut model, _)) => {
-                if model.learn_size(data) {
+            (ServerEvent::Record { data, .. }, &mut Role::Sizing(model, _)) => {
+                if let Some(model) = model.with_size_from(data) {
                     self.begin_display(model, seats);
                 }
             }

@@ -316,6 +316,7 @@ fn note(
         sna::Event::Cleared { lu } => {
             cluster.drop_input(port(lu)?);
             cluster.forget_refused_copy(port(lu)?);
+            cluster.report_interruption(port(lu)?);
         }
         sna::Event::Activated { lu: 0 } => cluster.set_pu_active(true),
         sna::Event::Deactivated { lu: 0 } => cluster.set_pu_active(false),
@@ -342,6 +343,7 @@ fn note(
         }
         sna::Event::ChainAborted { lu } => {
             let port = port(lu)?;
+            cluster.report_interruption(port);
             cluster.abort_host_job(port);
             if cluster.get(port)?.copier.is_for_host() {
                 cluster.cancel_copy(port);

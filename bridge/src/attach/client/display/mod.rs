@@ -140,6 +140,7 @@ impl Display {
         server: &mut Server,
         seats: &mut Seats,
     ) {
+        log!(trace, "port {}: relaying {} bytes", self.port, record.bytes.len());
         self.awaited = None;
         self.refresh(server, seats);
         if record.from_sscp {
@@ -347,6 +348,7 @@ impl Display {
             return;
         }
         let Some(screen) = seats.controller.screen(self.port) else { return };
+        log!(debug, "port {}: the client is shown {view:?}", self.port);
         let client_sizes = self.model.sizes_for(screen.sizes(), follows_binds(server));
         if new_owner {
             // What the client has entered was for the last owner.
