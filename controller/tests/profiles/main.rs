@@ -4,6 +4,7 @@ mod abc800;
 mod alerts;
 mod alfaskop;
 mod channel;
+mod copies;
 mod dataspeed;
 mod ibm3708;
 mod management;
