@@ -8,8 +8,6 @@ use crate::ds3270::{Encoding, Size};
 use crate::sna::{Bind, CommonProtocols, NodeId, RuSize, ScreenSize, ScreenSizes, Xid, XidLink};
 use crate::{ConfigError, bsc, sdlc, sna};
 
-/// The local address of port 0 in SNA. Address 0 is the controller's own, and 1 is not used.
-pub(crate) const FIRST_LU: u8 = 2;
 /// The headers before the data in a frame's information field.
 pub(crate) const HEADERS: usize = sna::Th::LEN + sna::Rh::LEN;
 /// The longest request that starts a session or that the SSCP sends.
@@ -70,7 +68,7 @@ pub enum DeviceKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Device {
-    /// Where it is plugged in, from 0. Port 0 is LU 2 in SNA, and device 0 on BSC.
+    /// Where it is plugged in, from 0. Port 0 is usually LU 2 in SNA, and is device 0 on BSC.
     pub port: u8,
     /// What it is.
     pub kind: DeviceKind,
@@ -131,6 +129,9 @@ pub struct Options {
     /// Default: format 1, from a primary station of a type 4 node.
     pub xid: Option<Vec<u8>>,
 
+    /// SNA: the local address of the LU on port 0. Address 0 is the controller's own, and most
+    /// machines do not use 1. Default 2.
+    pub first_lu: u8,
     /// SNA: whether a device is given a session whenever it is switched on and has none. Otherwise
     /// each session waits for [`Host::bind`](crate::Host::bind). Default `true`.
     pub bind_automatically: bool,
@@ -178,6 +179,7 @@ impl Default for Options {
             watch_frames: false,
             xid: Some(usual_xid(&sdlc)),
             sdlc,
+            first_lu: 2,
             bind_automatically: true,
             segment_size: 256,
             outbound_ru_size: 256,
@@ -244,6 +246,7 @@ impl Options {
             Attachment::Sdlc { .. } => self.sdlc.max_info,
             Attachment::Sna => usize::MAX,
         };
+        in_range("first_lu", self.first_lu.into(), 1, 255)?;
         in_range("segment_size", self.segment_size, 1, frame.saturating_sub(HEADERS))?;
         in_range("xid", self.xid.as_ref().map_or(0, Vec::len), 0, frame)?;
         in_range("outbound_ru_size", self.outbound_ru_size, 8, 1 << 20)?;
@@ -300,7 +303,7 @@ impl Config {
 
     fn check_devices(&self, station: &Station) -> Result<(), ConfigError> {
         let is_bsc = matches!(self.attachment, Attachment::Bsc { .. });
-        let ports = if is_bsc { bsc::Device::COUNT } else { u8::MAX - FIRST_LU + 1 };
+        let ports = if is_bsc { bsc::Device::COUNT } else { u8::MAX - self.options.first_lu + 1 };
         for (index, Device { port, kind, bind }) in station.devices.iter().enumerate() {
             let device = DeviceId { station: station.address, port: *port };
             if *port >= ports {

@@ -13,7 +13,7 @@ use bluewire_tn3270::{Client, ClientOptions};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Config {
-    /// The link, the stations and their devices. The gateway fits its code, frame sizes and
+    /// The link, the stations and their devices. The gateway fits its code, addresses, frame sizes and
     /// transparency to the profile, and always binds by itself.
     pub line: host::Config,
     /// What the terminals can do, and their code page. Default: an IBM 3274.
@@ -64,6 +64,7 @@ impl Config {
     pub(super) fn fit_line_to_profile(&mut self) {
         let options = &mut self.line.options;
         options.encoding = self.profile.data_stream.encoding;
+        options.first_lu = self.profile.first_lu;
         options.bind_automatically = true;
         if let Some(station) = &self.profile.sdlc {
             let segment = station.max_info.saturating_sub(Th::LEN + Rh::LEN);

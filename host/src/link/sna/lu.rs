@@ -15,7 +15,7 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use crate::config::{FIRST_LU, is_bind};
+use crate::config::is_bind;
 use crate::link::{AT_ONCE, Context};
 use crate::record::{Effect, empty_write};
 use crate::sna::ru::UnbindType;
@@ -99,6 +99,7 @@ enum Read {
 #[derive(Clone, Debug)]
 pub(crate) struct Lu {
     pub(super) device: DeviceId,
+    pub(super) address: u8,
     /// What runs out then depends on the state. See [`timer_ran_out`](Self::timer_ran_out).
     pub(super) timer: Option<Duration>,
     state: State,
@@ -130,6 +131,7 @@ impl Lu {
         });
         Self {
             device: DeviceId { station, port: device.port },
+            address: device.port + options.first_lu,
             timer: None,
             state: State::Inactive,
             power: Power::Unknown,
@@ -143,10 +145,6 @@ impl Lu {
             open_read: None,
             must_free_keyboard: false,
         }
-    }
-
-    fn address(&self) -> u8 {
-        self.device.port + FIRST_LU
     }
 
     pub(crate) fn session(&self) -> Option<SessionId> {
@@ -185,7 +183,7 @@ impl Lu {
         };
         let reader = if then.is_some() { Read::ByApplication } else { Read::ByHost };
         let message = sessions
-            .send_tracked(self.address(), record, then.unwrap_or(effect.then()))
+            .send_tracked(self.address, record, then.unwrap_or(effect.then()))
             .map_err(|error| self.explain(error))?;
         self.must_free_keyboard = false;
         let read = (effect == Effect::Reads).then_some(reader);
@@ -202,9 +200,8 @@ impl Lu {
     ) -> Result<SendId, SendError> {
         let session = self.sscp_session.ok_or(SendError::NoSession(self.device))?;
         self.check_room(text.len(), cx)?;
-        let message = sessions
-            .send_sscp_tracked(self.address(), text)
-            .map_err(|error| self.explain(error))?;
+        let message =
+            sessions.send_sscp_tracked(self.address, text).map_err(|error| self.explain(error))?;
         let id = cx.reports.new_send();
         self.pending.push_back(Pending { message, id, session, len: text.len(), read: None });
         Ok(id)
@@ -246,14 +243,14 @@ impl Lu {
 
     pub(crate) fn clear(&mut self, sessions: &mut Primary) -> Result<(), SendError> {
         self.session().ok_or(SendError::NoSession(self.device))?;
-        sessions.clear(self.address()).map_err(|error| self.explain(error))?;
+        sessions.clear(self.address).map_err(|error| self.explain(error))?;
         self.open_read = None;
         Ok(())
     }
 
     pub(crate) fn signal(&mut self, sessions: &mut Primary) -> Result<(), SendError> {
         self.session().ok_or(SendError::NoSession(self.device))?;
-        sessions.signal(self.address()).map_err(|error| self.explain(error))
+        sessions.signal(self.address).map_err(|error| self.explain(error))
     }
 
     fn check_room(&self, len: usize, cx: &Context<'_>) -> Result<(), SendError> {
@@ -289,7 +286,7 @@ impl Lu {
     }
 
     pub(super) fn timer_ran_out(&mut self, sessions: &mut Primary, cx: &mut Context<'_>) {
-        let (lu, patience) = (self.address(), cx.after(cx.options.response_timeout));
+        let (lu, patience) = (self.address, cx.after(cx.options.response_timeout));
         self.timer = None;
         match self.state {
             State::Inactive => {
@@ -317,7 +314,7 @@ impl Lu {
     fn send_bind(&mut self, sessions: &mut Primary, cx: &Context<'_>) {
         // The image was checked when it was given.
         let Ok(bind) = Bind::parse(&self.bind) else { return };
-        if sessions.bind(self.address(), &bind).is_ok() {
+        if sessions.bind(self.address, &bind).is_ok() {
             self.lu_type = bind.lu_type();
             self.enter(State::Binding, cx.after(cx.options.response_timeout));
         } else {
@@ -326,7 +323,7 @@ impl Lu {
     }
 
     fn keep_traffic_moving(&mut self, sessions: &mut Primary, cx: &Context<'_>) {
-        let lu = self.address();
+        let lu = self.address;
         _ = sessions.resume(lu);
         let must_free = core::mem::take(&mut self.must_free_keyboard);
         if must_free && sessions.is_idle(lu) && sessions.holds_own_bracket(lu) {
@@ -385,7 +382,7 @@ impl Lu {
 impl Lu {
     /// Looks, after each PIU from this LU, for the changes that come with no event.
     pub(super) fn check_sessions(&mut self, sessions: &Primary, cx: &mut Context<'_>) {
-        let lu = self.address();
+        let lu = self.address;
         match self.state {
             // It has just been activated. An LU that says nothing of its power is taken to be on.
             State::Unbound if self.power == Power::Unknown => {

@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::lu::Lu;
-use crate::config::FIRST_LU;
 use crate::link::{AT_ONCE, Context};
 use crate::sna::{Primary, PrimaryError, PrimaryEvent, RequestCode, Th};
 use crate::{Contact, DeviceId, DownReason, Event, Fault, SendError};
@@ -86,7 +85,7 @@ impl Station {
     }
 
     pub(crate) fn reports_power(&self, port: u8) -> bool {
-        self.lu(port).is_some() && self.sessions.is_powered(port + FIRST_LU).is_some()
+        self.lu(port).is_some_and(|lu| self.sessions.is_powered(lu.address).is_some())
     }
 
     pub(super) fn note_answer(&mut self) {
@@ -207,6 +206,5 @@ impl Station {
 }
 
 fn find(lus: &mut [Lu], address: u8) -> Option<&mut Lu> {
-    let port = address.checked_sub(FIRST_LU)?;
-    lus.iter_mut().find(|lu| lu.device.port == port)
+    lus.iter_mut().find(|lu| lu.address == address)
 }
