@@ -10,6 +10,7 @@ mod decode;
 mod demo;
 mod files;
 mod flags;
+mod gateway;
 mod net;
 mod print;
 mod progress;
@@ -44,6 +45,7 @@ enum Command {
     Print(print::Args),
     Respond(respond::Args),
     Attach(Box<attach::Args>),
+    Gateway(Box<gateway::Args>),
     Completions(completions::Args),
 }
 
@@ -56,6 +58,7 @@ fn main() -> ExitCode {
         Command::Print(args) => args.run(&mut report),
         Command::Respond(args) => args.run(&mut report),
         Command::Attach(args) => args.run(),
+        Command::Gateway(args) => args.run(),
         Command::Completions(args) => args.run(),
     };
     match result {

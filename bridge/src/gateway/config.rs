@@ -69,6 +69,7 @@ impl Config {
         if let Some(station) = &self.profile.sdlc {
             let segment = station.max_info.saturating_sub(Th::LEN + Rh::LEN);
             options.segment_size = options.segment_size.min(segment);
+            options.sdlc.window = options.sdlc.window.min(station.window);
         }
         if let Some(station) = &self.profile.bsc {
             options.bsc.transparency &= station.transparency;

@@ -34,8 +34,6 @@ use crate::net::record::Recorder;
 use crate::net::{log, signal};
 use crate::tls;
 
-const DISPLAYS: u8 = 8;
-
 const DETAILS: &str = "\
 Lines:
   hercules-bsc://HOST:PORT   a Hercules 2703 line
@@ -99,15 +97,11 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let result = runtime.block_on(self.serve());
-        // A name that is being looked up must not delay the exit.
-        runtime.shutdown_background();
-        result
+        crate::net::run(self.serve())
     }
 
     async fn serve(self) -> Result<()> {
-        let mut cluster = self.cluster.load_for_clients(DISPLAYS)?;
+        let mut cluster = self.cluster.load_for_clients(cluster::USUAL_DISPLAYS)?;
         if let HostAddress::Emulator(line) = &self.line
             && let Some(len) = line.longest_frame()
         {

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use anyhow::Result;
 use bluewire_bridge::attach::{Attach, ClientId, ClientKind, Event, Fault};
-use bluewire_capture::Direction;
 use bluewire_controller as controller;
 use bluewire_sna::Sense;
 use tracing::{error, info, warn};
@@ -88,12 +87,8 @@ impl Service {
     }
 
     fn record(&mut self, now: Duration, direction: controller::Direction, bytes: &[u8]) {
-        let direction = match direction {
-            controller::Direction::FromHost => Direction::FromHost,
-            controller::Direction::ToHost => Direction::ToHost,
-        };
         if let Some(recorder) = &mut self.recorder {
-            recorder.write(now, direction, bytes);
+            recorder.write_frame(now, direction, bytes);
         }
     }
 

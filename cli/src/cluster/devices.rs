@@ -83,6 +83,7 @@ fn member<'a>(
     let mut member = Member::new(Device::line_terminal(port), first_lu);
     member.origin = Some(entry.place());
     table.set("name", &mut member.name, name)?;
+    table.set("host_lu", &mut member.host_lu, host_lu)?;
     let noun;
     (member.device, noun) = match kind {
         Kind::Display => (Device::display(port, sizes(&mut table)?), "a display"),
@@ -117,6 +118,14 @@ fn name(value: Value<'_>) -> Result<String> {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "@#$".contains(c));
     let rule = "1 to 8 letters, digits, @, # or $, with no digit first";
     if valid { Ok(name.to_ascii_uppercase()) } else { Err(value.expected(rule)) }
+}
+
+/// A name on a TN3270 host, which may be a pool's or, on Hercules, a device number.
+fn host_lu(value: Value<'_>) -> Result<Option<String>> {
+    let name = value.text()?;
+    let valid = (1..=40).contains(&name.len()) && name.chars().all(|c| c.is_ascii_graphic());
+    let rule = "1 to 40 ASCII characters, with no spaces";
+    if valid { Ok(Some(name.into())) } else { Err(value.expected(rule)) }
 }
 
 fn sizes(table: &mut Table<'_>) -> Result<(Size, Size)> {

@@ -22,6 +22,9 @@ use {bluewire_bsc as bsc, bluewire_sdlc as sdlc};
 use self::ports::AsyncPort;
 use crate::flags;
 
+/// How many displays a cluster on a live line has, unless a file describes it.
+pub(crate) const USUAL_DISPLAYS: u8 = 8;
+
 /// The flags that describe a cluster.
 #[derive(Clone, Debug, clap::Args)]
 #[group(id = "cluster")]
@@ -137,6 +140,8 @@ pub(crate) struct Member {
     pub(crate) async_port: Option<AsyncPort>,
     /// The `HOST:PORT` at which `attach` calls an ASCII host or an ASCII printer.
     pub(crate) connect: Option<String>,
+    /// The LU that `gateway` asks its TN3270 host for.
+    pub(crate) host_lu: Option<String>,
     /// The flag or the line of the file to blame if the machine cannot have it.
     origin: Option<String>,
 }
@@ -149,6 +154,7 @@ impl Member {
             name: format!("LU{:02}", u16::from(device.port) + u16::from(first_lu)),
             async_port: None,
             connect: None,
+            host_lu: None,
             origin: None,
         }
     }

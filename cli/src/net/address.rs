@@ -9,7 +9,7 @@ use bluewire_controller::{Attachment, Framing};
 use crate::cluster::Cluster;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Scheme {
+pub(crate) enum Scheme {
     HerculesBsc,
     Ibm3705Sdlc,
     Ibm3705Bsc,
@@ -21,10 +21,16 @@ const SCHEMES: [(&str, Scheme); 3] = [
     ("ibm3705-bsc", Scheme::Ibm3705Bsc),
 ];
 
+impl Scheme {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        SCHEMES.iter().find(|known| known.0 == name).map(|known| known.1)
+    }
+}
+
 /// Where the host's line is, and what it carries.
 #[derive(Clone, Debug)]
 pub(crate) struct LineAddress {
-    scheme: Scheme,
+    pub(crate) scheme: Scheme,
     /// `HOST:PORT`. A name is looked up at each attempt, as it may not exist yet.
     pub(crate) host: String,
     /// Release 4 of the IBM3705 emulator wants a second connection, for modem signals.
@@ -33,7 +39,16 @@ pub(crate) struct LineAddress {
 
 impl LineAddress {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
-        let known = |(name, rest)| Some((SCHEMES.iter().find(|(n, _)| *n == name)?.1, rest));
+        Self::parse_if(text, is_host_and_port)
+    }
+
+    /// As [`parse`](Self::parse), but port 0 leaves the choice to the system.
+    pub(crate) fn parse_to_listen(text: &str) -> Result<Self, String> {
+        Self::parse_if(text, |host| is_host_and_port(host) || host.ends_with(":0"))
+    }
+
+    fn parse_if(text: &str, is_valid: fn(&str) -> bool) -> Result<Self, String> {
+        let known = |(name, rest)| Some((Scheme::named(name)?, rest));
         let (scheme, rest): (_, &str) =
             text.split_once("://").and_then(known).ok_or_else(|| {
                 let names = SCHEMES.map(|(name, _)| format!("{name}://"));
@@ -48,7 +63,7 @@ impl LineAddress {
             _ => return Err("the options are ?release=4 and ?release=5".into()),
         };
         let host = host.strip_suffix('/').unwrap_or(host);
-        if !is_host_and_port(host) {
+        if !is_valid(host) {
             return Err("HOST:PORT must follow the scheme, with a port from 1 to 65535".into());
         }
         Ok(Self { scheme, host: host.into(), has_modem })

@@ -1,5 +1,6 @@
-//! A line that is called over TCP, and called again whenever it is lost.
+//! A line that is a stream of bytes, and is opened again whenever it is lost.
 
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -21,12 +22,23 @@ pub(crate) trait LineEnd {
     fn fetch_transmission(&mut self, now: Duration, out: &mut Vec<u8>);
 }
 
-struct Call {
+/// How a line is come by. It displays as the line's name in the log.
+pub(crate) trait Route: Display {
+    /// The next attempt to open the line, after a pause.
+    fn open(&self, pause: Duration) -> dial::Attempt<Call>;
+    /// What the log says when that has succeeded.
+    fn opened(&self) -> String;
+    /// What to check when it has not.
+    fn advice(&self) -> &'static str;
+}
+
+/// The line, while it is open.
+pub(crate) struct Call {
     data: Socket,
     /// What has been read, and our end has yet to take.
     unread: Vec<u8>,
     modem: Option<Socket>,
-    /// The host has sent something. Hercules also accepts calls that it means to drop.
+    /// The other end has sent something. Hercules also accepts calls that it means to drop.
     answered: bool,
 }
 
@@ -36,7 +48,7 @@ enum State {
 }
 
 pub(crate) struct Line {
-    address: LineAddress,
+    route: Box<dyn Route>,
     state: State,
     pause: Duration,
     /// The last cause of failure, which is not logged twice.
@@ -46,8 +58,12 @@ pub(crate) struct Line {
 impl Line {
     pub(crate) fn new(address: LineAddress) -> Self {
         info!("calling {address}");
-        let state = dial(&address, Duration::ZERO);
-        Self { address, state, pause: FIRST_PAUSE, trouble: String::new() }
+        Self::over(address)
+    }
+
+    pub(crate) fn over(route: impl Route + 'static) -> Self {
+        let state = State::Dialling(route.open(Duration::ZERO));
+        Self { route: Box::new(route), state, pause: FIRST_PAUSE, trouble: String::new() }
     }
 
     /// Moves some bytes, and returns whether anything happened.
@@ -63,7 +79,7 @@ impl Line {
                 Poll::Ready(call) => call.map(|call| {
                     self.state = State::Connected(call);
                     if self.trouble != hung_up().to_string() {
-                        info!("connected to {}; waiting for the host to poll", self.address);
+                        info!("{}", self.route.opened());
                     }
                     true
                 }),
@@ -78,15 +94,17 @@ impl Line {
 
     fn redial(&mut self, now: Duration, end: &mut impl LineEnd, cause: &str) {
         if matches!(self.state, State::Connected(Call { answered: true, .. })) {
-            info!("lost {}: {cause}", self.address);
-            end.handle_line_lost(now);
+            info!("lost {}: {cause}", self.route);
             self.pause = FIRST_PAUSE;
             self.trouble.clear();
         } else if self.trouble != cause {
-            info!("waiting for {}: {cause}; {}", self.address, self.address.advice());
+            info!("waiting for {}: {cause}; {}", self.route, self.route.advice());
             self.trouble = cause.into();
         }
-        self.state = dial(&self.address, self.pause);
+        if matches!(self.state, State::Connected(_)) {
+            end.handle_line_lost(now);
+        }
+        self.state = State::Dialling(self.route.open(self.pause));
         self.pause = LONGEST_PAUSE.min(self.pause * 2);
     }
 }
@@ -95,24 +113,33 @@ fn hung_up() -> io::Error {
     io::Error::new(ErrorKind::UnexpectedEof, "the other end hung up")
 }
 
-fn dial(address: &LineAddress, pause: Duration) -> State {
-    let LineAddress { host, has_modem, .. } = address.clone();
-    let connect = async move {
-        let data = dial::connect(host).await?;
-        // The emulator tells the two connections apart by their order.
-        let modem =
-            if has_modem { Some(TcpStream::connect(data.peer_addr()?).await?) } else { None };
-        Ok(Call {
-            data: Socket::new(data),
-            unread: Vec::new(),
-            modem: modem.map(Socket::new),
-            answered: false,
+/// A host's line, which is called over TCP.
+impl Route for LineAddress {
+    fn open(&self, pause: Duration) -> dial::Attempt<Call> {
+        let LineAddress { host, has_modem, .. } = self.clone();
+        dial::after(pause, async move {
+            let data = dial::connect(host).await?;
+            // The emulator tells the two connections apart by their order.
+            let modem =
+                if has_modem { Some(TcpStream::connect(data.peer_addr()?).await?) } else { None };
+            Ok(Call::new(Socket::new(data), modem.map(Socket::new)))
         })
-    };
-    State::Dialling(dial::after(pause, connect))
+    }
+
+    fn opened(&self) -> String {
+        format!("connected to {self}; waiting for the host to poll")
+    }
+
+    fn advice(&self) -> &'static str {
+        LineAddress::advice(self)
+    }
 }
 
 impl Call {
+    pub(crate) fn new(data: Socket, modem: Option<Socket>) -> Self {
+        Self { data, unread: Vec::new(), modem, answered: false }
+    }
+
     fn poll(
         &mut self,
         cx: &mut Context<'_>,

@@ -88,6 +88,10 @@ impl DlswLine {
         self.recorder = recorder;
     }
 
+    pub(crate) fn is_connected(&self, remote: Address) -> bool {
+        self.connected.contains(&remote)
+    }
+
     /// Completes the capture.
     pub(crate) fn finish(self) -> Result<()> {
         self.recorder.map_or(Ok(()), Recorder::finish)
