@@ -126,6 +126,7 @@ impl World {
     fn step(&mut self) {
         let (turn, mut replies) = (self.host.transmit(self.now), Vec::new());
         let idle = turn.is_empty();
+        let is_writing = turn.iter().any(|bytes| bytes.len() > 200);
         if idle {
             let timers = [self.host.poll_timeout(), self.controller.poll_timeout()];
             self.now = self.now.max(timers.into_iter().flatten().min().expect("a poll is due"));
@@ -148,7 +149,7 @@ impl World {
         for (port, news) in std::mem::take(&mut self.host.news) {
             if port < DISPLAYS { self.converse(port, news) } else { self.print(port, news) }
         }
-        self.operate();
+        self.operate(is_writing);
     }
 
     fn converse(&mut self, port: u8, news: News) {
@@ -212,7 +213,7 @@ impl World {
     }
 
     /// Some operators answer, a printer may pause or go on, and an end may restart.
-    fn operate(&mut self) {
+    fn operate(&mut self, is_writing: bool) {
         let due = self.attention & self.rng.u32(..);
         self.attention &= !due;
         for port in (0..DISPLAYS).filter(|port| due >> port & 1 != 0) {
@@ -231,7 +232,9 @@ impl World {
 
         // A restart while the host is still looking for its devices would try little.
         let is_under_way = self.talks.iter().any(|talk| talk.transcript.len() > 1);
-        if self.noise.restarts > 0 && is_under_way && self.rng.u8(..100) == 0 {
+        // One in the middle of a message tries most, and few turns are such.
+        let odds = if is_writing { 10 } else { 100 };
+        if self.noise.restarts > 0 && is_under_way && self.rng.u8(..odds) == 0 {
             self.noise.restarts -= 1;
             if self.rng.bool() {
                 self.controller = Controller::new(self.config.clone()).unwrap();
