@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 
 use bluewire_sna::Then;
-use bluewire_tn3270::{DataType, Functions, ResponseFlag, Server, ServerEvent, ServerOptions};
+use bluewire_tn3270::{
+    DataType, Functions, ResponseFlag, Server, ServerEvent, ServerOptions, Target,
+};
 
 use crate::host::Host;
 use crate::support::{PATIENCE, eventually};
@@ -64,7 +66,7 @@ impl Tn3270Port {
         socket.set_nonblocking(false).and_then(|()| socket.set_nodelay(true)).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         let server = Server::new(ServerOptions::default());
-        let mut host = Tn3270Host { socket, server, records: VecDeque::new() };
+        let mut host = Tn3270Host { socket, server, records: VecDeque::new(), asked_for: None };
         while host.server.session().is_none() {
             host.exchange();
         }
@@ -78,6 +80,8 @@ pub(crate) struct Tn3270Host {
     socket: TcpStream,
     server: Server,
     records: VecDeque<Vec<u8>>,
+    /// The LU that the client named.
+    pub(crate) asked_for: Option<String>,
 }
 
 impl Tn3270Host {
@@ -94,7 +98,10 @@ impl Tn3270Host {
         self.server.handle_input(&mut &buffer[..count]);
         while let Some(event) = self.server.poll_event() {
             match event {
-                ServerEvent::DeviceRequest(_) => {
+                ServerEvent::DeviceRequest(request) => {
+                    if let Target::Connect(name) = request.target {
+                        self.asked_for = Some(name.into());
+                    }
                     self.server.accept("LU", Functions::empty()).unwrap()
                 }
                 ServerEvent::Record { data, .. } => self.records.push_back(data.into()),

@@ -7,6 +7,7 @@ mod arguments;
 mod ascii;
 mod client;
 mod displays;
+mod gateway;
 mod hercules;
 mod host;
 mod lines;

@@ -78,14 +78,19 @@ impl Attach {
     }
 
     pub(crate) fn with_files(line: &str, args: &str, files: &[(&str, &[u8])]) -> Self {
+        let attach = Self::launch(&["attach", "--tn3270", "0", "--line", line], args, files);
+        attach.logs("calling ");
+        attach
+    }
+
+    /// Starts any command that keeps a log, with `args` after `words`.
+    pub(crate) fn launch(words: &[&str], args: &str, files: &[(&str, &[u8])]) -> Self {
         let folder = TempDir::new().unwrap();
         files.iter().for_each(|(name, data)| fs::write(folder.path().join(name), data).unwrap());
         let mut command = Command::new(BLUEWIRE);
-        command.args(["attach", "--tn3270", "0", "--line", line]).args(args.split_whitespace());
+        command.args(words).args(args.split_whitespace());
         command.stderr(fs::File::create(folder.path().join("log")).unwrap());
-        let attach = Self { program: Program::start(command.current_dir(&folder)), folder };
-        attach.logs("calling ");
-        attach
+        Self { program: Program::start(command.current_dir(&folder)), folder }
     }
 
     pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {

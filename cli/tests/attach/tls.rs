@@ -13,12 +13,13 @@ use crate::host::{Host, Kind};
 use crate::support::{Attach, BLUEWIRE, PATIENCE, S3270, bytes, output};
 
 /// A folder with a certificate for `localhost`, `NAME.pem`, and its `NAME.key` for each name.
-fn certificates(names: &[&str]) -> TempDir {
+pub(crate) fn certificates(names: &[&str]) -> TempDir {
     let folder = TempDir::new().unwrap();
     for name in names {
         let request = format!(
             "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj \
-             /CN=localhost -addext subjectAltName=DNS:localhost -keyout {name}.key -out {name}.pem"
+             /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE \
+             -keyout {name}.key -out {name}.pem"
         );
         output(Command::new("openssl").args(request.split(' ')).current_dir(&folder));
     }
