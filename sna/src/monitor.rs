@@ -2,7 +2,7 @@
 
 use crate::pu::Options;
 use crate::session::{
-    Bracket, HalfSession, Limits, Outbox, Request, Rules, Side, Turns, Violation,
+    Bracket, HalfSession, Limits, Mode, Outbox, Request, Rules, Side, Turns, Violation,
 };
 use crate::wire::{
     Bind, Category, CommonProtocols, Piu, Protocols, Rh, SendReceiveMode, Sense, Th,
@@ -110,7 +110,7 @@ impl Monitor {
         let is_flip_flop = bind.send_receive_mode() == SendReceiveMode::FlipFlop;
         Self {
             flows: [Side::Primary, Side::Secondary].map(|side| Flow::new(side, bind, options)),
-            turns: Turns::new(!is_flip_flop),
+            turns: Turns::new(if is_flip_flop { Mode::FlipFlop } else { Mode::Contention }),
             agreement: if is_flip_flop { Agreement::Shared } else { Agreement::Never },
             unseen_opener: None,
             latest: None,
@@ -163,14 +163,14 @@ impl Monitor {
             None => self.continue_ru(sender, piu.th),
         };
         let flow = &mut self.flows[usize::from(sender == Side::Secondary)];
-        let measured = flow.receiver.measure(piu.ru.len());
+        let measured = flow.receiver.count_segment(piu.ru.len());
         let cause = if flow.is_followed { started.and(measured) } else { started };
         // The rest of a faulty chain has the same fault, or one that follows from it.
         flow.is_followed &= cause.is_ok();
         if piu.th.segment.ends() {
-            let ends_chain = flow.receiver.current().is_some_and(|ru| ru.rh.contains(Rh::EC));
+            let ends_chain = flow.receiver.arriving_ru().is_some_and(|ru| ru.rh.contains(Rh::EC));
             flow.is_followed |= ends_chain && cause.is_ok();
-            flow.receiver.finish(&mut self.unsent);
+            flow.receiver.finish_ru(&mut self.unsent);
             self.unsent.clear();
         }
         let turns = flow.receiver.turns;
@@ -178,7 +178,7 @@ impl Monitor {
             let is_refused = started.is_err() || flow.refuses_long_rus;
             Breach { cause, sense: flow.rules.sense(cause).filter(|_| is_refused) }
         });
-        if self.turns.bracket == Bracket::Between && turns.bracket != Bracket::Between {
+        if self.turns.bracket() == Bracket::Between && turns.bracket() != Bracket::Between {
             self.unseen_opener = Some(sender);
         }
         self.turns = turns;
@@ -198,7 +198,7 @@ impl Monitor {
         let flow = self.flow(sender);
         let paced = flow.spend_credit();
         let was_followed = flow.is_followed;
-        let Err(cause) = flow.receiver.receive(request, flow.rules) else {
+        let Err(cause) = flow.receiver.begin_ru(request, flow.rules) else {
             let begins_data = request.rh.category() == Category::Fmd && request.rh.contains(Rh::BC);
             if begins_data && follows_other_end && !request.rh.contains(Rh::BB) {
                 // It took the turn that it was given, so it has seen the other end's bracket.
@@ -216,7 +216,7 @@ impl Monitor {
 
     fn continue_ru(&mut self, sender: Side, th: Th) -> Result<(), Violation> {
         let flow = self.flow(sender);
-        let continues = flow.receiver.current().is_some_and(|ru| ru.th.snf == th.snf);
+        let continues = flow.receiver.arriving_ru().is_some_and(|ru| ru.th.snf == th.snf);
         if continues || !flow.is_followed { Ok(()) } else { Err(Violation::SegmentOrder) }
     }
 
@@ -244,7 +244,7 @@ impl Monitor {
     }
 
     fn take_response(&mut self, responder: Side, snf: u16, rh: Rh) {
-        let requester = if responder == Side::Primary { Side::Secondary } else { Side::Primary };
+        let requester = responder.other();
         let flow = self.flow(requester);
         if rh.contains(Rh::PACING) {
             flow.credit = flow.credit.map(|credit| credit.saturating_add(flow.window.into()));

@@ -322,7 +322,7 @@ impl Primary {
 
     /// Tries a `Deferred` message again without waiting for the LU.
     pub fn resume(&mut self, lu: u8) -> Result<(), PrimaryError> {
-        self.bound(lu)?.0.deferred = false;
+        self.bound(lu)?.0.first_message.resume();
         Ok(())
     }
 
@@ -391,7 +391,9 @@ impl Primary {
 
     fn reset_from(&mut self, first: usize) {
         self.active = false;
-        self.partners[first..].iter_mut().for_each(|partner| partner.reset(&mut self.cx));
+        for partner in &mut self.partners[first..] {
+            partner.reset(&mut self.cx);
+        }
     }
 
     fn route(&mut self, piu: &Piu<'_>) -> Result<(), Violation> {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::event::{MessageId, MessageOutcome, PrimaryError, PrimaryEvent, Then};
 use super::messages::{Message, Messages};
 use crate::session::{
-    Answer, Bracket, HalfSession, Kind, Limits, Outbox, Queue, SSCP, Session, Side, refusal,
+    Answer, Bracket, HalfSession, Kind, Limits, Mode, Outbox, Queue, SSCP, Session, Side, refusal,
 };
 use crate::wire::ru::{Activation, Response, Ru, UnbindType};
 use crate::wire::{Bind, Piu, Protocols, RequestCode, Rh, Sense, Th};
@@ -46,6 +46,27 @@ impl Context {
     }
 }
 
+/// Where the first message in an LU's queue has got to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Dispatch {
+    /// It will start as soon as the session allows.
+    #[default]
+    Waiting,
+    /// It is being sent, or waits for its response.
+    InFlight,
+    /// It lost contention, and is held back until the LU has sent something.
+    Deferred,
+}
+
+impl Dispatch {
+    /// Lets a message that lost contention try again.
+    pub(super) fn resume(&mut self) {
+        if *self == Self::Deferred {
+            *self = Self::Waiting;
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Partner {
     pub(super) address: u8,
@@ -68,10 +89,7 @@ pub(super) struct Partner {
     unconfirmed: Option<MessageId>,
     /// The last bracket to begin was the LU's.
     pub(super) lu_began_bracket: bool,
-    /// The first message is being sent, or waits for its response.
-    in_flight: bool,
-    /// The first message lost contention.
-    pub(super) deferred: bool,
+    pub(super) first_message: Dispatch,
     pub(super) chain: Vec<u8>,
     pub(super) refuse_next: Option<Sense>,
 }
@@ -86,7 +104,7 @@ impl Partner {
     }
 
     pub(super) fn holds_own_bracket(&self) -> bool {
-        let holds = |half: &HalfSession| half.turns.bracket == Bracket::In && half.may_send();
+        let holds = |half: &HalfSession| half.turns.bracket() == Bracket::In && half.may_send();
         self.started && !self.lu_began_bracket && self.half.as_ref().is_some_and(holds)
     }
 
@@ -146,7 +164,7 @@ impl Partner {
 
     /// Stops the normal flow, and drops what was queued for it.
     pub(super) fn stop(&mut self, cx: &mut Context) {
-        self.settle_unconfirmed(MessageOutcome::Dropped, cx);
+        self.report_unconfirmed(MessageOutcome::Dropped, cx);
         let mut messages = 0;
         while let Some(message) = self.messages.pop() {
             match message {
@@ -160,7 +178,8 @@ impl Partner {
         if messages > 0 {
             cx.report(PrimaryEvent::Dropped { lu: self.address, messages });
         }
-        (self.started, self.in_flight, self.deferred) = (false, false, false);
+        self.started = false;
+        self.first_message = Dispatch::Waiting;
     }
 
     pub(super) fn unbind(&mut self, unbind_type: UnbindType, cx: &mut Context) {
@@ -194,7 +213,8 @@ impl Partner {
             cx.report_outcome(self.address, Session::SscpLu, id, MessageOutcome::Dropped);
         }
         self.powered = None;
-        (self.command_sent, self.refuse_next) = (false, None);
+        self.command_sent = false;
+        self.refuse_next = None;
         self.end_session(cx);
     }
 
@@ -214,7 +234,7 @@ impl Partner {
             self.commands.pop();
         }
         let Some(half) = self.half.as_mut().filter(|_| self.started) else { return };
-        let message = self.messages.front().filter(|_| self.in_flight);
+        let message = self.messages.front().filter(|_| self.first_message == Dispatch::InFlight);
         let body = message.map_or(&[][..], |(_, data)| data);
         if half.transmit(body, &mut cx.out) && !half.is_sending() {
             // It asked for an exception response, so none may ever come.
@@ -225,25 +245,25 @@ impl Partner {
     /// Starts the chain that is next on the normal flow, if the session allows one.
     fn start_message(&mut self, cx: &mut Context) {
         while self.started
-            && !self.deferred
+            && self.first_message != Dispatch::Deferred
             && let Some(half) = self.half.as_mut().filter(|half| !half.is_sending())
         {
             // The answer to CHASE comes after any refusal of what went before it. An LU that was
             // given the direction settles the matter with its next chain instead.
             if self.unconfirmed.is_some() {
                 if half.may_send() {
-                    half.start(Kind::Chase, Rh::empty());
+                    half.start_chain(Kind::Chase, Rh::empty());
                 }
                 return;
             }
             let Some((message, data)) = self.messages.front() else { return };
-            let between = half.turns.bracket == Bracket::Between;
+            let between = half.turns.bracket() == Bracket::Between;
             match message {
                 Message::Close => self.terminate(cx),
                 _ if !half.may_send() => {}
                 Message::Chase => {
-                    half.start(Kind::Chase, Rh::empty());
-                    self.in_flight = true;
+                    half.start_chain(Kind::Chase, Rh::empty());
+                    self.first_message = Dispatch::InFlight;
                 }
                 _ if data.len() > half.max_send() => {
                     self.messages.pop();
@@ -251,12 +271,12 @@ impl Partner {
                     continue;
                 }
                 // Without definite responses, BID must win the bracket and CHASE show that it stands.
-                _ if half.is_opening_bracket() => half.start(Kind::Chase, Rh::empty()),
+                _ if half.is_opening_bracket() => half.start_chain(Kind::Chase, Rh::empty()),
                 _ if between && (cx.bidding || !half.allows(Protocols::DEFINITE_RESPONSE)) => {
-                    half.start(Kind::Bid, Rh::empty());
+                    half.start_chain(Kind::Bid, Rh::empty());
                 }
                 Message::Data { then, exception_response, .. } => {
-                    let in_bracket = half.turns.bracket == Bracket::In;
+                    let in_bracket = half.turns.bracket() == Bracket::In;
                     if !in_bracket {
                         self.lu_began_bracket = false;
                     }
@@ -267,10 +287,10 @@ impl Partner {
                         Then::EndBracket | Then::EndOwnBracket => Rh::EB,
                     };
                     // A chain that can lose contention must be kept until it is answered.
-                    let may_lose = !in_bracket || half.turns.contention;
+                    let may_lose = !in_bracket || half.turns.mode() == Mode::Contention;
                     flags.set(Rh::EXCEPTION, exception_response && !may_lose);
-                    half.start(Kind::Data, flags);
-                    self.in_flight = true;
+                    half.start_chain(Kind::Data, flags);
+                    self.first_message = Dispatch::InFlight;
                 }
             }
             return;
@@ -279,10 +299,14 @@ impl Partner {
 
     /// Takes the message in flight off the queue, and returns its id if it has one.
     fn finish_message(&mut self) -> Option<MessageId> {
-        if core::mem::take(&mut self.in_flight) { self.messages.pop()?.id() } else { None }
+        if self.first_message != Dispatch::InFlight {
+            return None;
+        }
+        self.first_message = Dispatch::Waiting;
+        self.messages.pop()?.id()
     }
 
-    pub(super) fn settle_unconfirmed(&mut self, outcome: MessageOutcome, cx: &mut Context) {
+    pub(super) fn report_unconfirmed(&mut self, outcome: MessageOutcome, cx: &mut Context) {
         if let Some(id) = self.unconfirmed.take() {
             cx.report_outcome(self.address, Session::LuLu, id, outcome);
         }
@@ -306,24 +330,32 @@ impl Partner {
     pub(super) fn message_answered(&mut self, piu: &Piu<'_>, rh: Rh, cx: &mut Context) -> bool {
         let Some(half) = self.half.as_mut().filter(|_| self.started) else { return true };
         let (lu, request) = (self.address, piu.request_code());
-        match half.answer(piu.th.snf, rh, refusal(piu)) {
+        let in_flight = self.first_message == Dispatch::InFlight;
+        match half.apply_response(piu.th.snf, rh, refusal(piu)) {
             Answer::Paced | Answer::Accepted(Kind::Bid | Kind::Cancel) => {}
             // It is a CHASE of our own, and not the application's.
-            Answer::Accepted(Kind::Chase) if !self.in_flight => {
-                self.settle_unconfirmed(MessageOutcome::Accepted, cx);
+            Answer::Accepted(Kind::Chase) if !in_flight => {
+                self.report_unconfirmed(MessageOutcome::Accepted, cx);
             }
             Answer::Accepted(_) => match self.finish_message() {
                 Some(id) => cx.report_outcome(lu, Session::LuLu, id, MessageOutcome::Accepted),
                 None => cx.report(PrimaryEvent::Accepted { lu, request }),
             },
-            Answer::Outbid { kind, sense, crossed } if self.in_flight || kind == Kind::Bid => {
-                self.in_flight = false;
-                self.deferred = !crossed || sense.base() == Sense::BRACKET_BID_REJECT_RTR;
+            Answer::LostContention { kind, sense, winner_has_arrived }
+                if in_flight || kind == Kind::Bid =>
+            {
+                // To try again before the LU has had its say would only lose again. Sense 0814
+                // promises an RTR, which is worth waiting for in any case.
+                let awaits_lu =
+                    !winner_has_arrived || sense.base() == Sense::BRACKET_BID_REJECT_RTR;
+                self.first_message = if awaits_lu { Dispatch::Deferred } else { Dispatch::Waiting };
                 cx.report(PrimaryEvent::Deferred { lu, sense });
             }
-            Answer::Refused(kind, sense) | Answer::Outbid { kind, sense, .. } => {
+            Answer::Refused(kind, sense) | Answer::LostContention { kind, sense, .. } => {
                 // The message shares the fate of its BID.
-                self.in_flight |= kind == Kind::Bid;
+                if kind == Kind::Bid {
+                    self.first_message = Dispatch::InFlight;
+                }
                 let id = self.finish_message().or_else(|| self.unconfirmed.take());
                 self.report_refusal(id, request.filter(|_| kind != Kind::Bid), sense, cx);
             }
@@ -382,16 +414,17 @@ impl Partner {
                 self.end_session(cx);
                 cx.report(PrimaryEvent::Deactivated { lu });
             }
-            (Some(RequestCode::SDT), _) => self.start(cx),
+            (Some(RequestCode::SDT), _) => self.start_traffic(cx),
             (Some(RequestCode::BIND | RequestCode::CLEAR), _) => {}
             _ => cx.report(PrimaryEvent::Accepted { lu, request }),
         }
         Some(request)
     }
 
-    fn start(&mut self, cx: &mut Context) {
-        let overtaken = !self.wanted || self.is_queued(&[RequestCode::SDT]);
-        if let Some(half) = self.half.as_mut().filter(|_| !overtaken) {
+    fn start_traffic(&mut self, cx: &mut Context) {
+        // An UNBIND or a CLEAR has been queued since this SDT, and will stop the traffic again.
+        let is_outdated = !self.wanted || self.is_queued(&[RequestCode::SDT]);
+        if let Some(half) = self.half.as_mut().filter(|_| !is_outdated) {
             half.reset();
             self.started = true;
             cx.report(PrimaryEvent::Started { lu: self.address });

@@ -117,12 +117,12 @@ impl Partner {
         let result = self.examine(piu, cx);
         let Some(half) = &mut self.half else { return };
         if let Err(cause) = result {
-            let sense = half.current().map(|_| RULES.refusal(cause));
-            half.refuse(RULES.refusal(cause), &mut cx.out);
+            let sense = half.arriving_ru().map(|_| RULES.refusal(cause));
+            half.refuse_ru(RULES.refusal(cause), &mut cx.out);
             cx.report(PrimaryEvent::Violation { lu, cause, sense });
         }
         if piu.th.segment.ends() {
-            half.finish(&mut cx.out);
+            half.finish_ru(&mut cx.out);
         }
     }
 
@@ -132,10 +132,10 @@ impl Partner {
         let intake = match Request::of(piu) {
             Some(request) => {
                 // Whatever the LU was busy with when it won contention has moved on.
-                self.deferred = false;
-                let was_in_bracket = half.turns.bracket == Bracket::In;
+                self.first_message.resume();
+                let was_in_bracket = half.turns.bracket() == Bracket::In;
                 let intake =
-                    half.receive(request, if cx.lenient { LENIENT_RULES } else { RULES })?;
+                    half.begin_ru(request, if cx.lenient { LENIENT_RULES } else { RULES })?;
                 if intake == Intake::Take(Kind::Data) {
                     self.lu_began_bracket |= !was_in_bracket || request.rh.contains(Rh::BB);
                 }
@@ -144,7 +144,7 @@ impl Partner {
             None if half.is_purging() => Intake::Purge,
             None => Intake::Take(Kind::Data),
         };
-        let current = half.current().ok_or(Violation::StraySegment)?;
+        let current = half.arriving_ru().ok_or(Violation::StraySegment)?;
         let Intake::Take(kind) = intake else { return Ok(()) };
         if current.rh.category() != Category::Fmd && piu.th.segment != Segment::Whole {
             return Err(Violation::SegmentedCommand);
@@ -152,25 +152,27 @@ impl Partner {
         if current.th.snf != piu.th.snf {
             return Err(Violation::SegmentOrder);
         }
-        half.measure(piu.ru.len())?;
+        half.count_segment(piu.ru.len())?;
         match kind {
             Kind::Lustat => cx.report(PrimaryEvent::Status { lu, status: status(piu.ru)? }),
             Kind::Rtr
-                if !has_messages || half.is_sending() || half.turns.bracket != Bracket::Between =>
+                if !has_messages
+                    || half.is_sending()
+                    || half.turns.bracket() != Bracket::Between =>
             {
-                half.refuse(Sense::RTR_NOT_REQUIRED, &mut cx.out);
+                half.refuse_ru(Sense::RTR_NOT_REQUIRED, &mut cx.out);
             }
             Kind::Data => {
                 if piu.rh.is_some_and(|rh| rh.contains(Rh::BC)) {
-                    half.confirm();
+                    half.confirm_last_chain();
                     self.chain.clear();
                 }
                 self.chain.extend_from_slice(piu.ru);
                 if let Some(sense) = self.refuse_next.take() {
-                    half.refuse(sense, &mut cx.out);
+                    half.refuse_ru(sense, &mut cx.out);
                 } else if piu.th.segment.ends() && current.rh.contains(Rh::EC) {
                     // The LU would have refused our last message before it sent this.
-                    self.settle_unconfirmed(MessageOutcome::Accepted, cx);
+                    self.report_unconfirmed(MessageOutcome::Accepted, cx);
                     cx.data.push(&[&self.chain]);
                     cx.events.push_back(Queued::Data(lu, Session::LuLu));
                 }

@@ -200,7 +200,8 @@ impl Lu {
         let ending = matches!(self.unbinding, Some(Unbinding::Due(_)))
             || self.sscp.as_ref().is_some_and(|sscp| sscp.term_self.is_some());
         if let Some(sscp) = &mut self.sscp {
-            (sscp.bind_missed, sscp.bind_coming) = (!self.powered, false);
+            sscp.bind_missed = !self.powered;
+            sscp.bind_coming = false;
         }
         if !self.powered || ending {
             let reports = !self.powered && self.reports_power(cx);
@@ -348,7 +349,7 @@ impl Lu {
             Some(RequestCode::SIGNAL) => {
                 cx.rules().check(ru[1..] != REQUEST_TO_SEND, Violation::SignalCode)?;
                 traffic.signalled =
-                    half.turns.turn == Turn::Secondary && half.sending() != Some(Kind::Data);
+                    half.turns.turn() == Turn::SecondarySends && half.sending() != Some(Kind::Data);
                 cx.report(Event::Signal { lu: self.address });
             }
             Some(RequestCode::SHUTD) => traffic.shutdown = traffic.shutdown.max(Shutdown::Asked),
@@ -427,7 +428,7 @@ impl Lu {
             return false;
         };
         let record_open = traffic.record_open;
-        match half.answer(snf, rh, sense) {
+        match half.apply_response(snf, rh, sense) {
             Answer::Accepted(Kind::Data) => self.deliver(Session::LuLu, Outcome::Acknowledged, cx),
             Answer::Refused(Kind::Data, sense) if record_open => {
                 self.deliver(Session::LuLu, Outcome::Refused(sense), cx);
@@ -435,7 +436,9 @@ impl Lu {
                 self.cancel_unfinished_record(cx);
             }
             Answer::Accepted(_) | Answer::Paced => {}
-            Answer::Refused(..) | Answer::Outbid { .. } | Answer::Unmatched => return false,
+            Answer::Refused(..) | Answer::LostContention { .. } | Answer::Unmatched => {
+                return false;
+            }
         }
         true
     }

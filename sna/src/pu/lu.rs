@@ -160,7 +160,7 @@ impl Lu {
             input: self.input(),
             bind_waiting: self.waiting_bind.is_some(),
             in_bracket: half.is_some_and(|half| {
-                half.turns.bracket != Bracket::Between || half.sending() == Some(Kind::Rtr)
+                half.turns.bracket() != Bracket::Between || half.sending() == Some(Kind::Rtr)
             }),
         }
     }
@@ -177,7 +177,7 @@ impl Lu {
                 None => Input::TrafficReset,
                 Some(traffic) if traffic.shutdown == Shutdown::Complete => Input::ShutDown,
                 _ if half.is_sending() => Input::Sending,
-                _ if half.turns.turn == Turn::Recovery => Input::Recovery,
+                _ if half.turns.turn() == Turn::ErrorRecovery => Input::Recovery,
                 _ if !half.may_send() => Input::Receiving,
                 Some(traffic) if traffic.reply_due => Input::ReplyDue,
                 _ => Input::Ready,
@@ -188,7 +188,8 @@ impl Lu {
 
     pub(super) fn set_owner(&mut self, owner: Option<Session>, cx: &mut Context) {
         if self.owner != owner {
-            (self.owner, self.typing) = (owner, false);
+            self.owner = owner;
+            self.typing = false;
             cx.report(Event::OwnerChanged { lu: self.address, owner });
         }
     }
@@ -281,7 +282,8 @@ impl Lu {
                 self.deliver(Session::SscpLu, Outcome::Lost, cx);
             }
             if let Some(traffic) = self.traffic() {
-                (traffic.lustat, traffic.reply_due) = (None, false);
+                traffic.lustat = None;
+                traffic.reply_due = false;
             }
             self.set_owner(Some(Session::SscpLu), cx);
         } else if self.session.as_ref().is_some_and(|session| !session.abandoned) {
@@ -380,9 +382,11 @@ impl Lu {
             }
             Some(session) if session.abandoned => {}
             Some(session) => {
-                (session.abandoned, sscp.term_self) = (true, Some(how));
+                session.abandoned = true;
+                sscp.term_self = Some(how);
                 if let Some(traffic) = &mut session.traffic {
-                    (traffic.lustat, traffic.reply_due) = (None, false);
+                    traffic.lustat = None;
+                    traffic.reply_due = false;
                 }
                 self.cancel_unfinished_record(cx);
                 self.interrupt(cx);

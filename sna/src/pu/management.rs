@@ -91,7 +91,8 @@ impl Management {
         if !self.waiting
             && let Some(ru) = self.reports.pop()
         {
-            (self.last_id, self.waiting) = (self.last_id.wrapping_add(1), true);
+            self.last_id = self.last_id.wrapping_add(1);
+            self.waiting = true;
             cx.out.push(Th::new(SSCP, SSCP, self.last_id), RequestCode::NMVT.rh(), ru, &[]);
         }
     }

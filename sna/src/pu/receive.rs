@@ -66,7 +66,7 @@ impl Lu {
     pub(super) fn enqueue(&mut self, bytes: &[u8], cx: &mut Context) {
         self.inbox.queue.push(&[bytes]);
         if cfg!(feature = "departures") && self.inbox.offer.is_some() {
-            self.note_pacing_overrun(bytes, cx);
+            self.mark_pacing_overrun(bytes, cx);
         }
         if self.inbox.offer.is_some() && self.inbox.queue.size() > cx.options.max_held {
             self.inbox.overrun = true;
@@ -78,7 +78,7 @@ impl Lu {
 
     /// Marks the request that has just come for refusal, if a busy SCS printer now holds more than
     /// pacing can let through: twice the window, less one (PTS-100 3274 Remote Emulator, 7.1.7.9).
-    fn note_pacing_overrun(&mut self, bytes: &[u8], cx: &Context) {
+    fn mark_pacing_overrun(&mut self, bytes: &[u8], cx: &Context) {
         if cx.rules().sense(Violation::PacingOverrun).is_none() || !self.device.is_printer() {
             return;
         }
@@ -120,7 +120,8 @@ impl Lu {
                     if offer.piece.first {
                         self.abort_chain(cx);
                     }
-                    (self.inbox.chain, self.inbox.offer) = (Some(offer.piece.session), Some(offer));
+                    self.inbox.chain = Some(offer.piece.session);
+                    self.inbox.offer = Some(offer);
                     cx.events.push_back(Queued::Data(self.address));
                 }
                 Ok(None) => self.complete(th, cx),
@@ -140,9 +141,9 @@ impl Lu {
         let is_unpaced =
             cfg!(feature = "departures") && request.is_some() && self.take_pacing_overrun(th.snf);
         let Some(LuLu { half, .. }) = &mut self.session else { return Ok(None) };
-        let (bracket, rules) = (half.turns.bracket, cx.rules());
+        let (bracket, rules) = (half.turns.bracket(), cx.rules());
         let intake = match request {
-            Some(request) => match half.receive(request, rules) {
+            Some(request) => match half.begin_ru(request, rules) {
                 Err(Violation::BracketRace) if is_line_mode => {
                     Err(Violation::ContentionBracketRace)
                 }
@@ -151,21 +152,22 @@ impl Lu {
             None if half.is_purging() => Intake::Purge,
             None => Intake::Take(Kind::Data),
         };
-        let Some(Request { rh, .. }) = half.current() else {
+        let Some(Request { rh, .. }) = half.arriving_ru() else {
             cx.report(Event::Discarded { lu: self.address, cause: Violation::StraySegment });
             return Ok(None);
         };
         let Intake::Take(kind) = intake else { return Ok(None) };
         let first = request.is_some() && rh.contains(Rh::BC);
+        // The host sends these only when it has the turn, so it has seen the record that passed it.
         let in_turn = kind == Kind::Data || kind == Kind::Chase && rh.intersects(Rh::CD | Rh::EB);
-        let confirmed = first && in_turn && half.confirm();
+        let confirmed = first && in_turn && half.confirm_last_chain();
         // ABC800 3270-simulering, 3.5.7.
         let limit = if cx.options.departs(Departures::TRUNCATES_LONG_RUS) {
             bind_check::receive_buffer(&self.bind_image).saturating_sub(half.received_len())
         } else {
             usize::MAX
         };
-        let measured = half.measure(len);
+        let measured = half.count_segment(len);
         let last = th.segment.ends() && rh.contains(Rh::EC);
         let ends_bracket = last && half.is_ending_bracket();
         if confirmed {
@@ -185,6 +187,8 @@ impl Lu {
         if first && self.busy && !self.device.is_printer() {
             return Err(Violation::DisplayBusy);
         }
+        // The host asks for a bracket. A local copy or an operator who is typing got in first, and
+        // the LU is the first speaker, so they win (PTS-100, 7.1.3.3 and 7.1.7.8).
         if first && bracket == Bracket::Between {
             if self.busy {
                 return Err(Violation::PrinterBusy);
@@ -199,14 +203,16 @@ impl Lu {
                 && rh.contains(Rh::BB)
                 && let Some(session) = &mut self.session
             {
-                session.half.turns.begin_primary_bracket();
+                session.half.turns.enter_primary_bracket();
             }
             return Ok(None);
         }
         // A LUSTAT that could not be sent in time turns into a refusal.
         let lost =
             traffic.lustat.take_if(|status| *status == Sense::PRESENTATION_SPACE_INTEGRITY_LOST);
-        (traffic.awaited, traffic.reply_due, traffic.signalled) = (None, false, false);
+        traffic.awaited = None;
+        traffic.reply_due = false;
+        traffic.signalled = false;
         if lost.is_some() || !first && self.inbox.chain != Some(Session::LuLu) {
             return Err(Violation::ScreenLost);
         }
@@ -376,7 +382,7 @@ impl Lu {
                 cx.refuse(&request, sense, cause);
             }
         } else if let Some(LuLu { half, traffic: Some(traffic), .. }) = &mut self.session {
-            half.refuse(sense, &mut cx.out);
+            half.refuse_ru(sense, &mut cx.out);
             traffic.rtr_owed |= sense.base() == Sense::BRACKET_BID_REJECT_RTR;
             // A host that goes on sending must still get the LUSTAT that an earlier refusal promised.
             if cause.is_none()
@@ -393,7 +399,7 @@ impl Lu {
         self.inbox.queue.pop();
         match (session_of(th), &mut self.session) {
             _ if !th.segment.ends() => {}
-            (Session::LuLu, Some(session)) => session.half.finish(&mut cx.out),
+            (Session::LuLu, Some(session)) => session.half.finish_ru(&mut cx.out),
             (Session::LuLu, None) => {}
             (Session::SscpLu, _) => {
                 if let Some((request, _)) = self.inbox.message.take() {

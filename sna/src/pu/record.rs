@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::context::Context;
 use super::event::{Event, Input, Outcome, PuError};
 use super::lu::{Lu, LuLu, Message};
-use crate::session::{Kind, MAX_SSCP_RU, Session};
+use crate::session::{Kind, MAX_SSCP_RU, Mode, Session};
 use crate::wire::{Protocols, Rh};
 
 /// What a device has just given to [`Pu::send_part`](crate::Pu::send_part).
@@ -87,8 +87,8 @@ impl Lu {
         match (self.owner, &mut self.sscp, &mut self.session) {
             (Some(Session::LuLu), _, Some(LuLu { half, traffic: Some(traffic), .. })) => {
                 let mut flags = Rh::EXCEPTION;
-                flags.set(Rh::CD, !half.turns.contention || traffic.signalled);
-                half.start(Kind::Data, flags);
+                flags.set(Rh::CD, half.turns.mode() == Mode::FlipFlop || traffic.signalled);
+                half.start_chain(Kind::Data, flags);
                 traffic.record_open = true;
                 // Where a chain is a single RU, there is nothing to keep open.
                 traffic.unfinished =
@@ -135,7 +135,7 @@ impl Lu {
             cx.report(Event::PartDue { lu: self.address });
         }
         // Under contention the host's next request may have crossed ours, so it proves nothing.
-        if completed && half.turns.contention && !half.is_sending() {
+        if completed && half.turns.mode() == Mode::Contention && !half.is_sending() {
             self.deliver(Session::LuLu, Outcome::Acknowledged, cx);
         }
     }

@@ -29,11 +29,13 @@ impl Lu {
                 (plu, RequestCode::UNBIND, &const { [UnbindType::CLEANUP.get()] })
             }
             (_, Some(LuLu { half, traffic: Some(traffic), .. })) if traffic.expedited.is_none() => {
-                let quiet = half.turns.bracket == Bracket::Between && !half.is_sending();
+                // Shutdown is complete only when no bracket or chain is open (7.2.2.8).
+                let quiet = half.turns.bracket() == Bracket::Between && !half.is_sending();
                 let (code, parameters): (_, &[u8]) = if core::mem::take(&mut traffic.attention) {
                     (RequestCode::SIGNAL, &REQUEST_TO_SEND)
                 } else if traffic.shutdown == Shutdown::Asked && quiet && self.inbox.is_empty() {
-                    (traffic.shutdown, self.typing) = (Shutdown::Complete, false);
+                    traffic.shutdown = Shutdown::Complete;
+                    self.typing = false;
                     (RequestCode::SHUTC, &[])
                 } else {
                     return;
@@ -73,11 +75,13 @@ impl Lu {
             return;
         } else if sscp.message == Message::Queued {
             cx.out.push(th, Rh::OIC | Rh::DR1, &self.message, &[]);
-            (sscp.message, sscp.message_id) = (Message::Sent, id);
+            sscp.message = Message::Sent;
+            sscp.message_id = id;
         } else if idle && report == PowerReport::Lustat && self.powered && sscp.bind_missed {
             let status = Sense::PRESENTATION_SPACE_INTEGRITY_LOST.to_bytes();
             cx.out.command(th, RequestCode::LUSTAT, &status);
-            (sscp.command, sscp.bind_missed) = (Some((RequestCode::LUSTAT, id)), false);
+            sscp.command = Some((RequestCode::LUSTAT, id));
+            sscp.bind_missed = false;
         } else {
             return;
         }
@@ -87,34 +91,38 @@ impl Lu {
     /// Starts the LUSTAT, RTR or empty RU that is due, if the state allows one.
     fn start_command(&mut self, cx: &Context) {
         let Some(LuLu { half, traffic: Some(traffic), .. }) = &mut self.session else { return };
-        let turn = half.turns.turn;
+        let turn = half.turns.turn();
         if half.is_sending()
             || traffic.reply_due
-            || turn == Turn::Primary
+            || turn == Turn::PrimarySends
             || traffic.shutdown == Shutdown::Complete
         {
             return;
         }
-        let has_turn = turn == Turn::Secondary;
+        let has_turn = turn == Turn::SecondarySends;
         if has_turn && self.device.is_printer() && cx.options.printer_returns_direction {
             traffic.lustat.get_or_insert(Sense::NO_DATA_TO_SEND);
         }
         if let Some(status) = traffic.lustat.take() {
             let mut flags = Rh::EXCEPTION;
-            let turns = status.detail() != SUBSIDIARY || cx.options.lustat_always_changes_direction;
-            flags.set(Rh::CD, has_turn && turns);
+            // A status about the copy printer need not take the keyboard from the operator.
+            let passes_turn =
+                status.detail() != SUBSIDIARY || cx.options.lustat_always_changes_direction;
+            flags.set(Rh::CD, has_turn && passes_turn);
             traffic.lustat_sent = status.to_bytes();
-            half.start(Kind::Lustat, flags);
+            half.start_chain(Kind::Lustat, flags);
         } else if core::mem::take(&mut traffic.signalled) && has_turn {
+            // The host asked for the turn with SIGNAL, and an empty RU hands it over.
             self.record.clear();
-            half.start(Kind::Data, Rh::EXCEPTION | Rh::CD);
+            half.start_chain(Kind::Data, Rh::EXCEPTION | Rh::CD);
         } else if traffic.rtr_owed
             && !self.busy
             && self.powered
-            && half.turns.bracket == Bracket::Between
+            && half.turns.bracket() == Bracket::Between
         {
+            // Sense 0814 promised this, for when the printer is free again (7.1.7.8).
             traffic.rtr_owed = false;
-            half.start(Kind::Rtr, Rh::empty());
+            half.start_chain(Kind::Rtr, Rh::empty());
         }
     }
 }

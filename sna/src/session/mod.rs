@@ -1,15 +1,20 @@
-//! The rules and machinery that the primary and the secondary side share.
+//! The rules and machinery that the primary and the secondary side share. Start at [`half`].
 
 mod half;
 mod outbox;
 mod queue;
+mod receive;
+mod response;
+mod send;
 mod turns;
 mod violation;
 
-pub(crate) use half::{Answer, HalfSession, Intake, Limits};
+pub(crate) use half::{HalfSession, Limits};
 pub(crate) use outbox::{Outbox, Request};
 pub(crate) use queue::Queue;
-pub(crate) use turns::{Bracket, Kind, Side, Turn, Turns};
+pub(crate) use receive::Intake;
+pub(crate) use response::Answer;
+pub(crate) use turns::{Bracket, Kind, Mode, Side, Turn, Turns};
 pub(crate) use violation::Rules;
 pub use violation::{BindError, Violation};
 
@@ -30,9 +35,9 @@ pub(crate) const MAX_EVENTS: usize = 256;
 /// One of the two sessions of an LU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Session {
-    /// With the access method: logons and system messages.
+    /// The session with the host's control point, which carries logons and system messages.
     SscpLu,
-    /// With the application.
+    /// The session with an application, which carries screens and print jobs.
     LuLu,
 }
 

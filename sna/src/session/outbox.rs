@@ -33,7 +33,7 @@ impl Request {
 pub(crate) struct Outbox {
     queue: Queue,
     /// Where the next segment's data starts in the first entry, or 0.
-    resume: usize,
+    resume_at: usize,
     /// Where the last segment's TH is in that entry.
     header_at: usize,
     first_segment: usize,
@@ -47,7 +47,7 @@ impl Outbox {
     pub(crate) fn new(first_segment: usize, later_segments: usize) -> Self {
         Self {
             queue: Queue::default(),
-            resume: 0,
+            resume_at: 0,
             header_at: 0,
             first_segment: first_segment.max(1),
             later_segments: later_segments.max(1),
@@ -72,7 +72,7 @@ impl Outbox {
 
     pub(crate) fn clear(&mut self) {
         self.queue.clear();
-        self.resume = 0;
+        self.resume_at = 0;
     }
 
     pub(crate) fn push(&mut self, th: Th, rh: Rh, start: &[u8], rest: &[u8]) {
@@ -118,11 +118,13 @@ impl Outbox {
     /// The next PIU. A segment's TH is written over data that has been sent, which saves a copy.
     pub(crate) fn next(&mut self) -> Option<&[u8]> {
         let biu = self.queue.front_mut()?;
-        let (start, end) = match self.resume {
+        let (start, end) = match self.resume_at {
+            // Only the first segment has the RH.
             0 => (0, self.first_segment.saturating_add(Th::LEN + Rh::LEN)),
             resume => (resume - Th::LEN, resume.saturating_add(self.later_segments)),
         };
         let last = end >= biu.len();
+        // A BIU that fits one segment goes as it stands. Each segment of another needs its own TH.
         if start > 0 || !last {
             let previous = if start == 0 { 0 } else { self.header_at };
             let th = Th::parse(&biu[previous..]).ok()?;
@@ -130,7 +132,7 @@ impl Outbox {
             biu[start..start + Th::LEN].copy_from_slice(&th.to_bytes());
             self.header_at = start;
         }
-        self.resume = if last { 0 } else { end };
+        self.resume_at = if last { 0 } else { end };
         if last { self.queue.pop()?.get(start..) } else { self.queue.front()?.get(start..end) }
     }
 }
