@@ -49,7 +49,7 @@ pub enum PowerReport {
     Notify,
     /// LUSTAT `082B` at power on, if a BIND was refused meanwhile.
     Lustat,
-    /// It does not.
+    /// The SSCP is never told.
     Never,
 }
 
@@ -70,11 +70,11 @@ pub enum SessionEnd {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ScsPacing {
-    /// It must.
+    /// A BIND with no pacing is refused.
     Required,
-    /// It must, unless every chain asks for a definite response.
+    /// A BIND with no pacing is refused, unless every chain asks for a definite response.
     UnlessDefinite,
-    /// It need not.
+    /// A BIND with no pacing is accepted.
     Optional,
 }
 

@@ -105,7 +105,7 @@ impl Lu {
         }
         if let Some(status) = traffic.lustat.take() {
             let mut flags = Rh::EXCEPTION;
-            // A status about the copy printer need not take the keyboard from the operator.
+            // A status about the copy printer leaves the turn with the operator (7.3.2).
             let passes_turn =
                 status.detail() != SUBSIDIARY || cx.options.lustat_always_changes_direction;
             flags.set(Rh::CD, has_turn && passes_turn);

@@ -23,11 +23,11 @@ bitflags::bitflags! {
         const DEFINITE_RESPONSE = 0x20;
         /// Chains that ask for an exception response.
         const EXCEPTION_RESPONSE = 0x10;
-        /// Two-phase commit.
+        /// It may take part in a two-phase commit.
         const TWO_PHASE_COMMIT = 0x08;
-        /// Compressed data.
+        /// It may send compressed data.
         const COMPRESSION = 0x02;
-        /// End bracket.
+        /// It may end a bracket.
         const END_BRACKET = 0x01;
         const _ = !0;
     }
@@ -41,13 +41,14 @@ bitflags::bitflags! {
         const FM_HEADERS = 0x4000;
         /// Brackets are used, and the session starts between them.
         const BRACKETS = 0x2000;
-        /// Bracket termination rule 1.
+        /// Bracket termination rule 1: a chain that asks for a definite response ends its bracket
+        /// only if it is accepted.
         const CONDITIONAL_TERMINATION = 0x1000;
         /// The alternate code may be used.
         const ALTERNATE_CODE = 0x0800;
         /// Sequence numbers are available for resynchronization.
         const SEQUENCE_NUMBERS = 0x0400;
-        /// BIS was sent.
+        /// Bracket Initiation Stopped (BIS) was sent.
         const BIS_SENT = 0x0200;
         /// The BIND may be queued.
         const QUEUE_BIND = 0x0100;
@@ -68,7 +69,7 @@ bitflags::bitflags! {
 /// Who may send on the normal flow: the top two bits of BIND byte 7.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SendReceiveMode {
-    /// Both at once.
+    /// Both ends may send at once.
     FullDuplex = 0,
     /// Whoever starts a chain first.
     Contention = 1,
@@ -123,7 +124,7 @@ impl fmt::Display for RuSize {
 /// The size of a screen or a print buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ScreenSize {
-    /// Lines.
+    /// The number of lines.
     pub rows: u8,
     /// Positions on a line.
     pub columns: u8,
@@ -148,13 +149,13 @@ impl fmt::Display for ScreenSize {
 pub enum ScreenSizes {
     /// `00`: the device's own.
     Unspecified,
-    /// `01`: 12x40.
+    /// `01`: 12x40, the screen of a model 1 display.
     Model1,
-    /// `02`: 24x80.
+    /// `02`: 24x80, the screen of a model 2 display.
     Model2,
     /// `03`: 24x80, and the alternate size that the device gives in its query reply.
     Query,
-    /// `7E`: one size.
+    /// `7E`: the one size that bytes 20 and 21 give.
     Fixed(ScreenSize),
     /// `7F`: the default size and the alternate size.
     Switchable(ScreenSize, ScreenSize),
@@ -422,7 +423,7 @@ impl<'a> Bind<'a> {
         self.with_counted(0, name.0)
     }
 
-    /// The user data.
+    /// Data that the application passes to the LU, and that SNA does not look at.
     pub const fn user_data(&self) -> &'a [u8] {
         self.counted[1]
     }

@@ -92,74 +92,76 @@ macro_rules! request_codes {
 }
 
 request_codes! {
-    /// Activate logical unit.
+    /// Activate Logical Unit: the SSCP puts a device in service.
     ACTLU = Sc 0x0D, "ACTLU";
-    /// Deactivate logical unit.
+    /// Deactivate Logical Unit: the SSCP takes a device out of service, which ends its sessions.
     DACTLU = Sc 0x0E, "DACTLU";
-    /// Activate physical unit.
+    /// Activate Physical Unit: the SSCP puts a controller in service.
     ACTPU = Sc 0x11, "ACTPU";
-    /// Deactivate physical unit.
+    /// Deactivate Physical Unit: the SSCP takes a controller and all its devices out of service.
     DACTPU = Sc 0x12, "DACTPU";
-    /// Bind session.
+    /// Bind Session: an application starts a session with an LU, and lays down its rules and sizes.
     BIND = Sc 0x31, "BIND";
-    /// Unbind session.
+    /// Unbind Session: ends the session that a BIND started.
     UNBIND = Sc 0x32, "UNBIND";
-    /// Start data traffic.
+    /// Start Data Traffic: lets data flow, after BIND or CLEAR.
     SDT = Sc 0xA0, "SDT";
-    /// Clear.
+    /// Clear: stops the data, and resets the session's sequence numbers, chains and brackets.
     CLEAR = Sc 0xA1, "CLEAR";
-    /// Set and test sequence numbers.
+    /// Set and Test Sequence Numbers: the two ends find out what was lost when a session failed.
     STSN = Sc 0xA2, "STSN";
-    /// Request recovery.
+    /// Request Recovery: the secondary asks the primary to clear or end the session.
     RQR = Sc 0xA3, "RQR";
-    /// Cryptography verification.
+    /// Cryptography Verification: checks that both ends have the same session key.
     CRV = Sc 0xC0, "CRV";
-    /// Logical unit status.
+    /// Logical Unit Status: an LU reports on its device, as when a printer is ready again.
     LUSTAT = Dfc 0x04, "LUSTAT";
-    /// Ready to receive.
+    /// Ready to Receive: an LU that refused a bracket with sense 0814 says that it can now take it.
     RTR = Dfc 0x05, "RTR";
-    /// Bracket initiation stopped.
+    /// Bracket Initiation Stopped: the sender will begin no more brackets.
     BIS = Dfc 0x70, "BIS";
-    /// Stop bracket initiation.
+    /// Stop Bracket Initiation: asks the other end to begin no more brackets.
     SBI = Dfc 0x71, "SBI";
-    /// Quiesce at end of chain.
+    /// Quiesce at End of Chain: asks the other end to stop sending after its present chain.
     QEC = Dfc 0x80, "QEC";
-    /// Quiesce complete.
+    /// Quiesce Complete: the sender has stopped, as QEC asked.
     QC = Dfc 0x81, "QC";
-    /// Release quiesce.
+    /// Release Quiesce: lets an end that has quiesced send again.
     RELQ = Dfc 0x82, "RELQ";
-    /// Cancel the chain.
+    /// Cancel: the sender gives up the chain that it has begun, and the receiver drops it.
     CANCEL = Dfc 0x83, "CANCEL";
-    /// Chase outstanding responses.
+    /// Chase: asks for a response, which shows that every request before it has been answered.
     CHASE = Dfc 0x84, "CHASE";
-    /// Shutdown.
+    /// Shutdown: asks the secondary to stop sending once its bracket has ended.
     SHUTD = Dfc 0xC0, "SHUTD";
-    /// Shutdown complete.
+    /// Shutdown Complete: the secondary has stopped, as SHUTD asked.
     SHUTC = Dfc 0xC1, "SHUTC";
-    /// Request shutdown.
+    /// Request Shutdown: the secondary asks the primary to end the session.
     RSHUTD = Dfc 0xC2, "RSHUTD";
-    /// Bid to begin a bracket.
+    /// Bid: the primary asks whether it may begin a bracket.
     BID = Dfc 0xC8, "BID";
-    /// Signal.
+    /// Signal: overtakes the data to ask for the turn to send, as the Attn key does.
     SIGNAL = Dfc 0xC9, "SIGNAL";
-    /// Request discontact.
+    /// Request Discontact: a controller asks the SSCP to drop its link.
     REQDISCONT = Fmd 0x01021B, "REQDISCONT";
-    /// Network services procedure error.
+    /// Network Services Procedure Error: the SSCP says that a session could not be started or
+    /// ended.
     NSPE = Fmd 0x010604, "NSPE";
-    /// Initiate self, format 0.
+    /// Initiate Self, format 0: an LU asks the SSCP for a session with an application.
     INIT_SELF = Fmd 0x010681, "INIT-SELF";
-    /// Terminate self, format 0.
+    /// Terminate Self, format 0: an LU asks the SSCP to end its session.
     TERM_SELF = Fmd 0x010683, "TERM-SELF";
-    /// Request maintenance statistics.
+    /// Request Maintenance Statistics: the SSCP asks a controller for its counters.
     REQMS = Fmd 0x410304, "REQMS";
-    /// Record formatted maintenance statistics.
+    /// Record Formatted Maintenance Statistics: a controller reports its counters.
     RECFMS = Fmd 0x410384, "RECFMS";
-    /// Network management vector transport.
+    /// Network Management Vector Transport: carries alerts and response times, and requests for
+    /// them.
     NMVT = Fmd 0x41038D, "NMVT";
-    /// Notify.
+    /// Notify: an LU tells the SSCP of a change, as when its device is switched on or off.
     NOTIFY = Fmd 0x810620, "NOTIFY";
-    /// Initiate self, format 1.
+    /// Initiate Self, format 1: the later form of [`INIT_SELF`](Self::INIT_SELF).
     INIT_SELF_1 = Fmd 0x810681, "INIT-SELF";
-    /// Terminate self, format 1.
+    /// Terminate Self, format 1: the later form of [`TERM_SELF`](Self::TERM_SELF).
     TERM_SELF_1 = Fmd 0x810683, "TERM-SELF";
 }

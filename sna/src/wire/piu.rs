@@ -15,7 +15,7 @@ use super::th::{Segment, Th};
 /// A FID2 path information unit, borrowing its RU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Piu<'a> {
-    /// The transmission header.
+    /// The transmission header, with the addresses and the sequence number.
     pub th: Th,
     /// The request/response header. Middle and last segments have none.
     pub rh: Option<Rh>,

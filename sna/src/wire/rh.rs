@@ -7,13 +7,13 @@ use super::text::words;
 /// Which layer an RU belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Category {
-    /// Function management data.
+    /// Function management data: a user's data, or a request to or from the SSCP's services.
     Fmd = 0,
-    /// Network control.
+    /// Network control: commands between the network's own nodes, which a terminal never takes.
     Nc = 1,
-    /// Data flow control.
+    /// Data flow control: commands that manage chains, brackets and turns, such as BID.
     Dfc = 2,
-    /// Session control.
+    /// Session control: commands that start, reset and end sessions, such as BIND.
     Sc = 3,
 }
 
@@ -31,39 +31,41 @@ bitflags::bitflags! {
         const RESPONSE = 0x80_0000;
         /// Format indicator: the RU begins with a request code or an FM header.
         const FI = 0x08_0000;
-        /// Sense data included.
+        /// Sense data included: the RU begins with a sense code.
         const SDI = 0x04_0000;
-        /// Begin chain.
+        /// Begin chain: this is the first RU of a chain.
         const BC = 0x02_0000;
-        /// End chain.
+        /// End chain: this is the last RU of a chain.
         const EC = 0x01_0000;
-        /// Definite response 1.
+        /// Definite response 1: the request wants a response. A response repeats the flag.
         const DR1 = 0x8000;
-        /// Length-checked compression.
+        /// Length-checked compression: the RU is compressed.
         const LCC = 0x4000;
-        /// Definite response 2.
+        /// Definite response 2: a second way to ask for a response, whose meaning the two ends
+        /// agree.
         const DR2 = 0x2000;
         /// In a request, only a negative response is wanted. A response with it is negative.
         const EXCEPTION = 0x1000;
-        /// Request larger window.
+        /// Request larger window: under adaptive pacing, the sender asks to send more at a time.
         const RLW = 0x0400;
-        /// Queued response.
+        /// Queued response: the response must wait in line behind requests, and not overtake them.
         const QRI = 0x0200;
-        /// Pacing request or response.
+        /// In a request, the sender asks for its next pacing window. In a response, that is
+        /// granted.
         const PACING = 0x0100;
-        /// Begin bracket.
+        /// Begin bracket: this chain begins a transaction or a print job.
         const BB = 0x80;
-        /// End bracket.
+        /// End bracket: the bracket ends with this chain.
         const EB = 0x40;
-        /// Change direction.
+        /// Change direction: after this chain it is the other end's turn to send.
         const CD = 0x20;
         /// Code selection: the RU is in the alternate code.
         const CSI = 0x08;
-        /// Enciphered data.
+        /// Enciphered data: the RU is encrypted with the session's key.
         const EDI = 0x04;
-        /// Padded data.
+        /// Padded data: the RU was lengthened to a multiple of eight bytes, to be enciphered.
         const PDI = 0x02;
-        /// Conditional end bracket.
+        /// Conditional end bracket: the way in which LU type 6.2 ends a bracket.
         const CEB = 0x01;
         // The category and the reserved bits.
         const _ = 0xFF_FFFF;
@@ -75,7 +77,7 @@ impl Rh {
     pub const LEN: usize = 3;
     /// Only in chain: both [`BC`](Self::BC) and [`EC`](Self::EC).
     pub const OIC: Self = Self::BC.union(Self::EC);
-    /// An isolated pacing response.
+    /// An isolated pacing response, which grants a pacing window and answers no request.
     pub const IPR: Self = Self::RESPONSE.union(Self::OIC).union(Self::PACING);
 
     /// Reads a header.
@@ -115,12 +117,12 @@ impl Rh {
         self.contains(Self::RESPONSE.union(Self::EXCEPTION))
     }
 
-    /// Whether this request may be answered at all: RQD or RQE, not RQN.
+    /// Whether this request may be answered at all, be it always or only to refuse it.
     pub const fn allows_response(self) -> bool {
         !self.is_response() && self.intersects(Self::DR1.union(Self::DR2))
     }
 
-    /// Whether this request must be answered even when all is well: RQD.
+    /// Whether this request must be answered even when all is well.
     pub const fn wants_definite_response(self) -> bool {
         self.allows_response() && !self.contains(Self::EXCEPTION)
     }

@@ -7,7 +7,8 @@ use super::error::ParseError;
 use super::macros::emitters;
 use super::text::words;
 
-/// The mapping field: which part of a BIU a PIU carries.
+/// The mapping field: which part of a basic information unit (BIU), an RH and its RU, a PIU
+/// carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Segment {
     /// Neither the first segment nor the last.
@@ -16,7 +17,7 @@ pub enum Segment {
     Last = 1,
     /// The first of several segments.
     First = 2,
-    /// The whole BIU.
+    /// The whole BIU, which was not cut into segments.
     Whole = 3,
 }
 
@@ -55,24 +56,25 @@ impl fmt::Display for Segment {
 /// A FID2 transmission header, which is what a type 2 node sends and receives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Th {
-    /// The mapping field.
+    /// Whether the PIU carries all of its RU, or which part.
     pub segment: Segment,
-    /// The OAF'-DAF' assignor indicator. It was once reserved, and some hosts leave it set.
+    /// The origin/destination assignor indicator, which says which node chose the addresses. It was
+    /// once reserved, and some hosts leave it set.
     pub odai: bool,
-    /// The expedited flow indicator.
+    /// The PIU is on the expedited flow, which overtakes data.
     pub expedited: bool,
-    /// Byte 1.
+    /// Byte 1, which has no meaning and is kept as it came.
     pub reserved: u8,
-    /// The destination address: 0 for the PU or the SSCP.
+    /// The destination address field: an LU's address, or 0 for the PU or the SSCP.
     pub daf: u8,
-    /// The origin address.
+    /// The origin address field: the sender's address.
     pub oaf: u8,
-    /// The sequence number or identifier.
+    /// The sequence number field. It counts requests on the normal flow, and a response repeats it.
     pub snf: u16,
 }
 
 impl Th {
-    /// The header's length.
+    /// The header's length in bytes.
     pub const LEN: usize = 6;
 
     /// The header of a whole BIU on the normal flow.
@@ -136,17 +138,17 @@ impl<'a> AnyTh<'a> {
 
     emitters!();
 
-    /// The format identifier.
+    /// The format identifier, from 0 to 4, which says how the header is laid out.
     pub const fn fid(&self) -> u8 {
         self.0[0] >> 4
     }
 
-    /// The mapping field.
+    /// Whether the PIU carries all of its RU, or which part.
     pub fn segment(&self) -> Segment {
         Segment::from_byte(self.flags())
     }
 
-    /// The expedited flow indicator.
+    /// Whether the PIU is on the expedited flow, which overtakes data.
     pub fn expedited(&self) -> bool {
         self.flags() & 0x01 != 0
     }

@@ -26,12 +26,12 @@ impl NodeId {
         }
     }
 
-    /// IDBLK, such as `0x017` for a 3274.
+    /// The block number, VTAM's IDBLK, which names the product: `0x017` is a 3274.
     pub const fn block(self) -> u16 {
         (self.0 >> 20) as u16
     }
 
-    /// IDNUM.
+    /// The identification number, VTAM's IDNUM, which tells one machine of a product from another.
     pub const fn number(self) -> u32 {
         self.0 & 0xF_FFFF
     }

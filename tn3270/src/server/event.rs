@@ -69,9 +69,10 @@ pub enum ServerEvent<'a> {
     },
     /// A printer that needed attention is ready again.
     ErrorCleared,
-    /// The Attn key.
+    /// The operator pressed Attention, to interrupt the application.
     Attn,
-    /// The SysReq key.
+    /// The operator pressed System Request, to switch between the application and the host's logon
+    /// service.
     SysReq,
     /// Something could not be read, and was skipped.
     Malformed(ParseError),

@@ -58,14 +58,14 @@ code! {
     BREAK = 243, "BRK", "Break: the Attn key in plain TN3270.";
     INTERRUPT_PROCESS = 244, "IP", "The Attn key in TN3270E, and SysReq in plain TN3270.";
     ABORT_OUTPUT = 245, "AO", "The SysReq key in TN3270E, and a print job's end in plain TN3270.";
-    ARE_YOU_THERE = 246, "AYT", "Are you there?";
+    ARE_YOU_THERE = 246, "AYT", "Are You There: asks for a sign that the other end is alive.";
     ERASE_CHARACTER = 247, "EC", "Erase the last character.";
     ERASE_LINE = 248, "EL", "Erase the current line.";
     GO_AHEAD = 249, "GA", "The other end may send.";
 }
 
 code! {
-    /// A telnet option.
+    /// A feature of telnet that the two ends can agree to use.
     TelnetOption, "OPTION":
     BINARY = 0, "TRANSMIT-BINARY", "Eight-bit data (RFC 856).";
     ECHO = 1, "ECHO", "The sender echoes what it receives (RFC 857).";
@@ -85,7 +85,7 @@ code! {
     /// What follows a TN3270E header (RFC 2355, 8.1.1).
     DataType, "DATA-TYPE":
     DATA_3270 = 0, "3270-DATA", "The 3270 data stream.";
-    SCS_DATA = 1, "SCS-DATA", "An SNA character string.";
+    SCS_DATA = 1, "SCS-DATA", "SNA Character String: a printer's text and its controls.";
     RESPONSE = 2, "RESPONSE", "The answer to the record with this sequence number.";
     BIND_IMAGE = 3, "BIND-IMAGE", "The BIND that began an LU-LU session.";
     UNBIND = 4, "UNBIND", "The end of the LU-LU session, with the UNBIND type.";

@@ -64,7 +64,7 @@ bitflags::bitflags! {
 /// A TN3270E message header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
-    /// What follows.
+    /// What kind of data follows the header.
     pub data_type: DataType,
     /// Zero in RFC 2355, where on a REQUEST it means ERR-COND-CLEARED. See also [`Indicators`].
     pub request_flag: u8,

@@ -38,11 +38,11 @@ impl fmt::Display for Verb {
 pub enum Message<'a> {
     /// Data ended by IAC EOR. In TN3270E it begins with a [`Header`](crate::Header).
     Record(&'a [u8]),
-    /// Data outside records.
+    /// Data outside records, which is ASCII text.
     Text(&'a [u8]),
-    /// A command such as IP or NOP.
+    /// A command that stands alone, such as Interrupt Process.
     Command(Command),
-    /// WILL, WON'T, DO or DON'T.
+    /// One end offers, asks for or refuses an option.
     Negotiation(Verb, TelnetOption),
     /// The parameters between IAC SB and IAC SE.
     Subnegotiation(Subnegotiation<'a>),

@@ -19,7 +19,7 @@ const OPERATION_CHECK: u8 = 0x01;
 pub enum Response {
     /// Device end: the record was processed.
     Positive,
-    /// The record failed.
+    /// The record was not processed, for this reason.
     Negative(Fault),
 }
 

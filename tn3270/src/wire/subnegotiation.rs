@@ -49,35 +49,37 @@ pub enum Target<'a> {
     Associate(&'a str),
 }
 
-/// What lies between IAC SB and IAC SE. Types and names are printable ASCII.
+/// The parameters of a telnet option, which travel between the commands IAC SB and IAC SE. Types
+/// and names are printable ASCII.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Subnegotiation<'a> {
-    /// TERMINAL-TYPE SEND.
+    /// TERMINAL-TYPE SEND: the server asks what kind of terminal the client is.
     SendTerminalType,
-    /// TERMINAL-TYPE IS. A device name may follow the type, after `@` (RFC 1646).
+    /// TERMINAL-TYPE IS: the client names its type. A device name may follow, after `@` (RFC 1646).
     TerminalType(&'a str),
-    /// TN3270E SEND DEVICE-TYPE.
+    /// TN3270E SEND DEVICE-TYPE: the server invites the client to ask for a device.
     SendDeviceType,
-    /// TN3270E DEVICE-TYPE REQUEST.
+    /// TN3270E DEVICE-TYPE REQUEST: the client asks for a device.
     DeviceTypeRequest {
-        /// Such as `IBM-3278-2-E`.
+        /// The kind of display or printer, such as `IBM-3278-2-E`.
         device_type: &'a str,
-        /// The device.
+        /// Which device of that type is wanted.
         target: Target<'a>,
     },
-    /// TN3270E DEVICE-TYPE IS.
+    /// TN3270E DEVICE-TYPE IS: the server grants a device.
     DeviceTypeIs {
         /// The type that was asked for.
         device_type: &'a str,
         /// The device that was given.
         name: &'a str,
     },
-    /// TN3270E DEVICE-TYPE REJECT.
+    /// TN3270E DEVICE-TYPE REJECT: the server refuses the request, and says why.
     DeviceTypeReject(Reason),
-    /// TN3270E FUNCTIONS REQUEST, with a [`Function`] in each byte.
+    /// TN3270E FUNCTIONS REQUEST: either end proposes the optional parts to use, a [`Function`] in
+    /// each byte.
     FunctionsRequest(&'a [u8]),
-    /// TN3270E FUNCTIONS IS, with a [`Function`] in each byte.
+    /// TN3270E FUNCTIONS IS: agrees to the list that was proposed, a [`Function`] in each byte.
     FunctionsIs(&'a [u8]),
     /// Another option's parameters, or ones that fit no form above.
     Other {

@@ -53,7 +53,7 @@ codes! {
 /// Neither `{}` nor `{:?}` shows a password, or the body of a header that is not typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FmHeader<'a> {
-    /// What it says.
+    /// What the header says, by its type.
     pub content: Content<'a>,
     /// Whether another header follows, and not yet the data.
     pub concatenated: bool,

@@ -196,7 +196,7 @@ impl fmt::Display for BasicAlert {
 pub struct LinkCounters {
     /// Messages sent.
     pub sent: Option<u16>,
-    /// Polls.
+    /// Polls of the line.
     pub polls: Option<u16>,
     /// Errors in sending.
     pub send_errors: Option<u16>,

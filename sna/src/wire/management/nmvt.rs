@@ -30,7 +30,7 @@ codes! {
 }
 
 bitflags::bitflags! {
-    /// Byte 7 of an NMVT.
+    /// Byte 7 of an NMVT: whether it is a reply, and its place among several.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct NmvtFlags: u8 {
         /// It answers a request.
@@ -45,18 +45,18 @@ bitflags::bitflags! {
     }
 }
 
-/// An NMVT and its major vector.
+/// A Network Management Vector Transport (NMVT): one report or request, in its major vector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Nmvt<'a> {
-    /// Bytes 3 and 4.
+    /// Bytes 3 and 4, which have no meaning and are kept as they came.
     pub reserved: u16,
     /// Bytes 5 and 6, whose low 12 bits tie a reply to its request.
     pub prid: u16,
-    /// Byte 7.
+    /// Byte 7: whether this is a reply, and its place among several.
     pub flags: NmvtFlags,
     /// What the major vector is.
     pub key: MajorVector,
-    /// What it holds.
+    /// The parts of the major vector.
     pub subvectors: Subvectors<'a>,
     /// Any further major vectors, unparsed.
     pub rest: &'a [u8],
@@ -149,15 +149,15 @@ pub enum Subvector<'a> {
     TextQualifier(Name<'a>),
     /// `A1` in an alert: a detail in binary.
     HexQualifier(&'a [u8]),
-    /// `9A` in link statistics.
+    /// `9A` in link statistics: the traffic and errors of a line.
     LinkCounters(LinkCounters),
-    /// `92` in an RTM request.
+    /// `92` in a request to the response time monitor (RTM): which data the host wants.
     RtmRequest(RtmRequest),
-    /// `94` in an RTM request.
+    /// `94` in an RTM request: new settings for the monitor.
     RtmControl(RtmControl),
-    /// `91` in an RTM reply.
+    /// `91` in an RTM reply: the state of one LU's monitor.
     RtmStatus(RtmStatus),
-    /// `93` in an RTM reply.
+    /// `93` in an RTM reply: one LU's response times.
     RtmData(RtmData),
     /// Any other subvector, unchanged.
     Other {
@@ -174,7 +174,7 @@ const NOT_TIME: u8 = 0xEF;
 const PARTNER_FOLLOWS: u8 = 0x40;
 
 impl<'a> Subvector<'a> {
-    /// The key.
+    /// The byte that says which subvector this is.
     pub const fn key(&self) -> u8 {
         match *self {
             Self::Hierarchy(_) => 0x03,

@@ -195,7 +195,7 @@ impl fmt::Display for RtmControl {
 pub struct RtmStatus {
     /// Why the reply was sent, and how far its data can be trusted.
     pub conditions: RtmConditions,
-    /// The settings.
+    /// How the monitor is set now.
     pub settings: RtmSettings,
     /// A count of the LU's sessions, which wraps, and then the LU's address.
     pub correlation: [u8; 2],

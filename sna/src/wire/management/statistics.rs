@@ -24,7 +24,7 @@ codes! {
     }
 }
 
-/// The SSCP's request for statistics.
+/// Request Maintenance Statistics (REQMS): the SSCP asks a PU for one kind of its counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reqms<'a> {
     /// The resource, which is 0 for the PU itself.
@@ -33,7 +33,7 @@ pub struct Reqms<'a> {
     pub prid: u16,
     /// The counters are to be cleared once they are sent.
     pub reset: bool,
-    /// Which statistics.
+    /// Which statistics are wanted.
     pub kind: StatisticsType,
     /// Parameters, which only other types have.
     pub rest: &'a [u8],
@@ -84,7 +84,7 @@ impl fmt::Display for Reqms<'_> {
     }
 }
 
-/// A PU's record of statistics.
+/// Record Formatted Maintenance Statistics (RECFMS): a PU reports one kind of its counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Recfms<'a> {
     /// The resource, which is 0 for the PU itself.
@@ -97,7 +97,7 @@ pub struct Recfms<'a> {
     pub node: NodeId,
     /// Bytes 12 and 13.
     pub reserved: u16,
-    /// The record.
+    /// The counters or other data that are reported.
     pub statistics: Statistics<'a>,
 }
 

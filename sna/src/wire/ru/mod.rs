@@ -1,4 +1,4 @@
-//! Typed request and response units.
+//! Request/response units (RUs): the commands of SNA and their responses, field by field.
 //!
 //! ```
 //! use bluewire_sna::RequestCode;
@@ -38,9 +38,9 @@ use super::{Category, ParseError, RequestCode, Rh, Sense};
 pub enum Ru<'a> {
     /// Bytes with no request code: data for the layer above, or the empty RU of a response.
     Data(&'a [u8]),
-    /// A request.
+    /// A command, such as BIND.
     Request(Request<'a>),
-    /// A positive response.
+    /// The acceptance of a command.
     Response(Response<'a>),
     /// A negative response, or an exception request.
     Exception {

@@ -106,9 +106,9 @@ bitflags::bitflags! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Request<'a> {
-    /// Activate physical unit.
+    /// Activate Physical Unit: the SSCP puts a controller in service.
     Actpu {
-        /// Cold or ERP.
+        /// Whether sessions that exist are ended (cold) or kept (error recovery).
         activation: Activation,
         /// The FM profile in the high four bits and the TS profile in the low four: `0x01`.
         profiles: u8,
@@ -117,70 +117,71 @@ pub enum Request<'a> {
         /// Further parameters.
         vectors: ControlVectors<'a>,
     },
-    /// Deactivate physical unit.
+    /// Deactivate Physical Unit: the SSCP takes a controller and all its devices out of service.
     Dactpu {
         /// 1 for final use, after which the link may be dropped; 2 for not final; 3 for an outage.
         kind: u8,
         /// The cause of an outage.
         rest: &'a [u8],
     },
-    /// Activate logical unit.
+    /// Activate Logical Unit: the SSCP puts a device in service.
     Actlu {
-        /// Cold or ERP.
+        /// Whether sessions that exist are ended (cold) or kept (error recovery).
         activation: Activation,
         /// The FM profile in the high four bits and the TS profile in the low four: `0x01`.
         profiles: u8,
         /// Further parameters.
         vectors: ControlVectors<'a>,
     },
-    /// Deactivate logical unit.
+    /// Deactivate Logical Unit: the SSCP takes a device out of service, which ends its sessions.
     Dactlu {
         /// Nothing, or a type (1 normal, 3 outage) and the cause of an outage.
         rest: &'a [u8],
     },
-    /// Bind session.
+    /// Bind Session: an application starts a session with an LU, and lays down its rules and sizes.
     Bind(Bind<'a>),
-    /// Unbind session.
+    /// Unbind Session: ends the session that a BIND started.
     Unbind {
-        /// Why.
+        /// Why the session ends.
         kind: UnbindType,
         /// Sense data and control vectors, in some.
         rest: &'a [u8],
     },
-    /// Start data traffic.
+    /// Start Data Traffic: lets data flow, after BIND or CLEAR.
     Sdt,
-    /// Clear.
+    /// Clear: stops the data, and resets the session's sequence numbers, chains and brackets.
     Clear,
-    /// Cancel the chain.
+    /// Cancel: the sender gives up the chain that it has begun, and the receiver drops it.
     Cancel,
-    /// Chase outstanding responses.
+    /// Chase: asks for a response, which shows that every request before it has been answered.
     Chase,
-    /// Bid to begin a bracket.
+    /// Bid: the primary asks whether it may begin a bracket.
     Bid,
-    /// Ready to receive.
+    /// Ready to Receive: an LU that refused a bracket with sense 0814 says that it can now take it.
     Rtr,
-    /// Shutdown.
+    /// Shutdown: asks the secondary to stop sending once its bracket has ended.
     Shutd,
-    /// Shutdown complete.
+    /// Shutdown Complete: the secondary has stopped, as SHUTD asked.
     Shutc,
-    /// Signal, with its code: `0x0001_0000` asks for the right to send.
+    /// Signal: overtakes the data with a code, of which `0x0001_0000` asks for the turn to send.
     Signal(u32),
-    /// Logical unit status.
+    /// Logical Unit Status: an LU reports on its device, as when a printer is ready again.
     Lustat(Sense),
-    /// NOTIFY of an LU's capabilities, whose first vector has key `0C`.
+    /// Notify: an LU tells the SSCP whether it can take a session. The first vector has key `0C`.
     Notify(ControlVectors<'a>),
-    /// Terminate self, format 0.
+    /// Terminate Self, format 0: an LU asks the SSCP to end its session.
     TermSelf {
         /// Which sessions end, and how.
         kind: Termination,
         /// The partner LU; empty for any.
         partner: Name<'a>,
     },
-    /// Request maintenance statistics.
+    /// Request Maintenance Statistics: the SSCP asks a controller for its counters.
     Reqms(Reqms<'a>),
-    /// Record formatted maintenance statistics.
+    /// Record Formatted Maintenance Statistics: a controller reports its counters.
     Recfms(Recfms<'a>),
-    /// Network management vector transport.
+    /// Network Management Vector Transport: carries alerts and response times, and requests for
+    /// them.
     Nmvt(Nmvt<'a>),
     /// Any other request, unchanged.
     Other {
@@ -189,7 +190,7 @@ pub enum Request<'a> {
         /// What follows the code.
         body: &'a [u8],
     },
-    /// Set and test sequence numbers.
+    /// Set and Test Sequence Numbers: the two ends find out what was lost when a session failed.
     Stsn(Stsn<StsnAction>),
 }
 

@@ -20,7 +20,7 @@ use crate::wire::{Bind, Name, RequestCode};
 pub enum Response<'a> {
     /// The request code alone, which is the response to most requests.
     Plain(RequestCode),
-    /// To ACTPU, in format 0 or 1.
+    /// A controller's acceptance of ACTPU, in format 0 or 1.
     Actpu {
         /// The format, and the type of activation that was done.
         activation: Activation,
@@ -29,7 +29,7 @@ pub enum Response<'a> {
         /// In format 1, the PU's capabilities.
         vectors: ControlVectors<'a>,
     },
-    /// To ACTLU.
+    /// A device's acceptance of ACTLU, with what the device can do.
     Actlu {
         /// The type of activation that was done.
         activation: Activation,

@@ -12,11 +12,11 @@ use crate::wire::parse::{Parsed, field};
 /// What an STSN request asks about one of the session's two sequence numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StsnAction {
-    /// Leave it alone.
+    /// Leave the number as it is.
     Ignore,
-    /// Set it to the value given.
+    /// Set the number to the value given.
     Set,
-    /// Report it.
+    /// Report the number in the response.
     Sense,
     /// Set it, and report whether the value is the one that was expected.
     SetAndTest,
