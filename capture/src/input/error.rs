@@ -44,6 +44,16 @@ pub(super) enum Cause {
     Binary,
     #[error("the file is compressed; unpack it first, or pipe it in and give - as the file")]
     Compressed,
+    #[error(
+        "this text is not hex, a dump or a known log; a stream that Wireshark saved as ASCII or \
+         EBCDIC has lost bytes, so save it as a hex dump; for plain bytes, give --raw"
+    )]
+    UnknownText,
+    /// A known form that cannot be read. The text never quotes the file, which may hold a secret.
+    #[error("{0}")]
+    Unreadable(&'static str),
+    #[error("the trace shows only {shown} of {length} bytes; {way_out}")]
+    Partial { shown: usize, length: usize, way_out: &'static str },
     #[error("the line is longer than the limit of {0} bytes")]
     LongLine(usize),
     #[error("this is not text: it has NULs, and no line ends within {0} bytes")]

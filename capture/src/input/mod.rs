@@ -2,9 +2,9 @@
 //!
 //! Nothing here knows a protocol above the container.
 
-mod dump;
 mod error;
 mod fragments;
+mod gzip;
 pub(crate) mod hex;
 pub(crate) mod lines;
 mod link;
@@ -19,7 +19,6 @@ mod tcp;
 #[cfg(test)]
 mod tests;
 mod text;
-mod trace;
 
 use std::fmt;
 use std::io::{self, Read};
@@ -175,9 +174,9 @@ pub(crate) enum Step<'a> {
 }
 
 impl Input {
-    /// Tells the form of `reader` from its first bytes, unless it is `raw`.
+    /// Tells the form of `reader` from its first bytes, unless it is `raw`. Either may be in gzip.
     pub(crate) fn new(reader: impl Read + Send + 'static, raw: bool) -> io::Result<Self> {
-        let mut source = Source::new(reader);
+        let mut source = gzip::unpacked(Source::new(reader))?;
         let reader = if raw {
             Reader::Raw(source)
         } else if let Some(format) = pcap::recognise(source.fill(4)?) {

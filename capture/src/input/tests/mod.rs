@@ -1,6 +1,7 @@
 //! Each form of file, read whole and as a slow pipe gives it.
 
 mod captures;
+mod forms;
 mod tcp;
 mod text;
 

@@ -89,7 +89,7 @@ fn a_file_that_is_not_text_gets_one_error() {
     {
         assert_eq!(read(file), [hint]);
     }
-    assert!(read(b"\x1F\x8B\x08\x00")[0].starts_with("the file is compressed"));
+    assert!(read(b"PK\x03\x04")[0].starts_with("the file is compressed"));
 }
 
 #[test]

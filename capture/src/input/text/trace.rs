@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use bluewire_termtables::{ASCII, CodePage};
 
-use super::error::Cause;
-use super::hex::{self, split_digits, split_direction};
-use super::lines::Line;
-use super::{Content, Direction, Joint, Next, TelnetPiece, Terminal, Unit};
+use super::Form;
+use super::output::Output;
+use crate::input::error::Cause;
+use crate::input::hex::{self, split_digits, split_direction};
+use crate::input::lines::Line;
+use crate::input::{Content, Direction, Joint, TelnetPiece, Terminal, Unit};
 
 /// How many wrong offsets are told of. A trace that was thinned out may have thousands.
 const WARNING_LIMIT: u32 = 10;
@@ -114,40 +116,36 @@ impl Trace {
             self.unknown_page = is_unknown.then(|| name.chars().take(40).collect());
         }
     }
+}
 
-    /// Reads a line into `out`. If a note must come before it, `again` is set with the note.
-    pub(super) fn line(&mut self, line: Line<'_>, out: &mut Vec<u8>, again: &mut bool) -> Next {
-        let Line { text, position } = line;
+impl Form for Trace {
+    fn read(&mut self, Line { text, position }: Line<'_>, out: &mut Output) {
         let Some((direction, offset, rest)) = data_line(text) else {
-            self.comment(text);
-            return None;
+            return self.comment(text);
         };
         let side = direction as usize;
         let expected = self.expected[side];
         if let Some(name) = self.unknown_page.take() {
-            *again = true;
             let note = format!("the trace's code page {name:?} is not known; --codepage names one");
-            return Some(Err(Cause::Note(note).at(position)));
+            out.fault(Cause::Note(note), position);
         }
         // Either lines are missing, or someone has edited the bytes and not the offsets.
         if offset != 0 && offset != expected && self.joints[side] == Joint::Sound {
             self.joints[side] = Joint::Doubtful;
             self.warnings = self.warnings.saturating_add(1);
             if self.warnings <= WARNING_LIMIT {
-                *again = true;
                 let cause = Cause::WrongOffset { found: offset, expected };
                 let last =
                     if self.warnings == WARNING_LIMIT { ", here and from now on" } else { "" };
-                let note = format!("{position}: {cause}; the bytes are joined all the same{last}");
-                return Some(Err(Cause::Note(note).at(position)));
+                out.note(&format!("{cause}; the bytes are joined all the same{last}"), position);
             }
         }
-        out.clear();
-        if let Err(error) = hex::parse_span(text, text.len() - rest.len()..text.len(), out) {
+        let mut bytes = out.buffer();
+        if let Err(error) = hex::parse_span(text, text.len() - rest.len()..text.len(), &mut bytes) {
             self.joints[side] = Joint::Broken;
-            return Some(Err(Cause::Hex(error).at(position)));
+            return out.fault(error, position);
         }
-        self.expected[side] = offset.saturating_add(out.len() as u64);
+        self.expected[side] = offset.saturating_add(bytes.len() as u64);
         if !std::mem::replace(&mut self.connected, true) {
             self.connection = self.connection.saturating_add(1);
         }
@@ -156,12 +154,10 @@ impl Trace {
             terminal: self.terminal,
             ..TelnetPiece::of_connection(self.connection)
         });
-        Some(Ok(Unit {
-            bytes: &[],
-            content,
-            direction: Some(direction),
-            time: self.time,
-            position,
-        }))
+        let direction = Some(direction);
+        out.unit(Unit { bytes: &[], content, direction, time: self.time, position }, bytes);
     }
+
+    /// Each line is given as it is read.
+    fn finish(&mut self, _: &mut Output) {}
 }
