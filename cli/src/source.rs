@@ -24,7 +24,7 @@ pub(crate) struct Source {
     /// Show non-display fields and what was typed into them, such as passwords
     #[arg(long)]
     reveal: bool,
-    /// A pcap or pcapng capture, an x3270 trace or hex text; - for standard input
+    /// A pcap or pcapng capture, an x3270 trace, hex text, a dump or a log; - for standard input
     pub(crate) file: PathBuf,
     /// Take FILE as plain bytes: a spool file, a telnet stream, a line recording
     #[arg(long)]
