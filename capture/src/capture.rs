@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::{fmt, fs};
 
+use crate::check::{self, Checker};
 use crate::input::{Input, Step};
 use crate::listing::{self, Lister, OwnedFrames};
 use crate::options::Machine;
@@ -13,8 +14,8 @@ use crate::report::{Observed, Queue};
 use crate::screen::{Displays, Written};
 use crate::transfer::{Folder, Saving};
 use crate::{
-    Error, Frame, ListingFormat, Observer, Options, PageFormat, PrintedLine, Screen, ScreenFormat,
-    Selection, heading,
+    Error, Finding, FindingFormat, Frame, ListingFormat, Observer, Options, PageFormat,
+    PrintedLine, Screen, ScreenFormat, Selection, heading,
 };
 
 /// A capture, trace or dump that is ready to be read once, from start to end.
@@ -89,6 +90,26 @@ impl Capture {
     pub fn printed_lines(self) -> PrintedLines {
         let sink = Spool::new(self.machine(), self.options(), OwnedLines::default());
         PrintedLines { capture: self.in_small_steps(), sink }
+    }
+
+    /// Every breach of a protocol's rules by either end, in the order in which they come to light.
+    /// A frame that the line damaged is neither a finding nor a fault, and is counted in a note.
+    pub fn findings(self) -> Findings {
+        let sink = Checker::new(self.machine(), self.options(), Queue::default());
+        Findings { capture: self.in_small_steps(), sink }
+    }
+
+    /// Writes the [`findings`](Self::findings), as `bluewire check` does, and gives their number.
+    pub fn write_findings(
+        self,
+        format: FindingFormat,
+        out: impl Write,
+        observer: &mut dyn Observer,
+    ) -> Result<u64, Error> {
+        let written = check::Written { format, to: Observed::new(out, observer) };
+        let mut checker = Checker::new(self.machine(), self.options(), written);
+        self.run(&mut checker)?;
+        Ok(checker.findings)
     }
 
     /// Lists the frames, as `bluewire decode` does.
@@ -288,6 +309,27 @@ impl Iterator for PrintedLines {
     }
 }
 
+/// The findings of a [`Capture`].
+pub struct Findings {
+    capture: Capture,
+    sink: Checker<Queue<Finding>>,
+}
+
+impl Findings {
+    /// What [`Observer::note`] would have heard so far. Look once the last item is out.
+    pub fn notes(&self) -> &[String] {
+        &self.sink.outlet.notes
+    }
+}
+
+impl Iterator for Findings {
+    type Item = Result<Finding, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.capture.next_item(&mut self.sink, |sink| sink.outlet.items.pop_front())
+    }
+}
+
 /// Their buffers hold unmasked bytes, so `Debug` gives only the name.
 macro_rules! debug_by_name {
     ($($name:ident),*) => {$(
@@ -299,4 +341,4 @@ macro_rules! debug_by_name {
     )*};
 }
 
-debug_by_name!(Capture, Frames, Screens, PrintedLines);
+debug_by_name!(Capture, Frames, Screens, PrintedLines, Findings);

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod capture;
+mod check;
 mod display;
 mod error;
 mod heading;
@@ -20,7 +21,8 @@ mod table;
 mod tracer;
 mod transfer;
 
-pub use capture::{Capture, Frames, PrintedLines, Screens};
+pub use capture::{Capture, Findings, Frames, PrintedLines, Screens};
+pub use check::{Finding, FindingFormat, Rule};
 pub use display::Secret;
 pub use error::{Error, ErrorKind};
 pub use input::Position;

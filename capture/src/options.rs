@@ -4,6 +4,7 @@ use bluewire_controller::Profile;
 use bluewire_ds3270::{Encoding, Size};
 use bluewire_termtables::{ASCII, CP037, CodePage};
 
+use crate::display::size;
 use crate::pipeline::Device;
 use crate::{Check, Error, Layer};
 
@@ -89,6 +90,28 @@ impl Machine {
     /// that share their numbers.
     pub(crate) fn may_learn_page(&self, device: &Device) -> bool {
         !self.page_is_given && device.code_page.is_none()
+    }
+
+    /// A device's default and alternate sizes, as far as the caller or the capture gives them.
+    /// `reported` is the alternate size in its query reply.
+    pub(crate) fn known_sizes(
+        &self,
+        device: &Device,
+        reported: Option<Size>,
+    ) -> (Option<Size>, Option<Size>) {
+        let alternate = device.alternate_size.and_then(size).or_else(|| {
+            (self.model.map(|(_, alternate)| alternate).or(reported))
+                .or_else(|| device.own_size.and_then(size))
+                .or_else(|| Some(Size::of_model(device.model?)?.1))
+        });
+        let own = self.model.filter(|_| !device.is_printer()).map(|(default, _)| default);
+        (device.default_size.and_then(size).or(own), alternate)
+    }
+
+    /// The size to take where none is known.
+    pub(crate) fn usual_size(device: &Device) -> Size {
+        // A printer's buffer may reach to the last 12-bit address.
+        Size::new(51, 80).filter(|_| device.is_printer()).unwrap_or(Size::MODEL_2)
     }
 
     /// The first of a display's two sizes that the machine does not have.

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod attach;
+mod check;
 mod cluster;
 mod completions;
 mod console;
@@ -43,6 +44,7 @@ enum Command {
     Decode(decode::Args),
     Screen(screen::Args),
     Print(print::Args),
+    Check(check::Args),
     Respond(respond::Args),
     Attach(Box<attach::Args>),
     Gateway(Box<gateway::Args>),
@@ -56,6 +58,7 @@ fn main() -> ExitCode {
         Command::Decode(args) => args.run(&mut report),
         Command::Screen(args) => args.run(&mut report),
         Command::Print(args) => args.run(&mut report),
+        Command::Check(args) => args.run(&mut report),
         Command::Respond(args) => args.run(&mut report),
         Command::Attach(args) => args.run(),
         Command::Gateway(args) => args.run(),

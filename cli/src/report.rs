@@ -15,6 +15,8 @@ const SHOWN: u64 = 100;
 #[derive(Default)]
 pub(crate) struct Report {
     faults: u64,
+    /// Whether the command has failed, if something other than faults decides that.
+    has_failed: Option<bool>,
 }
 
 impl Report {
@@ -26,12 +28,17 @@ impl Report {
         }
     }
 
+    /// Decides the exit code, whatever faults there are.
+    pub(crate) fn set_failed(&mut self, has_failed: bool) {
+        self.has_failed = Some(has_failed);
+    }
+
     /// 0 if the input was sound, and 1 if not.
     pub(crate) fn finish(self) -> ExitCode {
         if self.faults > SHOWN {
             note(format_args!("and {} more faults", self.faults - SHOWN));
         }
-        ExitCode::from(u8::from(self.faults > 0))
+        ExitCode::from(u8::from(self.has_failed.unwrap_or(self.faults > 0)))
     }
 }
 

@@ -142,6 +142,11 @@ impl Monitor {
         self.doubt_turns();
     }
 
+    /// Whether the ends take turns to send, and no race, refusal or gap has left in doubt whose it is.
+    pub fn knows_turn(&self) -> bool {
+        self.agreement == Agreement::Shared
+    }
+
     /// Takes a normal-flow PIU that the primary, which is the host's application, sent.
     pub fn handle_primary(&mut self, piu: &Piu<'_>) -> Option<Breach> {
         self.handle(Side::Primary, piu)

@@ -19,6 +19,7 @@ use crate::pipeline::{Data, Device, Event, Frame, Link, Stream};
 pub use mask::Secret;
 pub(crate) use mask::{Mask, Writes};
 pub(crate) use pieces::Pieces;
+pub(crate) use query::alternate_size;
 use typing::Typing;
 
 /// Stands in the buffer for each masked character that the operator typed, so that a secret stays
@@ -272,15 +273,9 @@ impl Terminal {
     }
 
     fn sizes(&self, machine: &Machine, device: &Device) -> (Size, Size) {
-        // A printer's buffer may reach to the last 12-bit address.
-        let usual = Size::new(51, 80).filter(|_| device.is_printer()).unwrap_or(Size::MODEL_2);
-        let alternate = device.alternate_size.and_then(size).or_else(|| {
-            (machine.model.map(|(_, alternate)| alternate).or(self.reported))
-                .or_else(|| device.own_size.and_then(size))
-                .or_else(|| Some(Size::of_model(device.model?)?.1))
-        });
-        let own = machine.model.filter(|_| !device.is_printer()).map(|(default, _)| default);
-        (device.default_size.and_then(size).or(own).unwrap_or(usual), alternate.unwrap_or(usual))
+        let (default, alternate) = machine.known_sizes(device, self.reported);
+        let usual = Machine::usual_size(device);
+        (default.unwrap_or(usual), alternate.unwrap_or(usual))
     }
 
     fn write(&mut self, data: Data<'_>) -> Result<(), WriteError> {
@@ -417,7 +412,7 @@ impl Terminal {
         let record = Inbound::parse(bytes, self.encoding())?;
         for field in record.structured_fields() {
             if let Structured::QueryReply(reply) = field?.content {
-                self.reported = query::alternate_size(&reply).or(self.reported);
+                self.reported = alternate_size(&reply).or(self.reported);
                 let named = query::code_page(&reply, self.page).filter(|_| may_learn_page);
                 self.page = named.unwrap_or(self.page);
             }
@@ -448,7 +443,7 @@ fn bare_options(profile: &Profile) -> Options {
     options
 }
 
-fn size((rows, columns): crate::pipeline::Size) -> Option<Size> {
+pub(crate) fn size((rows, columns): crate::pipeline::Size) -> Option<Size> {
     Size::new(rows.try_into().ok()?, columns.try_into().ok()?)
 }
 

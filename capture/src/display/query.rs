@@ -4,7 +4,7 @@ use bluewire_ds3270::{QueryReply, Size};
 use bluewire_termtables::{ASCII, CodePage, GRAPHIC_ESCAPE};
 
 /// The alternate size that `reply` gives.
-pub(super) fn alternate_size(reply: &QueryReply<'_>) -> Option<Size> {
+pub(crate) fn alternate_size(reply: &QueryReply<'_>) -> Option<Size> {
     match *reply {
         QueryReply::UsableArea { rows, columns, .. }
         | QueryReply::ImplicitPartition { alternate: (rows, columns), .. } => {

@@ -114,6 +114,8 @@ pub(crate) struct Device {
     pub(super) printer: bool,
     /// Changes whenever data for the device may have been missed or refused.
     pub(crate) losses: u32,
+    /// Changes whenever its link shows that the capture lacks a frame, in either direction.
+    pub(crate) gaps: u32,
     /// Changes whenever it says that it has taken the host's last record.
     pub(crate) confirmations: u32,
     /// What `losses` was when it last started afresh.
@@ -200,8 +202,8 @@ impl State {
 
     pub(super) fn refuse_bind(&mut self) {
         if let Some(before) = self.unbound.take() {
-            let Device { losses, confirmations, .. } = self.device;
-            self.device = Device { losses, confirmations, ..before };
+            let Device { losses, gaps, confirmations, .. } = self.device;
+            self.device = Device { losses, gaps, confirmations, ..before };
         }
     }
 
@@ -365,6 +367,7 @@ impl Devices {
                 code_page: self.terminal.code_page,
                 printer: false,
                 losses: self.made,
+                gaps: 0,
                 confirmations: 0,
                 losses_at_activation: None,
             };
@@ -406,6 +409,7 @@ impl Devices {
     pub(super) fn doubt(&mut self, affected: impl Fn(DeviceId) -> bool) {
         for (_, state) in self.table.iter_mut().filter(|(id, _)| affected(*id)) {
             state.doubt();
+            state.device.gaps = state.device.gaps.wrapping_add(1);
         }
     }
 
@@ -413,6 +417,7 @@ impl Devices {
     pub(super) fn lose(&mut self, direction: Direction, affected: impl Fn(DeviceId) -> bool) {
         for (_, state) in self.table.iter_mut().filter(|(id, _)| affected(*id)) {
             state.lose(direction);
+            state.device.gaps = state.device.gaps.wrapping_add(1);
         }
     }
 }

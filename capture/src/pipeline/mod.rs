@@ -30,7 +30,7 @@ use crate::{Check, Direction, Error, Layer, Options, Position};
 pub use device::DeviceId;
 pub(crate) use device::{Device, Size};
 pub use frame::Stream;
-pub(crate) use frame::{Data, Event, Frame, Link, Sna};
+pub(crate) use frame::{Data, Event, Fault, Frame, Link, Sna};
 use output::{Output, Progress};
 use readers::Readers;
 
@@ -45,6 +45,9 @@ const SMALL_STEP: usize = 2048;
 pub(crate) trait Sink {
     /// Takes the next frame. The pipeline reports `frame.fault`, and the sink faults in the data.
     fn frame(&mut self, frame: &Frame<'_>) -> io::Result<()>;
+
+    /// Takes a frame that is not for the chosen device.
+    fn pass_over(&mut self, _frame: &Frame<'_>) {}
 
     /// No more frames will come.
     fn finish(&mut self) -> io::Result<()>;

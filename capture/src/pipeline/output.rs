@@ -77,6 +77,8 @@ impl Output<'_> {
     pub(super) fn emit(&mut self, frame: &Frame<'_>) -> io::Result<()> {
         if self.filter.as_mut().is_none_or(|filter| filter.passes(frame)) {
             self.sink.frame(frame)?;
+        } else {
+            self.sink.pass_over(frame);
         }
         if self.devices.has_unknown_sender && !std::mem::replace(self.hinted, true) {
             self.sink.outlet().note(&format!(

@@ -114,6 +114,10 @@ pub(crate) struct Saving<'a> {
 }
 
 impl Sink for Saving<'_> {
+    fn pass_over(&mut self, frame: &Frame<'_>) {
+        self.sink.pass_over(frame);
+    }
+
     fn frame(&mut self, frame: &Frame<'_>) -> io::Result<()> {
         self.sink.frame(frame)?;
         let (Folder { transfers, files }, outlet) = (&mut *self.folder, self.sink.outlet());
