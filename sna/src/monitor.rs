@@ -58,6 +58,8 @@ struct Flow {
     window: u8,
     /// How many more requests pacing allows, if it is in force and has been followed.
     credit: Option<u32>,
+    /// The sender has asked for a pacing response. Some hosts name a window and never pace.
+    is_pacing: bool,
 }
 
 impl Flow {
@@ -92,13 +94,15 @@ impl Flow {
             // The 3270 data stream goes straight to the buffer, so a display takes any size.
             refuses_long_rus: sender == Side::Secondary || bind.lu_type() == 1,
             window,
+            is_pacing: false,
             credit: (window > 0 && !bind.adaptive_pacing()).then_some(window.into()),
         }
     }
 
     /// Counts a request against pacing (PTS-100 3274 Remote Emulator, 7.1.7.9).
-    fn spend_credit(&mut self) -> Result<(), Violation> {
-        let Some(credit) = self.credit else { return Ok(()) };
+    fn spend_credit(&mut self, rh: Rh) -> Result<(), Violation> {
+        self.is_pacing |= rh.contains(Rh::PACING);
+        let Some(credit) = self.credit.filter(|_| self.is_pacing) else { return Ok(()) };
         self.credit = credit.checked_sub(1);
         self.credit.map(drop).ok_or(Violation::PacingOverrun)
     }
@@ -201,7 +205,7 @@ impl Monitor {
         let follows_other_end = self.latest.is_some_and(|(side, _)| side != sender);
         self.latest = Some((sender, request.th.snf));
         let flow = self.flow(sender);
-        let paced = flow.spend_credit();
+        let paced = flow.spend_credit(request.rh);
         let was_followed = flow.is_followed;
         let Err(cause) = flow.receiver.begin_ru(request, flow.rules) else {
             let begins_data = request.rh.category() == Category::Fmd && request.rh.contains(Rh::BC);
