@@ -53,6 +53,10 @@ impl<K, V> Table<K, V> {
         Self { slots, index, last: 0, clock: 0, weigh, budget, weight: 0, forgotten: 0 }
     }
 
+    pub(crate) fn has_forgotten(&self) -> bool {
+        self.forgotten > 0
+    }
+
     /// What to tell the user if entries had to be forgotten. `what` names them.
     pub(crate) fn note_on_forgotten(&self, what: &str) -> Option<String> {
         let count = Some(self.forgotten).filter(|&count| count > 0)?;

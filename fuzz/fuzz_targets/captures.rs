@@ -1,4 +1,4 @@
-//! The whole pipeline, from any file to frames, screens and pages. It gives the same however a file
+//! The whole pipeline, from any file to frames, screens, pages and findings. It gives the same however a file
 //! arrives, says nothing that a terminal would obey, puts a TCP stream together from segments in
 //! any order, and never shows what was typed into a field that may be hidden.
 #![no_main]
@@ -7,8 +7,8 @@ use std::io::{self, Cursor, Read};
 use std::time::Duration;
 
 use bluewire_capture::{
-    Capture, Direction, Error, Layer, ListingFormat, Observer, Options, PageFormat, Recorder,
-    ScreenFormat, Selection,
+    Capture, Direction, Error, FindingFormat, Layer, ListingFormat, Observer, Options, PageFormat,
+    Recorder, ScreenFormat, Selection,
 };
 use etherparse::PacketBuilder;
 
@@ -42,13 +42,15 @@ fn open(file: &[u8], step: u64, options: &Options) -> Result<Capture, Error> {
 /// Every textual output of a file, with the messages.
 fn outputs(file: &[u8], step: u64, options: &Options) -> String {
     let (mut out, mut messages) = (Vec::new(), Messages::default());
-    for output in 0..5 {
+    for output in 0..7 {
         let (out, heard) = (&mut out, &mut messages);
         let result = open(file, step, options).and_then(|capture| match output {
             0 => capture.write_listing(ListingFormat::Folded, out, heard),
             1 => capture.write_listing(ListingFormat::Json, out, heard),
             2 => capture.write_screens(Selection::Last, ScreenFormat::Json, out, heard),
             3 => capture.write_pages(PageFormat::Text, out, heard).map(drop),
+            4 => capture.write_findings(FindingFormat::Text, out, heard).map(drop),
+            5 => capture.write_findings(FindingFormat::Json, out, heard).map(drop),
             _ => capture.write_pages(PageFormat::Pdf, io::sink(), heard).map(drop),
         });
         result.unwrap_or_else(|error| messages.fault(error));

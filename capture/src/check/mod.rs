@@ -154,7 +154,7 @@ impl<O: FindingOutlet> Sink for Checker<O> {
                 self.damaged
             ))?;
         }
-        if let Some(note) = self.sna.note_on_unjudged() {
+        for note in self.sna.note_on_unjudged().into_iter().chain(self.data.note_on_forgotten()) {
             self.outlet.note(&note)?;
         }
         self.outlet.flush()

@@ -14,7 +14,8 @@ const EXPLAINED: &[(&str, u64, &str)] = &[
 #[test]
 #[ignore = "needs the corpus"]
 fn each_finding_in_the_corpus_is_explained() {
-    let corpus = PathBuf::from(std::env::var_os("BLUEWIRE_CORPUS").expect("BLUEWIRE_CORPUS is set"));
+    let corpus =
+        PathBuf::from(std::env::var_os("BLUEWIRE_CORPUS").expect("BLUEWIRE_CORPUS is set"));
     let (mut found, mut files) = (Vec::new(), 0);
     for folder in ["sdlc", "bsc", "tn3270", "tn3270e", "dbcs"] {
         for entry in std::fs::read_dir(corpus.join(folder)).unwrap() {
@@ -31,6 +32,7 @@ fn each_finding_in_the_corpus_is_explained() {
         }
     }
     assert!(files >= 20);
-    let found: Vec<_> = found.iter().map(|(name, frame, rule)| (&name[..], *frame, *rule)).collect();
+    let found: Vec<_> =
+        found.iter().map(|(name, frame, rule)| (&name[..], *frame, *rule)).collect();
     assert_eq!(found, EXPLAINED);
 }

@@ -43,7 +43,11 @@ const LAWFUL: &[(&str, Layer, &str)] = &[
         "< C193; > C173; < C112 2D0003000001 6B8000 0D0101; > C111
          < C100 2D0002000001 6B8000 0D0101; < C112 2D0003000001 6B8000 0D0101; > C151",
     ),
-    ("a poll is lost, and its answer is late", Sdlc, "< C193; > C173; < C111; < C111; > C111; > C111"),
+    (
+        "a poll is lost, and its answer is late",
+        Sdlc,
+        "< C193; > C173; < C111; < C111; > C111; > C111",
+    ),
     (
         "a block is lost, and then refused",
         Bsc,

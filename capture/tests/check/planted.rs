@@ -244,7 +244,8 @@ fn versions(script: &str) -> ([String; 2], u64, Direction) {
     let at = frames.iter().position(|frame| frame.contains('|')).unwrap();
     let sender = if frames[at].starts_with('<') { Direction::FromHost } else { Direction::ToHost };
     let version = |choice: usize| {
-        let chosen = frames.iter().map(|frame| frame.split(['|', '~']).nth(choice).unwrap_or(frame));
+        let chosen =
+            frames.iter().map(|frame| frame.split(['|', '~']).nth(choice).unwrap_or(frame));
         chosen.flat_map(|frames| frames.split(',')).map(str::trim).collect::<Vec<_>>().join("\n")
     };
     ([version(0), version(1)], at as u64 + 1, sender)
@@ -260,7 +261,8 @@ fn one_breach_gives_one_finding_with_its_side_and_frame() {
         let named = found.iter().map(|it| (it.rule().id(), it.frame(), it.direction(), code(it)));
         let lawful = findings(good, options(layer));
         if !named.eq([(rule, frame, sender, sense)]) || !lawful.is_empty() {
-            let lines = |all: &[_]| all.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n");
+            let lines =
+                |all: &[_]| all.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n");
             wrong.push(format!("{rule}: {script}\n{}\nlawful:\n{}", lines(&found), lines(&lawful)));
         }
     }

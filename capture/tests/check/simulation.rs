@@ -92,7 +92,9 @@ impl Line {
         let mut arrived = sent.to_vec();
         match random.u32(..1000) {
             roll if roll < self.faults => arrived.clear(),
-            roll if roll < 2 * self.faults => arrived[random.usize(..sent.len())] ^= 1 << random.u8(..8),
+            roll if roll < 2 * self.faults => {
+                arrived[random.usize(..sent.len())] ^= 1 << random.u8(..8)
+            }
             _ => {}
         }
         let seen = if self.taps_sender[usize::from(way == ToHost)] { sent } else { &arrived };
@@ -131,7 +133,8 @@ fn run_line(attachment: Attachment, random: &mut Rng) -> (Traffic, usize) {
     .unwrap();
     let mut host = Host::new(config).unwrap();
     let faults = [0, 5, 20, 60][random.usize(..4)];
-    let mut line = Line { faults, taps_sender: [random.bool(), random.bool()], traffic: Vec::new() };
+    let mut line =
+        Line { faults, taps_sender: [random.bool(), random.bool()], traffic: Vec::new() };
     let (mut now, mut inputs) = (Duration::ZERO, 0);
     for _ in 0..STEPS {
         match random.u8(..24) {
@@ -257,7 +260,8 @@ fn expect_no_findings(layer: Layer, run: impl Fn(&mut Rng) -> (Traffic, usize)) 
         for part in [&traffic[..], &traffic[start..end]] {
             let (file, mut options) = (save(part, layer), options(layer));
             options.check = (layer != Layer::Tn3270).then_some(Check::Crc);
-            let capture = Capture::from_reader(std::io::Cursor::new(file.clone()), options).unwrap();
+            let capture =
+                Capture::from_reader(std::io::Cursor::new(file.clone()), options).unwrap();
             if let Some(finding) = capture.findings().find_map(Result::ok) {
                 let path = format!("{}/{layer}-{seed}", env!("CARGO_TARGET_TMPDIR"));
                 std::fs::write(&path, file).unwrap();
@@ -266,7 +270,12 @@ fn expect_no_findings(layer: Layer, run: impl Fn(&mut Rng) -> (Traffic, usize)) 
             }
         }
     }
-    assert!(wrong.is_empty(), "{} seeds:\n{}", wrong.len(), wrong[..wrong.len().min(20)].join("\n"));
+    assert!(
+        wrong.is_empty(),
+        "{} seeds:\n{}",
+        wrong.len(),
+        wrong[..wrong.len().min(20)].join("\n")
+    );
     assert!(inputs >= seeds().count(), "the terminals hardly worked");
 }
 
@@ -278,7 +287,9 @@ fn sdlc_traffic_has_no_findings() {
 
 #[test]
 fn bsc_traffic_has_no_findings() {
-    expect_no_findings(Layer::Bsc, |random| run_line(Attachment::Bsc { form: bsc::Form::Line }, random));
+    expect_no_findings(Layer::Bsc, |random| {
+        run_line(Attachment::Bsc { form: bsc::Form::Line }, random)
+    });
 }
 
 #[test]

@@ -19,10 +19,10 @@ use fastrand::Rng;
 use session::{Link, NAME, TYPED, Traffic, WRITTEN};
 use support::{Messages, hex};
 
-/// All that `decode`, `screen` and `print` can write of a file, with their messages.
+/// All that `decode`, `screen`, `print` and `check` can write of a file, with their messages.
 fn outputs(file: &[u8], options: &Options) -> String {
     let (mut out, mut messages) = (Vec::new(), Messages::default());
-    for output in 0..7 {
+    for output in 0..9 {
         let (out, heard) = (&mut out, &mut messages);
         let capture = Capture::from_reader(Cursor::new(file.to_vec()), options.clone());
         let result = capture.and_then(|capture| match output {
@@ -33,6 +33,8 @@ fn outputs(file: &[u8], options: &Options) -> String {
             4 => capture.write_screens(Selection::Last, ScreenFormat::Ansi, out, heard),
             #[cfg(feature = "pdf")]
             5 => capture.write_pages(bluewire_capture::PageFormat::Pdf, out, heard).map(drop),
+            7 => capture.write_findings(FindingFormat::Text, out, heard).map(drop),
+            8 => capture.write_findings(FindingFormat::Json, out, heard).map(drop),
             // The text writer takes long to set up in a debug build, and is given the same lines.
             _ => {
                 for line in capture.printed_lines() {

@@ -10,7 +10,7 @@ use super::rules;
 use crate::DeviceId;
 use crate::options::Machine;
 use crate::pipeline::{Data, Event, Frame, Link, Stream};
-use crate::table::Table;
+use crate::table::{Budget, Table};
 use screen::Screen;
 
 /// What the host's data means for the answer to it. Sound data that prints nothing has no verdict.
@@ -38,13 +38,22 @@ struct ScsPrinter {
 
 impl Default for Devices {
     fn default() -> Self {
-        Self { screens: Table::weighed_by(Screen::weight), printers: Table::default(), gaps: 0 }
+        // The smaller budget leaves room for the requests that each session remembers.
+        Self {
+            screens: Table::within(Budget::Connections, Screen::weight),
+            printers: Table::default(),
+            gaps: 0,
+        }
     }
 }
 
 impl Devices {
     pub(super) fn lose_track(&mut self) {
         self.gaps = self.gaps.wrapping_add(1);
+    }
+
+    pub(super) fn note_on_forgotten(&self) -> Option<String> {
+        self.screens.note_on_forgotten("devices").or(self.printers.note_on_forgotten("printers"))
     }
 
     /// Takes a frame. If a lower layer `is_faulted`, the device never gets its data.
@@ -72,7 +81,11 @@ impl Devices {
         let is_skipped = is_faulted || data.damaged;
         let verdict = match data.stream {
             Stream::Ds3270 => {
-                let screen = self.screens.entry(device.id, || Screen::new(machine, frame, device));
+                // A screen that was forgotten is not blank, however new its session.
+                let may_be_known = self.screens.has_forgotten();
+                let screen = self.screens.entry(device.id, || {
+                    Screen::new(machine, frame, device, device.is_newly_active() && !may_be_known)
+                });
                 screen.catch_up(device.losses.wrapping_add(self.gaps));
                 if is_skipped {
                     screen.interrupt(false);

@@ -41,7 +41,12 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub(super) fn new(machine: &Machine, frame: &Frame<'_>, device: &Device) -> Self {
+    pub(super) fn new(
+        machine: &Machine,
+        frame: &Frame<'_>,
+        device: &Device,
+        is_blank: bool,
+    ) -> Self {
         let profile = machine.profile.clone().unwrap_or_default();
         let is_sna = frame.sna.is_some();
         let mut options = match frame.link {
@@ -60,7 +65,7 @@ impl Screen {
         Self {
             buffer: buffer(options, device, is_sna),
             losses: None,
-            is_erased: device.is_newly_active(),
+            is_erased: is_blank,
             knows_sizes: (false, false),
             is_alternate: false,
             reported: None,
