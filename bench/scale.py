@@ -79,13 +79,16 @@ def noise(size: int) -> bytes:
 
 CASES = [
     Case(
-        "VTAM capture", inputs.vtam, "", {"decode --all": 3, "decode --json": 2, "screen --all": 3}
+        "VTAM capture",
+        inputs.vtam,
+        "",
+        {"decode --all": 3, "decode --json": 2, "screen --all": 3, "check": 3},
     ),
     Case(
         "Real screens",
         inputs.screens,
         f"{TELNET} --model 4",
-        {"decode": 1, "screen": 10, "screen --all --html": 0.5, "print": 10},
+        {"decode": 1, "screen": 10, "screen --all --html": 0.5, "print": 10, "check": 5},
     ),
     Case(
         "Real screens in reordered TCP segments",
@@ -93,7 +96,7 @@ CASES = [
         "--model 4",
         {"screen": 3},
     ),
-    Case("Report", inputs.report, SCS, {"decode": 2, "print": 10, "print --pdf -": 2}),
+    Case("Report", inputs.report, SCS, {"decode": 2, "print": 10, "print --pdf -": 2, "check": 10}),
     Case("Only RA", orders(FIELDS, RA), TELNET, {"decode": 0.4, "screen": 0.4}),
     Case("Only EUA, 960 fields", orders(INPUT_FIELDS, EUA), TELNET, {"screen": 0.4}),
     Case("Only PT, 1,920 fields", orders(FIELDS, PT), TELNET, {"decode": 0.4, "screen": 0.4}),
@@ -121,6 +124,13 @@ CASES = [
     ),
     Case("Only form feeds", lambda size: b"\x0c" * size, SCS, {"print": 2, "print --pdf -": 0.03}),
     Case("3,200 devices", many_devices, "", {"decode": 0.5, "screen": 0.5}),
+    Case(
+        "A breach in every record",
+        lambda size: hex_lines([("<", ERASE_WRITE + b"\x11\x7f\x7f")], size),
+        "--layer 3270",
+        {"check --json": 0.5},
+        exit_code=1,
+    ),
     Case("Every other I-frame missing", gaps, "", {"decode": 0.4}),
     Case(
         "Writing, typing and reading 960 fields",

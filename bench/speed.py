@@ -107,6 +107,21 @@ def decode(folder: Path) -> Iterator[Result]:
     yield Result("`decode --all`, 442,900 frames", "tshark", size, *best(runs), 10)
 
 
+def check(folder: Path) -> Iterator[Result]:
+    ours, theirs = folder / "findings.txt", folder / "listing.txt"
+    captures = [
+        ("442,900 frames", inputs.vtam(copies=100), ""),
+        ("20 MB of real screens", inputs.screens(20 * MB), "--raw --layer tn3270 --model 4"),
+    ]
+    for name, capture, options in captures:
+        file = folder / "capture"
+        size = file.write_bytes(capture)
+        checking: Command = [build("bluewire"), "check", *options.split(), file]
+        listing: Command = [build("bluewire"), "decode", "--all", *options.split(), file]
+        runs = [(run_piped(checking, ours), run_piped(listing, theirs)) for _ in range(RUNS)]
+        yield Result(f"`check`, {name}", "`decode --all`", size, *best(runs), 1 / 2)
+
+
 def stack(folder: Path) -> Iterator[Result]:
     records, file = inputs.real_small_writes(), folder / "records.hex"
     file.write_text("".join(record.hex() + "\n" for record in records))
@@ -129,6 +144,7 @@ ROWS: dict[str, Row] = {
     "screen": screen,
     "print": printing,
     "decode": decode,
+    "check": check,
     "stack": stack,
 }
 

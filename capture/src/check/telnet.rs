@@ -159,10 +159,11 @@ impl Connection {
             }
             // What the session had left unanswered no longer matters.
             DataType::UNBIND => self.answers.iter_mut().for_each(Answers::forget),
-            // Some clients answer these too, and the host ignores that.
-            _ => {
-                self.answers[own].add(Request::new(frame, header.sequence, Wants::Anything, clock))
+            // The response flag means nothing on other types, but some clients obey it.
+            _ if header.response_flag != ResponseFlag::NO_RESPONSE => {
+                self.answers[own].add(Request::new(frame, header.sequence, Wants::Anything, clock));
             }
+            _ => {}
         }
     }
 

@@ -1,6 +1,7 @@
 //! `decode` and `screen`, run as a user runs them.
 
 mod bsc;
+mod check;
 mod command;
 mod corpus;
 mod damage;
