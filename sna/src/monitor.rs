@@ -166,6 +166,11 @@ impl Monitor {
             self.take_response(sender, piu.th.snf, rh);
             return None;
         }
+        // While it is in doubt whether a bracket is open, data that begins none shows that one is.
+        let goes_on = piu.rh.is_some_and(|rh| begins_data(rh) && !rh.contains(Rh::BB));
+        if goes_on && !self.knows_turn() && self.turns.bracket() != Bracket::In {
+            self.turns.enter_primary_bracket();
+        }
         self.flow(sender).receiver.turns = self.turns;
         let started = match Request::of(piu) {
             Some(request) => self.start_ru(sender, request),
@@ -208,8 +213,7 @@ impl Monitor {
         let paced = flow.spend_credit(request.rh);
         let was_followed = flow.is_followed;
         let Err(cause) = flow.receiver.begin_ru(request, flow.rules) else {
-            let begins_data = request.rh.category() == Category::Fmd && request.rh.contains(Rh::BC);
-            if begins_data && follows_other_end && !request.rh.contains(Rh::BB) {
+            if begins_data(request.rh) && follows_other_end && !request.rh.contains(Rh::BB) {
                 // It took the turn that it was given, so it has seen the other end's bracket.
                 self.unseen_opener.take_if(|opener| *opener != sender);
             }
@@ -280,4 +284,8 @@ impl Monitor {
             self.agreement = Agreement::InDoubt;
         }
     }
+}
+
+fn begins_data(rh: Rh) -> bool {
+    rh.category() == Category::Fmd && rh.contains(Rh::BC)
 }

@@ -108,6 +108,8 @@ pub(super) struct Answers {
 #[derive(Clone, Copy)]
 enum Fate {
     Unremarkable,
+    /// Its start is not known, and may have been refused.
+    Unknown,
     MustBeRefused(u64, Sense),
     /// The receiver discards the rest of it.
     Refused,
@@ -116,12 +118,7 @@ enum Fate {
 impl Answers {
     /// A flow whose earlier requests the capture may lack.
     pub(super) fn new(rules: &'static Rules) -> Self {
-        Self {
-            rules,
-            requests: VecDeque::new(),
-            is_complete: false,
-            open_chain: Fate::Unremarkable,
-        }
+        Self { rules, requests: VecDeque::new(), is_complete: false, open_chain: Fate::Unknown }
     }
 
     /// The flow starts afresh, with nothing outstanding.
@@ -134,12 +131,13 @@ impl Answers {
     pub(super) fn forget(&mut self) {
         self.requests.clear();
         self.is_complete = false;
-        self.open_chain = Fate::Unremarkable;
+        self.open_chain = Fate::Unknown;
     }
 
     pub(super) fn add(&mut self, mut request: Request) {
         match self.open_chain {
             Fate::Refused => request.wants = Wants::Anything,
+            Fate::Unknown if !request.begins_chain => request.wants = Wants::Anything,
             Fate::MustBeRefused(frame, sense) if !request.begins_chain => {
                 request.refusal = Some((frame, sense));
             }
@@ -153,6 +151,14 @@ impl Answers {
             self.is_complete = false;
         }
         self.requests.push_back(request);
+    }
+
+    /// The last request's header is faulty, so its answer may have another number, or never come.
+    pub(super) fn doubt_last(&mut self) {
+        if let Some(last) = self.requests.back_mut() {
+            last.wants = Wants::Anything;
+        }
+        self.is_complete = false;
     }
 
     /// Takes what a judge has made of the last request, which `frame` is all or part of.
@@ -188,7 +194,9 @@ impl Answers {
             if self.is_complete {
                 let detail = format_args!("no request with number {number} is waiting");
                 found.add(self.rules.stray, frame).because(detail);
-                // It may have been meant for any of them.
+            }
+            // It may have been meant for any of them, or refuse the start of a long chain.
+            if self.is_complete || !is_positive {
                 self.forget();
             }
             return None;
@@ -199,7 +207,7 @@ impl Answers {
             self.report_missing(skipped, Place::of(frame), found);
         }
         // Whatever was sent before it has had its turn, unless answers are out of order.
-        self.is_complete = skipped.is_none();
+        self.is_complete = skipped.is_none() && !self.has_doubtful_after(at);
         self.requests.drain(..=at);
         match (request.wants, request.refusal) {
             (Wants::Nothing, _) => {
@@ -241,6 +249,10 @@ impl Answers {
             };
             self.report_missing(request, Place { sender, ..request.place }, found);
         }
+    }
+
+    fn has_doubtful_after(&self, at: usize) -> bool {
+        self.requests.range(at + 1..).any(|later| later.wants == Wants::Anything)
     }
 
     fn first_awaited(&self) -> Option<&Request> {

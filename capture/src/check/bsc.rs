@@ -92,6 +92,12 @@ impl Line {
         self.mode = Mode::Unknown;
     }
 
+    /// Whether the line has been followed from its last poll or selection. If not, a later block of
+    /// a unit's message can pass for the first.
+    pub(super) fn is_in_step(&self) -> bool {
+        matches!(self.mode, Mode::Text(_))
+    }
+
     /// Takes what the device makes of the block that came last.
     pub(super) fn take_verdict(&mut self, verdict: Verdict) {
         if let (Mode::Text(exchange), Verdict::Refused(_)) = (&mut self.mode, verdict)

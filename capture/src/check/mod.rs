@@ -107,7 +107,9 @@ impl<O: FindingOutlet> Checker<O> {
         self.fault_is_told = frame.fault.is_some() && found.0.len() > before;
 
         let is_faulted = found.0[before..].iter().any(|it| it.is_in_form_of(frame));
-        let Some(verdict) = self.data.take(&self.machine, frame, is_faulted, found) else { return };
+        let is_bsc_input = matches!(frame.link, Link::Bsc(..)) && !frame.is_from_host();
+        let is_skipped = is_faulted || is_bsc_input && !self.bsc.is_in_step();
+        let Some(verdict) = self.data.take(&self.machine, frame, is_skipped, found) else { return };
         match frame.link {
             Link::Bsc(..) => self.bsc.take_verdict(verdict),
             Link::Telnet(..) => self.telnet.take_verdict(frame, verdict),

@@ -156,6 +156,9 @@ impl Connection {
             DataType::DATA_3270 | DataType::SCS_DATA | DataType::BID => {
                 let request = Request::new(frame, header.sequence, self.wants(header), clock);
                 self.answers[own].add(request);
+                if breach.is_some() {
+                    self.answers[own].doubt_last();
+                }
             }
             // What the session had left unanswered no longer matters.
             DataType::UNBIND => self.answers.iter_mut().for_each(Answers::forget),

@@ -25,6 +25,14 @@ const LAWFUL: &[(&str, Layer, &str)] = &[
          < 2C0002010003 038080 F1C3; > 2C0001020003 838000",
     ),
     (
+        "a refused chain has not ended its bracket",
+        Sna,
+        "SESSION; > 2C0001020001 0390A0 6D; < 2C0002010001 038040 F5C3
+         > 2C0001020001 879000 082B0000; < 2C0002010002 038020 F6; > 2C0001020002 838000
+         > 2C0001020002 039020 604040",
+    ),
+    ("the capture starts within a unit's message", Bsc, "> 02C6C9C3C403; < 1070; > 37"),
+    (
         "input crosses UNBIND",
         Sna,
         "SESSION; < 2D0002010003 6B8000 3201; > 2C0001020001 0390A0 6D; > 2D0001020003 EB8000 32",

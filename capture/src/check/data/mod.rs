@@ -56,12 +56,12 @@ impl Devices {
         self.screens.note_on_forgotten("devices").or(self.printers.note_on_forgotten("printers"))
     }
 
-    /// Takes a frame. If a lower layer `is_faulted`, the device never gets its data.
+    /// Takes a frame. Its data `is_skipped` if a lower layer has faulted it, or cannot vouch for it.
     pub(super) fn take(
         &mut self,
         machine: &Machine,
         frame: &Frame<'_>,
-        is_faulted: bool,
+        is_skipped: bool,
         found: &mut Found,
     ) -> Option<Verdict> {
         let device = frame.device.as_ref()?;
@@ -78,7 +78,7 @@ impl Devices {
             }
             _ => return None,
         };
-        let is_skipped = is_faulted || data.damaged;
+        let is_skipped = is_skipped || data.damaged;
         let verdict = match data.stream {
             Stream::Ds3270 => {
                 // A screen that was forgotten is not blank, however new its session.

@@ -271,16 +271,10 @@ impl Lu {
         let Some((cause, sense)) = fault else { return };
         found.add(rule_of(cause), frame).because(cause).with_sense(sense);
         self.is_spotless = false;
-        match (cause, sense) {
-            // It went beside another request, which says nothing of that one's answer.
-            (Violation::SegmentOrder | Violation::Chaining | Violation::PacingOverrun, None) => {
-                self.normal[own].forget();
-            }
-            // A host may be as lenient as it likes.
-            (_, Some(sense)) if own == HOST => {
-                self.normal[own].take_verdict(frame.number, Verdict::Refused(sense));
-            }
-            _ => self.normal[own].take_verdict(frame.number, Verdict::Doubtful),
+        self.normal[own].doubt_last();
+        // A host may be as lenient as it likes.
+        if let Some(sense) = sense.filter(|_| own == HOST) {
+            self.normal[own].take_verdict(frame.number, Verdict::Refused(sense));
         }
     }
 

@@ -90,7 +90,8 @@ impl Vtam {
             (Some(data), _) => (true, data),
             (_, Some((_, headers))) => (false, headers),
             _ => {
-                return self.read_row(data.strip_prefix("VTAM").unwrap_or(data), text.contains('*'));
+                return self
+                    .read_row(data.strip_prefix("VTAM").unwrap_or(data), text.contains('*'));
             }
         };
         let is_continued = self.is_later_segment && self.record.is_some();
