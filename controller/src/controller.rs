@@ -41,7 +41,7 @@ impl Controller {
         let cluster = Cluster::new(config.clone());
         let link = Link::new(&config, &cluster)?;
         let mut controller = Self { link, cluster, out: Vec::new() };
-        controller.settle();
+        controller.propagate_changes();
         Ok(controller)
     }
 
@@ -75,7 +75,7 @@ impl Controller {
             Link::Channel(_) => *input = &[],
             Link::Tn3270(terminal) => terminal.receive(input, cluster),
         }
-        self.settle();
+        self.propagate_changes();
     }
 
     /// Acts on a timer that has run out. Calling it early does no harm.
@@ -91,7 +91,7 @@ impl Controller {
             }
             Link::Sna(_, None) | Link::Channel(_) | Link::Tn3270(_) => {}
         }
-        self.settle();
+        self.propagate_changes();
     }
 
     /// Says that the carrier or the connection has gone. In SNA that ends every session. On BSC,
@@ -108,7 +108,7 @@ impl Controller {
             }
             Link::Tn3270(terminal) => terminal.reset(&mut self.cluster),
         }
-        self.settle();
+        self.propagate_changes();
     }
 
     /// The next event.
@@ -129,7 +129,7 @@ impl Controller {
             }
             match self.cluster.run_printer()? {
                 Some(output) => return self.cluster.take_output(output),
-                None => self.settle(),
+                None => self.propagate_changes(),
             }
         }
     }
@@ -159,7 +159,7 @@ impl Controller {
                 self.cluster.watch.keep_bytes(Direction::ToHost, &self.out);
             }
         }
-        self.settle();
+        self.propagate_changes();
         Some(&self.out[..]).filter(|out| !out.is_empty())
     }
 
@@ -199,7 +199,7 @@ impl Controller {
         self.out.clear();
         self.out.extend_from_slice(channel.data());
         let residual = data.len() - channel.taken();
-        self.settle();
+        self.propagate_changes();
         Ok(Completion { initial, ending, data: &self.out, residual })
     }
 
@@ -211,7 +211,7 @@ impl Controller {
     pub fn reset_channel(&mut self) -> Result<(), ActionError> {
         let Link::Channel(channel) = &mut self.link else { return Err(ActionError::NotChannel) };
         channel.reset(&mut self.cluster);
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -223,7 +223,7 @@ impl Controller {
             return Err(ActionError::NoDevice(port));
         }
         channel.reset_selectively(port, &mut self.cluster);
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -341,7 +341,7 @@ impl Controller {
     pub fn set_power(&mut self, port: u8, on: bool) -> Result<(), ActionError> {
         self.cluster.get(port).ok_or(ActionError::NoDevice(port))?;
         self.cluster.set_power(port, on);
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -353,7 +353,7 @@ impl Controller {
             let how = self.cluster.profile.sna.end_on_power_off.unwrap_or(sna::SessionEnd::Unbind);
             sna.pu.end_session(sna.addresses.lu(port), how);
         }
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -361,7 +361,7 @@ impl Controller {
     pub fn set_printer_state(&mut self, port: u8, state: PrinterState) -> Result<(), ActionError> {
         self.cluster.printer(port).ok_or(ActionError::NotPrinter(port))?;
         self.cluster.set_printer_state(port, state);
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -369,7 +369,7 @@ impl Controller {
     pub fn authorize(&mut self, port: u8, authorization: Authorization) -> Result<(), ActionError> {
         self.cluster.printer(port).ok_or(ActionError::NotPrinter(port))?;
         self.cluster.authorize(port, authorization);
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -390,8 +390,9 @@ impl Controller {
         _ = self.cluster.get_mut(port).map(|device| device.buffer.press(Key::NullBlank));
     }
 
-    fn settle(&mut self) {
-        self.link.settle(&mut self.cluster);
+    /// Brings the link and the devices into step. Every call that changes either ends with this.
+    fn propagate_changes(&mut self) {
+        self.link.propagate_changes(&mut self.cluster);
         if !self.cluster.deferring.is_empty() {
             self.send_deferred_input();
         }
@@ -408,7 +409,7 @@ impl Controller {
         }
         self.dismiss_notice(port);
         let result = action(self).inspect_err(|_| self.cluster.alarm(port));
-        self.settle();
+        self.propagate_changes();
         result
     }
 

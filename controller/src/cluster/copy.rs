@@ -324,7 +324,7 @@ impl Cluster {
             == WithoutWorkingPrinter::Waits
             && matches!(prospect, Prospect::NotWorking | Prospect::Failed);
         // The link has no part in this, so only the status line is reviewed.
-        self.review.insert(display);
+        self.status_to_check.insert(display);
         let Some(device) = self.get_mut(display) else { return };
         device.buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, says_not_working);
         device.panel.notice = (prospect == Prospect::Reserved).then_some(Notice::PrinterReserved);

@@ -136,7 +136,7 @@ pub(crate) struct Cluster {
     // An operator can cause these without limit, so they are merged and not queued.
     repaint: Ports,
     alarms: Ports,
-    review: Ports,
+    status_to_check: Ports,
     /// Printers that may have output.
     running: Ports,
     /// Remote displays that may have a record for the caller.
@@ -224,7 +224,7 @@ impl Cluster {
             events: VecDeque::new(),
             repaint: Ports::default(),
             alarms: Ports::default(),
-            review: Ports::default(),
+            status_to_check: Ports::default(),
             running: Ports::default(),
             offers: Ports::default(),
             display_options: options,
@@ -232,7 +232,10 @@ impl Cluster {
             watch: Watch::default(),
         };
         cluster.assign_printers();
-        ports.for_each(|port| _ = cluster.status_changed(port));
+        // The status that a device starts with is no news.
+        for port in ports {
+            cluster.status_changed(port);
+        }
         cluster
     }
 
@@ -249,12 +252,12 @@ impl Cluster {
     pub(crate) fn touch(&mut self, port: u8) -> Option<&mut Device> {
         let device = self.devices.get_mut(usize::from(port))?.as_mut()?;
         self.changed.insert(port);
-        self.review.insert(port);
+        self.status_to_check.insert(port);
         Some(device)
     }
 
     /// A buffer whose screen is about to change.
-    pub(crate) fn draw(&mut self, port: u8) -> Option<&mut Buffer> {
+    pub(crate) fn change_screen(&mut self, port: u8) -> Option<&mut Buffer> {
         if self.get(port)?.is_display() {
             self.repaint.insert(port);
         }
@@ -263,7 +266,7 @@ impl Cluster {
 
     /// The buffers of two different devices.
     pub(crate) fn buffers(&mut self, to: u8, from: u8) -> Option<(&mut Buffer, &Buffer)> {
-        self.draw(to)?;
+        self.change_screen(to)?;
         let [to, from] = self.devices.get_disjoint_mut([to, from].map(usize::from)).ok()?;
         Some((&mut to.as_mut()?.buffer, &from.as_ref()?.buffer))
     }
@@ -290,7 +293,9 @@ impl Cluster {
     pub(crate) fn set_link_up(&mut self, up: bool) {
         if core::mem::replace(&mut self.link_up, up) != up {
             self.report(if up { Event::LinkUp } else { Event::LinkDown });
-            self.ports.for_each(|port| _ = self.touch(port));
+            for port in self.ports {
+                self.touch(port);
+            }
             if up {
                 self.show_line_check(None);
             }
@@ -315,7 +320,9 @@ impl Cluster {
             self.withdraw_record(port);
             self.set_remote_busy(port, false);
             self.drop_input(port);
-            self.draw(port).map(Buffer::reset);
+            if let Some(buffer) = self.change_screen(port) {
+                buffer.reset();
+            }
         }
     }
 
@@ -326,26 +333,28 @@ impl Cluster {
         parts: &[&[u8]],
         chained: bool,
     ) -> Option<Result<Outcome, WriteError>> {
-        let buffer = self.draw(port)?;
+        let buffer = self.change_screen(port)?;
         let pending = buffer.pending_aid();
         if chained {
             buffer.chain();
         }
         // `finish` gives any error again.
-        parts.iter().for_each(|part| _ = buffer.write(part));
+        for part in parts {
+            _ = buffer.write(part);
+        }
         let result = buffer.finish();
         if pending.is_some() && buffer.pending_aid().is_none() {
             self.fault(port, Fault::InputUnacknowledged);
         }
         match result {
-            Ok(outcome) => self.follow(port, outcome),
+            Ok(outcome) => self.start_alarm_and_printout(port, outcome),
             Err(error) => self.fault(port, Fault::DataStream(error)),
         }
         Some(result)
     }
 
     /// Sounds the alarm and starts a printer, as a WCC or CCC asks.
-    pub(crate) fn follow(&mut self, port: u8, outcome: Outcome) {
+    pub(crate) fn start_alarm_and_printout(&mut self, port: u8, outcome: Outcome) {
         if outcome.alarm() {
             self.alarm(port);
         }
@@ -406,8 +415,10 @@ impl Cluster {
 
     pub(crate) fn may_have_events(&self) -> bool {
         let sets = [self.repaint, self.alarms, self.running, self.offers];
-        self.queued_events() > 0 || !sets.iter().all(|ports| ports.is_empty()) || { self.review }
-            .any(|port| self.status(port) != self.get(port).map(|d| d.announced))
+        let mut touched = self.status_to_check;
+        self.queued_events() > 0
+            || sets.iter().any(|ports| !ports.is_empty())
+            || touched.any(|port| self.status(port) != self.get(port).map(|d| d.announced))
     }
 
     /// The next event other than a printer's output.
@@ -423,7 +434,7 @@ impl Cluster {
             return Some(Event::Alarm { port });
         }
         loop {
-            let port = self.review.next()?;
+            let port = self.status_to_check.next()?;
             if self.status_changed(port) {
                 log!(debug, "port {port}: {:?}", self.status(port));
                 return Some(Event::StatusChanged { port });
@@ -431,11 +442,13 @@ impl Cluster {
         }
     }
 
+    /// Records a device's status as announced, and returns whether it differs from the last.
     fn status_changed(&mut self, port: u8) -> bool {
-        let status = self.status(port);
-        let pair = status.zip(self.get_mut(port));
-        pair.is_some_and(|(status, device)| {
-            core::mem::replace(&mut device.announced, status) != status
-        })
+        let (Some(status), Some(device)) = (self.status(port), self.get_mut(port)) else {
+            return false;
+        };
+        let is_new = device.announced != status;
+        device.announced = status;
+        is_new
     }
 }

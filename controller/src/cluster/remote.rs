@@ -100,7 +100,7 @@ impl Cluster {
         if self.get(port).is_some_and(|d| d.remote.is_some() && !d.buffer.is_sscp_mode()) {
             return Err(ActionError::RemoteScreen(port));
         }
-        self.draw(port).ok_or(ActionError::NoDevice(port))
+        self.change_screen(port).ok_or(ActionError::NoDevice(port))
     }
 
     /// Puts another display in the place of one that is off.

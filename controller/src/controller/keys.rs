@@ -42,7 +42,7 @@ impl Controller {
             }
             _ => return Err(KeyError::NoSuchKey.into()),
         }
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -164,7 +164,7 @@ impl Controller {
         for port in self.cluster.deferring {
             if self.is_done_with_deferred(port) {
                 self.cluster.deferring.remove(port);
-                self.link.settle(&mut self.cluster);
+                self.link.propagate_changes(&mut self.cluster);
             }
         }
     }

@@ -42,7 +42,7 @@ impl Controller {
     pub(crate) fn count_damaged_characters(&mut self, port: u8, count: u16) {
         if let (Link::Sna(sna, _), 1..) = (&mut self.link, count) {
             sna.manager.alerts.count_receive_errors(port, count);
-            self.settle();
+            self.propagate_changes();
         }
     }
 
@@ -121,7 +121,7 @@ impl Controller {
     pub(crate) fn with_pu<T>(&mut self, work: impl FnOnce(&mut sna::Pu) -> T) -> Option<T> {
         let Link::Sna(sna, _) = &mut self.link else { return None };
         let result = work(&mut sna.pu);
-        self.settle();
+        self.propagate_changes();
         Some(result)
     }
 

@@ -96,7 +96,7 @@ impl Controller {
             }
             _ => self.cluster.queue_input(port, record)?,
         }
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -116,7 +116,7 @@ impl Controller {
     pub fn set_remote_busy(&mut self, port: u8, busy: bool) -> Result<(), ActionError> {
         if self.cluster.remote(port).ok_or(ActionError::NotRemote(port))?.busy != busy {
             self.cluster.set_remote_busy(port, busy);
-            self.settle();
+            self.propagate_changes();
         }
         Ok(())
     }
@@ -151,7 +151,7 @@ impl Controller {
             let columns = default.columns().max(alternate.columns());
             sna.pu.set_largest_screen(sna.addresses.lu(port), ScreenSize::new(rows, columns));
         }
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 
@@ -169,7 +169,7 @@ impl Controller {
             Link::Bsc(bsc) => bsc.answer_remote(port, verdict, &mut self.cluster),
             _ => {}
         }
-        self.settle();
+        self.propagate_changes();
         Ok(())
     }
 }

@@ -1,4 +1,16 @@
 //! The attachments. Each gives the host's commands to the cluster, and its state to the host.
+//!
+//! The cluster, which is the devices, knows no link. Whatever changes a device puts its port in
+//! `Cluster::changed`, and [`Link::propagate_changes`] then calls the link's `sync_device` for it.
+//! Each link says the same things to its host in its own way:
+//!
+//! | What has happened | SNA | BSC | Channel | TN3270E |
+//! |---|---|---|---|---|
+//! | The operator has sent | A chain | A message at the next poll | Attention | A record |
+//! | A command is carried out | Positive response | ACK | Device end | Positive response |
+//! | A command is refused | Sense code | EOT, then status | Unit check | Negative response |
+//! | A printer is printing | The response waits | WACK | Device end waits | The response waits |
+//! | A printer is ready again | LUSTAT | Device end | Device end | ERR-COND-CLEARED |
 
 pub(crate) mod bsc;
 pub(crate) mod channel;
@@ -59,24 +71,25 @@ impl Link {
     }
 
     /// Brings the link and the cluster into step after any change to either.
-    pub(crate) fn settle(&mut self, cluster: &mut Cluster) {
+    pub(crate) fn propagate_changes(&mut self, cluster: &mut Cluster) {
         match self {
             Self::Sna(sna, _) => sna.take_events(cluster),
             Self::Tn3270(terminal) => terminal.take_records(cluster),
             Self::Bsc(_) | Self::Channel(_) => {}
         }
+        // One change can cause another, as when a printer that has finished takes a waiting copy.
         while !cluster.changed.is_empty() {
             cluster.run_copies();
             for port in core::mem::take(&mut cluster.changed) {
                 match self {
                     Self::Sna(sna, _) => {
-                        sna.follow(port, cluster);
+                        sna.sync_device(port, cluster);
                         sna.take_events(cluster);
                     }
-                    Self::Bsc(bsc) => bsc.follow(port, cluster),
-                    Self::Channel(channel) => channel.follow(port, cluster),
+                    Self::Bsc(bsc) => bsc.sync_device(port, cluster),
+                    Self::Channel(channel) => channel.sync_device(port, cluster),
                     Self::Tn3270(terminal) => {
-                        terminal.follow(port, cluster);
+                        terminal.sync_device(port, cluster);
                         terminal.take_records(cluster);
                     }
                 }
@@ -86,9 +99,10 @@ impl Link {
 }
 
 /// Outside SNA the host has every device, and no printout has a response to wait for.
-fn follow_outside_sna(port: u8, cluster: &mut Cluster) {
+fn update_owner_outside_sna(port: u8, cluster: &mut Cluster) {
     let owner = if cluster.link_up { Owner::Application } else { Owner::Offline };
     if let Some(device) = cluster.get_mut(port) {
-        (device.owner, device.verdict) = (owner, None);
+        device.owner = owner;
+        device.verdict = None;
     }
 }

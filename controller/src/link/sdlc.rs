@@ -83,6 +83,7 @@ impl Sdlc {
         self.codec.reset();
         self.station.disconnect();
         self.take_events(sna, cluster);
+        // Whatever the station still had to say is for nobody.
         while self.station.poll_transmit(Duration::ZERO).is_some() {}
         self.polled = false;
     }
@@ -95,6 +96,8 @@ impl Sdlc {
         cluster: &mut Cluster,
         out: &mut Vec<u8>,
     ) {
+        // Data leaves the physical unit only when a poll lets it onto the line. Until then a
+        // session's reset can still take it back.
         while self.polled && self.station.can_send() {
             let Some(piu) = sna.pu.poll_transmit() else { break };
             // The configuration was checked, so that every segment fits.
@@ -104,6 +107,7 @@ impl Sdlc {
         self.station.set_busy(sna.pu.is_congested());
         while let Some(frame) = self.station.poll_transmit(now) {
             cluster.watch.keep(Direction::ToHost, |kept| _ = frame.emit(kept));
+            // `Ok(false)` says that this framing puts more frames in the same transmission.
             if self.codec.encode(&frame, out) != Ok(false) {
                 self.polled = !frame.poll_final;
                 return;

@@ -1,5 +1,14 @@
 //! The devices on a BSC line (Alfaskop System 41 Reference Manual, chapter 5, "Status and Sense
 //! Information").
+//!
+//! The station keeps the line's rules. This file gives it each device's answer:
+//!
+//! | The command | The answer |
+//! |---|---|
+//! | Is carried out | Done; or Busy, if a printout has begun; or the data of a read |
+//! | Has an unknown code | The profile's status for that |
+//! | Has a bad order or address | Operation check |
+//! | Copies from a device that is absent, busy or locked | Operation check, with a bit for which |
 
 mod remote;
 
@@ -9,7 +18,7 @@ use core::time::Duration;
 use crate::bsc::{self, Answer, Code, DeviceState, Event, Form, Status, Tributary, Unit};
 use crate::cluster::Cluster;
 use crate::cluster::remote::is_structured;
-use crate::ds3270::{Ccc, CopyError, Inhibit, Outcome, Read};
+use crate::ds3270::{Ccc, CopyError, Inhibit, Outcome, Read, WriteError};
 use crate::{Direction, Fault, PaperOut, PrinterState};
 
 /// A test request read starts with SOH % / STX, which the station writes itself.
@@ -80,65 +89,80 @@ impl Bsc {
         while !self.awaits_verdict()
             && let Some(event) = self.station.poll_event()
         {
-            let (device, reply) = match event {
+            match event {
                 Event::Command { device, text, chained, .. } => {
+                    let port = device.get();
                     let chained = chained && !self.after_copy;
-                    if remote::offer(device.get(), text, chained, cluster) {
+                    if remote::offer(port, text, chained, cluster) {
                         self.after_copy = false;
-                        self.awaited = Some(device.get());
-                        return;
+                        self.awaited = Some(port);
+                    } else {
+                        let result = cluster.apply(port, &[text], chained);
+                        self.answer_command(port, result, cluster);
                     }
-                    let result = cluster.apply(device.get(), &[text], chained);
-                    self.after_copy =
-                        matches!(result, Some(Ok(outcome)) if outcome.copy().is_some());
-                    let result = match result {
-                        Some(Ok(outcome)) => self.finish_command(device.get(), outcome, cluster),
-                        Some(Err(error)) if error.is_command_reject() => {
-                            Err(cluster.profile.unknown_command_status)
-                        }
-                        _ => Err(Status::OPERATION_CHECK),
-                    };
-                    (device, result.unwrap_or_else(|status| Reply::Now(Answer::Status(status))))
                 }
-                Event::Polled { device } if cluster.remote(device.get()).is_some() => {
-                    self.send_remote_input(device.get(), cluster);
-                    self.follow(device.get(), cluster);
-                    continue;
-                }
-                Event::Polled { device } => {
-                    let waiting = cluster.get(device.get()).and_then(|d| d.buffer.pending_read());
-                    (device, waiting.map_or(Reply::Now(Answer::Done), Reply::Read))
-                }
-                Event::Acknowledged { device, polled } | Event::Kept { device, polled } => {
-                    let acknowledged = matches!(event, Event::Acknowledged { .. });
-                    if acknowledged {
-                        self.note_remote_delivery(device.get(), polled, cluster);
-                    }
+                Event::Polled { device } => self.answer_poll(device.get(), cluster),
+                Event::Acknowledged { device, polled } => {
+                    self.forget_delivered_input(device.get(), polled, cluster);
                     if let Some(device) = cluster.touch(device.get()) {
                         device.buffer.set_inhibit(Inhibit::WAIT, false);
-                        match (acknowledged, polled) {
-                            (true, true) => device.buffer.acknowledge(),
-                            (true, false) => device.buffer.acknowledge_read(),
-                            (false, _) => {}
+                        if polled {
+                            device.buffer.acknowledge();
+                        } else {
+                            device.buffer.acknowledge_read();
                         }
                     }
-                    self.follow(device.get(), cluster);
-                    continue;
+                    self.sync_device(device.get(), cluster);
+                }
+                // The input is off the line and still pending, so Reset may withdraw it again.
+                Event::Kept { device, .. } => {
+                    if let Some(device) = cluster.touch(device.get()) {
+                        device.buffer.set_inhibit(Inhibit::WAIT, false);
+                    }
+                    self.sync_device(device.get(), cluster);
                 }
                 Event::Fault { device, fault } => {
-                    cluster.fault(
-                        Some(device.get()).filter(|&port| cluster.get(port).is_some()),
-                        Fault::Bsc(fault),
-                    );
-                    continue;
+                    // The host may have addressed a port with nothing on it.
+                    let port = Some(device.get()).filter(|&port| cluster.get(port).is_some());
+                    cluster.fault(port, Fault::Bsc(fault));
                 }
-                _ => continue,
-            };
-            self.reply(device.get(), reply, cluster);
-            self.follow(device.get(), cluster);
+                _ => {}
+            }
         }
     }
 
+    /// Answers a command, given what the device's buffer made of it.
+    fn answer_command(
+        &mut self,
+        port: u8,
+        result: Option<Result<Outcome, WriteError>>,
+        cluster: &mut Cluster,
+    ) {
+        self.after_copy = matches!(result, Some(Ok(outcome)) if outcome.copy().is_some());
+        let finished = match result {
+            Some(Ok(outcome)) => self.finish_command(port, outcome, cluster),
+            Some(Err(error)) if error.is_command_reject() => {
+                Err(cluster.profile.unknown_command_status)
+            }
+            Some(Err(_)) | None => Err(Status::OPERATION_CHECK),
+        };
+        let reply = finished.unwrap_or_else(|status| Reply::Now(Answer::Status(status)));
+        self.reply(port, reply, cluster);
+        self.sync_device(port, cluster);
+    }
+
+    /// Answers a poll with what the operator has entered, if that is still waiting.
+    fn answer_poll(&mut self, port: u8, cluster: &mut Cluster) {
+        if cluster.remote(port).is_some() {
+            self.send_remote_input(port, cluster);
+        } else {
+            let waiting = cluster.get(port).and_then(|device| device.buffer.pending_read());
+            self.reply(port, waiting.map_or(Reply::Now(Answer::Done), Reply::Read), cluster);
+        }
+        self.sync_device(port, cluster);
+    }
+
+    /// Does the part of a command that one buffer cannot: a Copy from another device.
     fn finish_command(
         &self,
         port: u8,
@@ -185,8 +209,8 @@ impl Bsc {
     }
 
     /// Tells the station of a device's state.
-    pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
-        super::follow_outside_sna(port, cluster);
+    pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
+        super::update_owner_outside_sna(port, cluster);
         self.release_line(port, cluster);
         let (Some(address), Some(device)) = (bsc::Device::new(port), cluster.get(port)) else {
             return;
@@ -247,16 +271,23 @@ fn copy(to: u8, from: u8, ccc: Ccc, cluster: &mut Cluster) -> Result<(), Status>
     let had_input = has_input(cluster);
     let result = match cluster.buffers(to, from) {
         Some((to, from)) => to.copy_from(from, ccc),
-        None => cluster.draw(to).ok_or(Status::OPERATION_CHECK)?.copy_within(ccc),
+        None => cluster.change_screen(to).ok_or(Status::OPERATION_CHECK)?.copy_within(ccc),
     };
+    // The copy has wiped out input that the host never fetched.
     if had_input && !has_input(cluster) {
         cluster.fault(to, Fault::InputUnacknowledged);
     }
-    result.map(|outcome| cluster.follow(to, outcome)).map_err(|error| {
-        cluster.fault(to, Fault::Copy(error));
-        match error {
-            CopyError::Locked | CopyError::Extended => refuse(Status::UNIT_SPECIFY),
-            _ => Status::OPERATION_CHECK,
+    match result {
+        Ok(outcome) => {
+            cluster.start_alarm_and_printout(to, outcome);
+            Ok(())
         }
-    })
+        Err(error) => {
+            cluster.fault(to, Fault::Copy(error));
+            Err(match error {
+                CopyError::Locked | CopyError::Extended => refuse(Status::UNIT_SPECIFY),
+                _ => Status::OPERATION_CHECK,
+            })
+        }
+    }
 }

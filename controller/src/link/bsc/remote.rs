@@ -43,7 +43,7 @@ impl Bsc {
         if self.station.answer(answer).is_err() {
             self.fail_answer(port, cluster);
         }
-        self.follow(port, cluster);
+        self.sync_device(port, cluster);
         self.take_events(cluster);
     }
 
@@ -52,7 +52,9 @@ impl Bsc {
         let input = cluster.remote(port).and_then(Remote::unsent_input);
         let answer = input.map_or(Answer::Done, |record| data_answer(record, cluster));
         if self.station.answer(answer).is_err() {
-            cluster.remote_mut(port).map(Remote::forget_input);
+            if let Some(remote) = cluster.remote_mut(port) {
+                remote.forget_input();
+            }
             self.fail_answer(port, cluster);
         } else if let Some(device) = cluster.touch(port) {
             device.buffer.set_inhibit(Inhibit::WAIT, true);
@@ -60,7 +62,7 @@ impl Bsc {
     }
 
     /// The host has accepted a message of the device's.
-    pub(super) fn note_remote_delivery(&mut self, port: u8, polled: bool, cluster: &mut Cluster) {
+    pub(super) fn forget_delivered_input(&mut self, port: u8, polled: bool, cluster: &mut Cluster) {
         if (polled || self.reply_repeats_input)
             && let Some(remote) = cluster.remote_mut(port)
         {

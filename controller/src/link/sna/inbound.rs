@@ -34,7 +34,7 @@ impl Sna {
         if self.pu.is_record_unfinished(self.addresses.lu(port)) {
             return Err(PuError::Inhibited(Input::Sending));
         }
-        self.readings[usize::from(port)] = Reading::new(read);
+        self.lus[usize::from(port)].reading = Reading::new(read);
         self.send_part(port, buffer, SMALLEST_PART)
     }
 
@@ -63,7 +63,7 @@ impl Sna {
     }
 
     fn send_part(&mut self, port: u8, buffer: &mut Buffer, least: usize) -> Result<(), PuError> {
-        let reading = &mut self.readings[usize::from(port)];
+        let reading = &mut self.lus[usize::from(port)].reading;
         self.pu.send_part(self.addresses.lu(port), |record, room| {
             let is_last = buffer.read_part(reading, room.max(least), record);
             if is_last { Part::Last } else { Part::More }

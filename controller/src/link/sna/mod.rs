@@ -1,11 +1,25 @@
 //! The devices as logical units: host data in, sense codes and operator input out.
+//!
+//! The physical unit (PU) keeps SNA's rules, and has a logical unit (LU) for each device. This file
+//! hands the PU's events to the files beside it, and tells the PU of changes in the devices.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `outbound`, `scs_chain` | The host's data, into a buffer or onto a printer |
+//! | `inbound` | A display's records, to the host |
+//! | `sessions` | What the start, reset and end of a session do to its device |
+//! | `printer` | Printers' troubles, as sense codes and LUSTAT |
+//! | `remote` | Displays whose screens are elsewhere |
+//! | `management`, `alerts`, `watch` | Network management, and what is kept track of beside the data |
 
 mod alerts;
 mod inbound;
 mod management;
+mod outbound;
 mod printer;
 mod remote;
 mod scs_chain;
+mod sessions;
 pub(crate) mod watch;
 
 use alloc::vec::Vec;
@@ -14,10 +28,13 @@ use self::management::Manager;
 use self::scs_chain::ScsChain;
 use self::watch::Watch;
 use crate::cluster::{Cluster, Ports};
-use crate::ds3270::{self, Inhibit, Read, Reading, ScreenOwner, Size, Turn, WriteError};
+use crate::ds3270::{Read, Reading, Size};
 use crate::profile::Addresses;
-use crate::sna::{self, Input, Outcome, Piece, Pu, ScreenSize, Sense, Session};
-use crate::{Event, Fault, Owner, PrinterSharing};
+use crate::sna::{self, Pu, ScreenSize, Sense, Session};
+use crate::{Event, Fault, PrinterSharing};
+
+/// The local address of the physical unit itself.
+const PU_ADDRESS: u8 = 0;
 
 /// What the PU is to be told about a piece of host data.
 enum Answer {
@@ -28,26 +45,45 @@ enum Answer {
     Later,
 }
 
+/// What is kept for one port's logical unit, beside the PU's own state.
+#[derive(Clone, Debug)]
+struct Lu {
+    /// The default and alternate screen sizes that its BIND asked for.
+    bind_sizes: Option<(Size, Size)>,
+    /// How far a printer that is bound as LU type 1 has read its chain.
+    chain: ScsChain,
+    /// The segments so far of a message from the SSCP.
+    message: Vec<u8>,
+    /// How far its last record has been read out of the screen.
+    reading: Reading,
+}
+
+impl Lu {
+    fn new() -> Self {
+        Self {
+            bind_sizes: None,
+            chain: ScsChain::default(),
+            message: Vec::new(),
+            reading: Reading::new(Read::MODIFIED),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Sna {
     pub(crate) pu: Pu,
     pub(crate) addresses: Addresses,
     pub(crate) manager: Manager,
     pub(crate) watch: Watch,
-    /// The sizes of each port's BIND.
-    bound: Vec<Option<(Size, Size)>>,
+    /// By port.
+    lus: Vec<Lu>,
     /// Printers that are bound as LU type 1.
-    scs: Ports,
-    /// How far each of those has read its chain.
-    chains: Vec<ScsChain>,
+    scs_printers: Ports,
     /// Printers whose hosts were told that intervention is required.
-    stopped: Ports,
+    told_stopped: Ports,
     /// Printers whose hosts were told that they have failed.
-    failed: Ports,
-    /// The segments so far of each port's message from the SSCP.
-    messages: Vec<Vec<u8>>,
-    /// How far each port's last record has been read.
-    readings: Vec<Reading>,
+    told_failed: Ports,
+    /// A segmenting error has reset the PU, and the link has yet to hear of it.
     disconnect: bool,
 }
 
@@ -84,13 +120,10 @@ impl Sna {
             addresses,
             manager: Manager::new(&cluster.profile, displays),
             watch: Watch::new(count, addresses),
-            bound: alloc::vec![None; count],
-            scs: Ports::default(),
-            chains: alloc::vec![ScsChain::default(); count],
-            stopped: Ports::default(),
-            failed: Ports::default(),
-            messages: alloc::vec![Vec::new(); count],
-            readings: alloc::vec![Reading::new(Read::MODIFIED); count],
+            lus: alloc::vec![Lu::new(); count],
+            scs_printers: Ports::default(),
+            told_stopped: Ports::default(),
+            told_failed: Ports::default(),
             disconnect: false,
         }
     }
@@ -116,97 +149,77 @@ impl Sna {
     #[inline]
     pub(crate) fn take_events(&mut self, cluster: &mut Cluster) {
         if self.pu.has_events() {
-            self.follow_events(cluster);
+            self.dispatch_events(cluster);
         }
         self.manager.transmit(&mut self.pu);
     }
 
-    fn follow_events(&mut self, cluster: &mut Cluster) {
+    fn dispatch_events(&mut self, cluster: &mut Cluster) {
         while self.pu.has_events() {
             let reporting = self.pu.is_reporting();
             let Some(event) = self.pu.poll_event() else { return };
             self.manager.observe(&event);
             self.watch.observe(&event, cluster);
-            let (address, fault) = match event {
+            match event {
                 sna::Event::Data { lu, piece } => {
                     let Some(port) = self.addresses.port(lu) else { continue };
+                    // A line terminal fetches its data from the PU, at its own pace.
                     if cluster.get(port).is_some_and(|device| device.is_line_terminal) {
                         cluster.report(Event::LineData { port });
                         continue;
                     }
                     let ends_write = piece.last && piece.session == Session::LuLu;
-                    let answer = match piece.session {
-                        _ if cluster.remote(port).is_some() => {
-                            remote::collect(port, piece, cluster)
-                        }
-                        Session::SscpLu => take_message(
-                            port,
-                            piece,
-                            &mut self.messages[usize::from(port)],
-                            cluster,
-                        ),
-                        Session::LuLu => {
-                            let chain = &mut self.chains[usize::from(port)];
-                            take_data(
-                                port,
-                                piece,
-                                self.scs.contains(port).then_some(chain),
-                                cluster,
-                            )
-                        }
-                    };
-                    // The next bracket may have begun by the time that the LU's status is read.
-                    if let (true, Some(printer)) = (piece.ends_bracket, cluster.printer(port)) {
-                        printer.end_bracket();
-                    }
-                    let written = ends_write && matches!(answer, Answer::Accept);
+                    let state = &mut self.lus[usize::from(port)];
+                    let is_scs = self.scs_printers.contains(port);
+                    let answer = outbound::take_piece(port, piece, state, is_scs, cluster);
+                    let is_written = ends_write && matches!(answer, Answer::Accept);
                     self.answer(port, answer, cluster);
-                    if let (true, Some(device)) = (written, cluster.get(port)) {
+                    if is_written && let Some(device) = cluster.get(port) {
                         self.manager.chain_written(lu, &self.pu, &device.buffer);
                     }
-                    continue;
                 }
                 sna::Event::PartDue { lu } => {
-                    if let Some(port) = self.addresses.port(lu).filter(|&port| {
-                        cluster.get(port).is_some_and(|device| !device.is_line_terminal)
-                    }) {
+                    if let Some(port) = self.addresses.port(lu)
+                        && cluster.get(port).is_some_and(|device| !device.is_line_terminal)
+                    {
                         self.send_next_part(port, cluster);
                     }
-                    continue;
                 }
-                sna::Event::Management { ru } => {
-                    match self.manager.request(ru, reporting) {
-                        Ok(()) => self.pu.accept(0),
-                        Err(sense) => self.pu.refuse(0, sense),
-                    }
-                    continue;
-                }
+                sna::Event::Management { ru } => match self.manager.request(ru, reporting) {
+                    Ok(()) => self.pu.accept(PU_ADDRESS),
+                    Err(sense) => self.pu.refuse(PU_ADDRESS, sense),
+                },
+                sna::Event::Activated { lu: PU_ADDRESS } => cluster.set_pu_active(true),
+                sna::Event::Deactivated { lu: PU_ADDRESS } => cluster.set_pu_active(false),
                 sna::Event::Refused { lu, sense, cause: Some(cause) } => {
-                    (lu, Fault::Refused { sense, cause })
+                    self.report_fault(lu, Fault::Refused { sense, cause }, cluster);
                 }
-                sna::Event::Refused { lu, sense, .. } => (lu, Fault::DeviceRefused(sense)),
-                sna::Event::HostRefused { lu, sense, .. } => (lu, Fault::HostRefused(sense)),
-                sna::Event::Discarded { lu, cause } => (lu, Fault::Discarded(cause)),
-                sna::Event::Malformed(error) => (0, Fault::Malformed(error)),
+                // With no rule of SNA broken, the refusal was the device's own.
+                sna::Event::Refused { lu, sense, .. } => {
+                    self.report_fault(lu, Fault::DeviceRefused(sense), cluster);
+                }
+                sna::Event::HostRefused { lu, sense, .. } => {
+                    self.report_fault(lu, Fault::HostRefused(sense), cluster);
+                }
+                sna::Event::Discarded { lu, cause } => {
+                    self.report_fault(lu, Fault::Discarded(cause), cluster);
+                }
+                sna::Event::Malformed(error) => {
+                    self.report_fault(PU_ADDRESS, Fault::Malformed(error), cluster);
+                }
                 sna::Event::Disconnect { lu } => {
                     self.disconnect = true;
-                    (lu, Fault::Discarded(sna::Violation::SegmentOrder))
+                    self.report_fault(lu, Fault::Discarded(sna::Violation::SegmentOrder), cluster);
                 }
-                other => {
-                    if let sna::Event::Bound { lu, .. } | sna::Event::Cleared { lu } = other
-                        && let Some(port) = self.addresses.port(lu)
-                    {
-                        self.chains[usize::from(port)].reset();
-                    }
-                    note(other, &mut self.bound, &mut self.scs, cluster);
-                    continue;
-                }
-            };
-            cluster.fault(
-                self.addresses.port(address).filter(|&port| cluster.get(port).is_some()),
-                fault,
-            );
+                _ => sessions::apply_event(event, &mut self.lus, &mut self.scs_printers, cluster),
+            }
         }
+    }
+
+    /// Reports a fault against the device at a local address, or against none if there is none.
+    fn report_fault(&self, address: u8, fault: Fault, cluster: &mut Cluster) {
+        let port = self.addresses.port(address).filter(|&port| cluster.get(port).is_some());
+        cluster.fault(port, fault);
     }
 
     fn answer(&mut self, port: u8, answer: Answer, cluster: &mut Cluster) {
@@ -214,14 +227,13 @@ impl Sna {
             Answer::Accept => self.accept(port, cluster),
             Answer::Refuse(sense) => {
                 if sense == Sense::INTERVENTION_REQUIRED {
-                    self.stopped.insert(port);
+                    self.told_stopped.insert(port);
                 }
                 self.pu.refuse(self.addresses.lu(port), sense);
             }
             Answer::Read(read) => {
-                if let (true, Some(device)) =
-                    (self.pu.accept_read(self.addresses.lu(port)), cluster.get_mut(port))
-                {
+                let may_reply = self.pu.accept_read(self.addresses.lu(port));
+                if may_reply && let Some(device) = cluster.get_mut(port) {
                     // If the session cannot send, the host has been told why.
                     _ = self.send_read(port, &mut device.buffer, read);
                 }
@@ -231,7 +243,7 @@ impl Sna {
     }
 
     /// Tells the PU of a device's state, and the device of its LU's.
-    pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
+    pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
         let lu = self.addresses.lu(port);
         let display_busy = cluster.is_busy(port);
         let Some(device) = cluster.get_mut(port) else { return };
@@ -239,13 +251,16 @@ impl Sna {
         if device.switches_mode && device.is_display() {
             watch::accept_displaced_message(lu, &mut self.pu);
         }
-        let (news, verdict) = (device.copier.news.take(), device.verdict.take());
+        let news = device.copier.news.take();
+        let verdict = device.verdict.take();
         let is_printer = device.printer.is_some();
         if is_printer {
-            self.follow_printer(port, verdict.is_some(), cluster);
+            self.report_printer_state(port, verdict.is_some(), cluster);
         } else {
+            // A copy that the host asked for already holds the host, by its response.
             self.pu.set_busy(lu, display_busy && !device.copier.is_for_host());
         }
+        // A printout has ended, so the response that waited for it can go.
         if let Some(verdict) = verdict {
             let refusal =
                 verdict.err().map(|trouble| printer::sense(trouble, is_printer, &cluster.profile));
@@ -256,212 +271,7 @@ impl Sna {
         }
         self.send_remote_input(port, cluster);
         if let Some(status) = self.pu.status(lu) {
-            show(port, status, cluster);
+            sessions::apply_status(port, status, cluster);
         }
     }
-}
-
-/// Makes a device's owner, keyboard and bracket agree with its LU.
-fn show(port: u8, status: sna::Status, cluster: &mut Cluster) {
-    cluster.set_bound(port, status.lu_type.is_some() || status.bind_waiting);
-    let Some(device) = cluster.get_mut(port) else { return };
-    device.owner = match status.owner {
-        _ if !status.active => Owner::Offline,
-        None => Owner::Unowned,
-        Some(Session::SscpLu) => Owner::Sscp,
-        Some(Session::LuLu) => Owner::Application,
-    };
-    device.buffer.set_turn(match status.input {
-        Input::Ready if !status.in_bracket => Turn::Either,
-        Input::Ready | Input::Unowned | Input::PoweredOff => Turn::Operator,
-        Input::Receiving if device.owner == Owner::Application => Turn::HostUntilRestore,
-        _ => Turn::Host,
-    });
-    if device.printer.as_ref().is_some_and(|printer| printer.in_bracket != status.in_bracket)
-        && let Some(printer) = cluster.printer(port)
-    {
-        printer.in_bracket = status.in_bracket;
-        if !status.in_bracket {
-            printer.end_bracket();
-        }
-    }
-}
-
-/// Follows a change in an LU's sessions.
-fn note(
-    event: sna::Event<'_>,
-    bound: &mut [Option<(Size, Size)>],
-    scs: &mut Ports,
-    cluster: &mut Cluster,
-) -> Option<()> {
-    let addresses = cluster.profile.addresses();
-    let port = |lu| addresses.port(lu);
-    match event {
-        sna::Event::StatusChanged { lu } => _ = cluster.touch(port(lu)?),
-        sna::Event::Bound { lu, session } => {
-            let port = port(lu)?;
-            let size = |size: ScreenSize| Size::new(size.rows, size.columns);
-            bound[usize::from(port)] =
-                session.sizes.and_then(|[default, alternate]| size(default).zip(size(alternate)));
-            if session.lu_type == 1 {
-                scs.insert(port)
-            } else {
-                _ = scs.remove(port)
-            }
-            cluster.show_check(port, None);
-            cluster.report(Event::SessionUp { port, lu_type: session.lu_type });
-            cluster.printer(port)?.reset_due = true;
-        }
-        // What was entered before the reset is not for whatever the application does next.
-        sna::Event::Cleared { lu } => {
-            cluster.drop_input(port(lu)?);
-            cluster.forget_refused_copy(port(lu)?);
-            cluster.report_interruption(port(lu)?);
-        }
-        sna::Event::Activated { lu: 0 } => cluster.set_pu_active(true),
-        sna::Event::Deactivated { lu: 0 } => cluster.set_pu_active(false),
-        sna::Event::Signal { lu } if cluster.get(port(lu)?)?.is_line_terminal => {
-            cluster.report(Event::Signal { port: port(lu)? });
-        }
-        sna::Event::Unbound { lu, .. } => {
-            cluster.forget_refused_copy(port(lu)?);
-            cluster.report(Event::SessionDown { port: port(lu)? });
-            cluster.printer(port(lu)?)?.reset_due = true;
-        }
-        sna::Event::OwnerChanged { lu, owner } => {
-            let port = port(lu)?;
-            let own = cluster.get(port)?.sizes;
-            let (owner, sizes) = match owner {
-                None => (ScreenOwner::Nobody, own),
-                Some(Session::SscpLu) => (ScreenOwner::Sscp, own),
-                Some(Session::LuLu) => {
-                    (ScreenOwner::Application, bound[usize::from(port)].unwrap_or(own))
-                }
-            };
-            cluster.drop_input(port);
-            cluster.draw(port)?.set_owner(owner, sizes);
-        }
-        sna::Event::ChainAborted { lu } => {
-            let port = port(lu)?;
-            cluster.report_interruption(port);
-            cluster.abort_host_job(port);
-            if cluster.get(port)?.copier.is_for_host() {
-                cluster.cancel_copy(port);
-            }
-            cluster.withdraw_record(port);
-            if cluster.remote(port).is_none() {
-                cluster.draw(port)?.abort();
-            }
-            cluster.get_mut(port)?.verdict = None;
-        }
-        sna::Event::Delivery { lu, outcome, .. } => {
-            let port = port(lu)?;
-            let is_remote = cluster.remote(port).is_some();
-            let buffer = &mut cluster.touch(port)?.buffer;
-            let from_operator = buffer.pending_aid().is_some()
-                || is_remote && buffer.inhibit().contains(Inhibit::SYSTEM);
-            buffer.acknowledge();
-            match outcome {
-                Outcome::Refused(sense) => {
-                    buffer.set_inhibit(Inhibit::PROGRAM_CHECK, true);
-                    cluster.fault(port, Fault::HostRefused(sense));
-                }
-                Outcome::Lost if from_operator => cluster.fault(port, Fault::InputUnacknowledged),
-                _ => {}
-            }
-        }
-        _ => {}
-    }
-    Some(())
-}
-
-fn take_message(
-    port: u8,
-    piece: Piece<'_>,
-    message: &mut Vec<u8>,
-    cluster: &mut Cluster,
-) -> Answer {
-    if piece.first {
-        message.clear();
-    }
-    message.extend_from_slice(piece.data);
-    let Some(buffer) = cluster.draw(port).filter(|_| piece.last) else { return Answer::Accept };
-    match buffer.write_sscp(message) {
-        Ok(outcome) if outcome.alarm() => cluster.alarm(port),
-        Ok(_) => {}
-        Err(error) => return refuse_record(port, error, cluster),
-    }
-    Answer::Accept
-}
-
-fn take_data(
-    port: u8,
-    piece: Piece<'_>,
-    scs: Option<&mut ScsChain>,
-    cluster: &mut Cluster,
-) -> Answer {
-    if let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut()) {
-        if let Some(sense) = printer::refusal(printer) {
-            return Answer::Refuse(sense);
-        }
-        if let Some(chain) = scs {
-            return chain.take(port, piece, cluster);
-        }
-    }
-    match write(port, piece, cluster) {
-        Ok(Some(outcome)) => conclude(port, outcome, piece.synchronized, cluster),
-        Ok(None) => Answer::Accept,
-        Err(error) => refuse_record(port, error, cluster),
-    }
-}
-
-/// Writes a piece of a 3270 record, and gives the outcome if it was the last.
-fn write(
-    port: u8,
-    piece: Piece<'_>,
-    cluster: &mut Cluster,
-) -> Result<Option<ds3270::Outcome>, WriteError> {
-    // A screen is announced when its chain ends, so that nobody paints half of it.
-    let buffer = match piece.last {
-        true => cluster.draw(port),
-        false => cluster.get_mut(port).map(|device| &mut device.buffer),
-    };
-    let Some(buffer) = buffer else { return Ok(None) };
-    if piece.first {
-        buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
-    }
-    if piece.begins_bracket {
-        buffer.begin_bracket();
-    }
-    buffer.write_piece(piece.data, piece.first, piece.last)
-}
-
-fn conclude(
-    port: u8,
-    outcome: ds3270::Outcome,
-    synchronized: bool,
-    cluster: &mut Cluster,
-) -> Answer {
-    if outcome.print().is_some() && !synchronized {
-        return Answer::Refuse(Sense::SYNCHRONIZATION_NOT_SUPPLIED);
-    }
-    cluster.show_check(port, None);
-    cluster.follow(port, outcome);
-    match (outcome.print(), outcome.read()) {
-        (Some(wcc), _) if cluster.get(port).is_some_and(|device| device.printer.is_none()) => {
-            cluster.request_copy(port, Some(wcc));
-            Answer::Later
-        }
-        (Some(_), _) => Answer::Later,
-        (None, read) => read.map_or(Answer::Accept, Answer::Read),
-    }
-}
-
-fn refuse_record(port: u8, error: WriteError, cluster: &mut Cluster) -> Answer {
-    if let Some(buffer) = cluster.draw(port) {
-        buffer.abort();
-        buffer.set_inhibit(Inhibit::PROGRAM_CHECK, true);
-    }
-    cluster.fault(port, Fault::DataStream(error));
-    Answer::Refuse(Sense::from_code(error.fault().sense()))
 }

@@ -46,7 +46,12 @@ pub(super) fn refusal(printer: &mut Printer) -> Option<Sense> {
 
 impl Sna {
     /// Tells the PU of a printer's state. If `job_ended`, the host is about to get a response.
-    pub(super) fn follow_printer(&mut self, port: u8, job_ended: bool, cluster: &mut Cluster) {
+    pub(super) fn report_printer_state(
+        &mut self,
+        port: u8,
+        job_ended: bool,
+        cluster: &mut Cluster,
+    ) {
         let lu = self.addresses.lu(port);
         let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut())
         else {
@@ -54,13 +59,14 @@ impl Sna {
         };
         self.pu.set_local_only(lu, printer.authorization.mode == PrinterMode::Local);
         self.pu.set_busy(lu, printer.is_copying());
-        if printer.state.takes_jobs() && self.stopped.remove(port) {
+        if printer.state.takes_jobs() && self.told_stopped.remove(port) {
             self.pu.device_ready(lu);
         }
         if printer.state != PrinterState::Failed {
-            self.failed.remove(port);
-        } else if !self.failed.contains(port) {
-            self.failed.insert(port);
+            self.told_failed.remove(port);
+        } else if !self.told_failed.contains(port) {
+            self.told_failed.insert(port);
+            // A job that the failure ended reports it in its response.
             if !job_ended {
                 self.pu.report_status(lu, Sense::REQUEST_NOT_EXECUTABLE);
             }
@@ -87,7 +93,7 @@ impl Sna {
         aid: Aid,
         cluster: &mut Cluster,
     ) -> Result<(), PuError> {
-        if !self.scs.contains(port) {
+        if !self.scs_printers.contains(port) {
             return Err(PuError::Inhibited(Input::Unowned));
         }
         self.pu.attn(self.addresses.lu(port))?;

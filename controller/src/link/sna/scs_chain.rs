@@ -154,7 +154,7 @@ impl ScsChain {
 impl Sna {
     /// Accepts a piece and, if it ends an SCS printer's query, sends the reply behind a header.
     pub(super) fn accept(&mut self, port: u8, cluster: &Cluster) {
-        let Some(query) = self.chains[usize::from(port)].query.take() else {
+        let Some(query) = self.lus[usize::from(port)].chain.query.take() else {
             return self.pu.accept(self.addresses.lu(port));
         };
         // If the host has kept the direction, the PU refuses the chain.

@@ -106,7 +106,7 @@ impl Tn3270 {
             match event {
                 ClientEvent::Record { header, data } => {
                     let answer = self.terminal.take_record(header.data_type, data, cluster);
-                    self.follow_indicators(&header, cluster);
+                    self.apply_indicators(&header, cluster);
                     self.answer(&header, answer, cluster);
                 }
                 ClientEvent::Text(text) => self.terminal.show_text(text, cluster),
@@ -128,7 +128,7 @@ impl Tn3270 {
     }
 
     /// Under CONTENTION-RESOLUTION the host keeps the turn until a record gives it back.
-    fn follow_indicators(&mut self, header: &Header, cluster: &mut Cluster) {
+    fn apply_indicators(&mut self, header: &Header, cluster: &mut Cluster) {
         let Some(session) = self.client.session() else { return };
         if !matches!(header.data_type, DataType::DATA_3270 | DataType::BID) {
             return;
@@ -144,7 +144,10 @@ impl Tn3270 {
 
     fn answer(&mut self, header: &Header, answer: Answer, cluster: &mut Cluster) {
         let response = match answer {
-            Answer::Later => return self.printing = Some(*header),
+            Answer::Later => {
+                self.printing = Some(*header);
+                return;
+            }
             Answer::Accept | Answer::Read(_) => Response::Positive,
             Answer::Refuse(fault) => Response::Negative(fault),
         };
@@ -183,7 +186,7 @@ impl Tn3270 {
     /// Sends what the operator's AID key asks to.
     pub(crate) fn send(&mut self, cluster: &mut Cluster) -> Result<(), ActionError> {
         let (port, page) = (self.terminal.port, cluster.profile.code_page);
-        let buffer = cluster.draw(port).ok_or(ActionError::NoDevice(port))?;
+        let buffer = cluster.change_screen(port).ok_or(ActionError::NoDevice(port))?;
         let read = buffer.aid_read();
         let sent = match self.terminal.mode {
             Mode::Offline => Err(SendError::NotReady),
@@ -239,7 +242,7 @@ impl Tn3270 {
     }
 
     /// Tells the server of the device's state, and the device of the connection's.
-    pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
+    pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
         let Some(device) = cluster.get_mut(port) else { return };
         let verdict = device.verdict.take();
         if port != self.terminal.port {

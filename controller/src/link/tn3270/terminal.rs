@@ -119,7 +119,7 @@ impl Terminal {
             Mode::Text | Mode::Sscp => (ScreenOwner::Sscp, own),
             Mode::Application => (ScreenOwner::Application, bound.unwrap_or(own)),
         };
-        if let Some(buffer) = cluster.draw(self.port) {
+        if let Some(buffer) = cluster.change_screen(self.port) {
             buffer.set_owner(owner, sizes);
         }
     }
@@ -208,7 +208,7 @@ impl Terminal {
     fn write(&mut self, record: &[u8], cluster: &mut Cluster) -> Answer {
         self.begin_print_job(cluster);
         self.enter(Mode::Application, cluster);
-        let Some(buffer) = cluster.draw(self.port) else { return Answer::Accept };
+        let Some(buffer) = cluster.change_screen(self.port) else { return Answer::Accept };
         if core::mem::take(&mut self.awaits_first_record) {
             buffer.set_inhibit(Inhibit::SYSTEM, false);
         }
@@ -226,13 +226,13 @@ impl Terminal {
     /// The buffer, unless the device is off and so must stay empty.
     fn lit_screen<'a>(&self, cluster: &'a mut Cluster) -> Option<&'a mut Buffer> {
         let powered = cluster.get(self.port)?.powered;
-        cluster.draw(self.port).filter(|_| powered)
+        cluster.change_screen(self.port).filter(|_| powered)
     }
 
     fn conclude(&self, result: Result<Outcome, WriteError>, cluster: &mut Cluster) -> Answer {
         match result {
             Ok(outcome) => {
-                cluster.follow(self.port, outcome);
+                cluster.start_alarm_and_printout(self.port, outcome);
                 match outcome.read() {
                     _ if cluster.is_busy(self.port) => Answer::Later,
                     Some(read) => Answer::Read(read),

@@ -1,8 +1,26 @@
-//! The devices on a channel (Alfaskop System 41 Reference Manual, chapter 7).
+//! The devices on a channel (Alfaskop System 41 Reference Manual, chapter 7, tables 3 to 5).
+//!
+//! A command gets *initial* status in answer to its code, and *ending* status after its data. What
+//! happens later is *asynchronous* status, which waits until the channel takes it.
+//!
+//! | Command | Initial | Ending | Asynchronous |
+//! |---|---|---|---|
+//! | A write | None | Channel end | Device end, after any printout |
+//! | A read, Sense or Sense ID | None | Channel end, device end | |
+//! | A Select, or Erase All Unprotected | Channel end | | Device end |
+//! | No Operation | Channel end, device end | | |
+//! | Unknown, or to a device that is not available | Unit check | | |
+//! | With bad data, or wrongly chained | None | Channel end, device end, unit check | |
+//! | To a printer that is printing | Busy | | Device end |
+//! | A read or write during a local copy | None | Channel end, device end, unit exception | Device end |
+//! | While another device has status waiting | Busy, status modifier | | Control unit end |
+//! | None: the operator has pressed a key | | | Attention |
+
+mod status;
 
 use alloc::vec::Vec;
-use core::fmt;
 
+pub use self::status::{ChannelSense, ChannelStatus, Completion};
 use crate::ccw::*;
 use crate::cluster::Cluster;
 use crate::ds3270::{Command, Outcome, Read, ReadState};
@@ -18,97 +36,49 @@ pub enum ChannelModel {
     Model1D,
 }
 
-bitflags::bitflags! {
-    /// A unit status byte.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct ChannelStatus: u8 {
-        /// A display has something to be read.
-        const ATTENTION = 0x80;
-        /// With busy: it is the control unit that is busy.
-        const STATUS_MODIFIER = 0x40;
-        /// The control unit is no longer busy.
-        const CONTROL_UNIT_END = 0x20;
-        /// The command was not accepted, and may be given again later.
-        const BUSY = 0x10;
-        /// The data has been transferred.
-        const CHANNEL_END = 0x08;
-        /// The device has finished, or has become ready.
-        const DEVICE_END = 0x04;
-        /// Sense says what is wrong.
-        const UNIT_CHECK = 0x02;
-        /// The device was found busy with a local copy. Device end follows.
-        const UNIT_EXCEPTION = 0x01;
-    }
-
-    /// The sense byte.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct ChannelSense: u8 {
-        /// The command is invalid.
-        const COMMAND_REJECT = 0x80;
-        /// The device is absent, off or out of paper.
-        const INTERVENTION_REQUIRED = 0x40;
-        /// The data, or the chaining after a Select, is invalid.
-        const OPERATION_CHECK = 0x01;
-    }
-}
-
-fn write_names<T>(
-    f: &mut fmt::Formatter<'_>,
-    names: impl Iterator<Item = (&'static str, T)>,
-) -> fmt::Result {
-    let mut separator = "";
-    for (name, _) in names {
-        f.write_str(core::mem::replace(&mut separator, ", "))?;
-        name.chars().try_for_each(|c| {
-            write!(f, "{}", if c == '_' { ' ' } else { c.to_ascii_lowercase() })
-        })?;
-    }
-    if separator.is_empty() { f.write_str("none") } else { Ok(()) }
-}
-
-impl fmt::Display for ChannelStatus {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_names(f, self.iter_names())
-    }
-}
-
-impl fmt::Display for ChannelSense {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_names(f, self.iter_names())
-    }
-}
-
 const ATTENTION: ChannelStatus = ChannelStatus::ATTENTION;
-const CE: ChannelStatus = ChannelStatus::CHANNEL_END;
-const DE: ChannelStatus = ChannelStatus::DEVICE_END;
-const UC: ChannelStatus = ChannelStatus::UNIT_CHECK;
+const CHANNEL_END: ChannelStatus = ChannelStatus::CHANNEL_END;
+const DEVICE_END: ChannelStatus = ChannelStatus::DEVICE_END;
+const UNIT_CHECK: ChannelStatus = ChannelStatus::UNIT_CHECK;
 const NONE: ChannelStatus = ChannelStatus::empty();
 
-/// How a channel command went. Where it lacks device end, that comes as asynchronous status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Completion<'a> {
-    /// The answer to the command byte. With busy or unit check, the command was not accepted.
-    pub initial: ChannelStatus,
-    /// The status after the data. It is empty if the initial status ended the command.
-    pub ending: ChannelStatus,
-    /// What a read or a sense sends. The caller cuts it to the CCW's count.
-    pub data: &'a [u8],
-    /// The residual count of a write: how many of the caller's bytes the control unit did not take.
-    /// It takes all of them before it finds any fault in them, and none if it is busy, rejects the
-    /// command, or has no use for data, as with Erase All Unprotected.
-    pub residual: usize,
+/// The initial and the ending status of a command, or why it gets unit check.
+type Ended = Result<[ChannelStatus; 2], UnitCheck>;
+
+#[derive(Clone, Copy, Debug)]
+enum UnitCheck {
+    UnknownCommand,
+    DeviceUnavailable,
+    /// The data or the chaining is wrong, which shows only once the command has been accepted.
+    BadOperation,
 }
 
-/// The initial and the ending status, with a sense byte if one of them has unit check.
-type Ended = Result<[ChannelStatus; 2], ([ChannelStatus; 2], ChannelSense)>;
+impl UnitCheck {
+    fn status(self) -> [ChannelStatus; 2] {
+        match self {
+            Self::UnknownCommand | Self::DeviceUnavailable => [UNIT_CHECK, NONE],
+            Self::BadOperation => [NONE, CHANNEL_END | DEVICE_END | UNIT_CHECK],
+        }
+    }
+
+    fn sense(self) -> ChannelSense {
+        match self {
+            Self::UnknownCommand => ChannelSense::COMMAND_REJECT,
+            Self::DeviceUnavailable => ChannelSense::INTERVENTION_REQUIRED,
+            Self::BadOperation => ChannelSense::OPERATION_CHECK,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
+    /// Asynchronous status that the channel has yet to take.
     waiting: ChannelStatus,
+    /// Why the last unit check was given, for the Sense command to fetch.
     sense: ChannelSense,
     /// Device end is due when the device is next free.
-    owes_end: bool,
+    owes_device_end: bool,
+    /// Whether the device was available when last seen. Becoming so raises device end.
     available: bool,
     /// What the device has to send, once that has raised its attention.
     attended: Option<Read>,
@@ -122,7 +92,7 @@ struct Slot {
 impl Slot {
     /// Takes the next status. Table 5 has attention with device end only beside unit check.
     fn take_status(&mut self) -> ChannelStatus {
-        let status = if self.waiting == DE | ATTENTION { DE } else { self.waiting };
+        let status = if self.waiting == DEVICE_END | ATTENTION { DEVICE_END } else { self.waiting };
         self.waiting -= status;
         status
     }
@@ -187,24 +157,28 @@ impl Channel {
         }
         if !chained {
             let slot = &mut self.slots[usize::from(port)];
-            (slot.required, slot.addressed) = (&[], false);
+            slot.required = &[];
+            slot.addressed = false;
         }
         let result = self.run(port, command, data, cluster);
-        result.unwrap_or_else(|(status, sense)| {
+        result.unwrap_or_else(|check| {
+            let sense = check.sense();
             let slot = &mut self.slots[usize::from(port)];
-            (slot.sense, slot.required) = (sense, &[]);
+            slot.sense = sense;
+            slot.required = &[];
             let port = Some(port).filter(|&port| cluster.get(port).is_some());
             cluster.fault(port, Fault::UnitCheck { command, sense });
-            status
+            check.status()
         })
     }
 
+    /// The initial status of a command that must wait because earlier status has not been taken.
     fn present_waiting(&mut self, port: u8, command: u8, chained: bool) -> Option<ChannelStatus> {
         let own = &mut self.slots[usize::from(port)];
         if chained {
             // A channel chains only after device end, so it has taken that.
-            if !own.waiting.contains(UC) {
-                own.waiting -= DE;
+            if !own.waiting.contains(UNIT_CHECK) {
+                own.waiting -= DEVICE_END;
             }
             return None;
         }
@@ -212,7 +186,11 @@ impl Channel {
             let busy = if command == TEST_IO { NONE } else { ChannelStatus::BUSY };
             return Some(own.take_status() | busy);
         }
-        self.slots.iter().any(|slot| !slot.waiting.is_empty()).then(|| self.refuse_as_busy(port)[0])
+        if self.slots.iter().all(|slot| slot.waiting.is_empty()) {
+            return None;
+        }
+        let [initial, _] = self.refuse_as_busy(port);
+        Some(initial)
     }
 
     /// Says that the control unit is busy, and owes the host its end.
@@ -227,28 +205,31 @@ impl Channel {
         let is_printer = cluster.get(port).is_some_and(|device| device.printer.is_some());
         let accepted = self.accepts(command, cluster);
         let slot = &mut self.slots[usize::from(port)];
+        // Only a command that does nothing to the device leaves the sense byte for a later Sense.
         if !matches!(command, SENSE | NO_OPERATION | TEST_IO) {
             slot.sense = ChannelSense::empty();
         }
         if !accepted {
-            return Err(([UC, NONE], ChannelSense::COMMAND_REJECT));
+            return Err(UnitCheck::UnknownCommand);
         }
+        // Sense must work on an absent device, since it is how the host learns of the absence.
         if command != SENSE && !cluster.is_available(port) {
-            return Err(([UC, NONE], ChannelSense::INTERVENTION_REQUIRED));
+            return Err(UnitCheck::DeviceUnavailable);
         }
         if slot.required.split_off_first().is_some_and(|&required| required != command) {
-            return Err(([NONE, CE | DE | UC], ChannelSense::OPERATION_CHECK));
+            return Err(UnitCheck::BadOperation);
         }
         let addressed = core::mem::take(&mut slot.addressed);
         let busy = cluster.is_busy(port);
         match command {
             SENSE => self.data.push(slot.sense.bits()),
             _ if busy && is_printer => {
-                slot.owes_end = true;
+                slot.owes_device_end = true;
                 return Ok([ChannelStatus::BUSY, NONE]);
             }
             TEST_IO => return Ok([NONE, NONE]),
-            NO_OPERATION => return Ok([CE | DE, NONE]),
+            NO_OPERATION => return Ok([CHANNEL_END | DEVICE_END, NONE]),
+            // FF, then the type of the control unit and its model.
             SENSE_ID => self.data.extend([
                 0xFF,
                 0x32,
@@ -259,13 +240,13 @@ impl Channel {
             SELECT | SELECT_RB | SELECT_RMP | SELECT_RBP | SELECT_WRT | ERASE_ALL_UNPROTECTED
                 if busy =>
             {
-                slot.waiting |= DE | ChannelStatus::UNIT_EXCEPTION;
-                slot.owes_end = true;
-                return Ok([CE, NONE]);
+                slot.waiting |= DEVICE_END | ChannelStatus::UNIT_EXCEPTION;
+                slot.owes_device_end = true;
+                return Ok([CHANNEL_END, NONE]);
             }
             _ if busy => {
-                slot.owes_end = true;
-                return Ok([NONE, CE | DE | ChannelStatus::UNIT_EXCEPTION]);
+                slot.owes_device_end = true;
+                return Ok([NONE, CHANNEL_END | DEVICE_END | ChannelStatus::UNIT_EXCEPTION]);
             }
             SELECT | SELECT_RB | SELECT_RMP | SELECT_RBP | SELECT_WRT => {
                 slot.required = match command {
@@ -275,22 +256,22 @@ impl Channel {
                     SELECT_WRT => &[WRITE],
                     _ => &[],
                 };
-                slot.waiting |= DE;
-                return Ok([CE, NONE]);
+                slot.waiting |= DEVICE_END;
+                return Ok([CHANNEL_END, NONE]);
             }
             _ => return self.transfer(port, command, data, addressed, cluster),
         }
-        Ok([NONE, CE | DE])
+        Ok([NONE, CHANNEL_END | DEVICE_END])
     }
 
     fn accepts(&self, command: u8, cluster: &Cluster) -> bool {
-        let later = self.model == ChannelModel::Model1D;
+        let is_1d = self.model == ChannelModel::Model1D;
         match command {
             TEST_IO | NO_OPERATION | SENSE | SENSE_ID | SELECT => true,
             WRITE | ERASE_WRITE | ERASE_WRITE_ALTERNATE | ERASE_ALL_UNPROTECTED => true,
             READ_BUFFER | READ_MODIFIED => true,
-            SELECT_RB | SELECT_RMP | SELECT_RBP | SELECT_WRT => later,
-            WRITE_STRUCTURED_FIELD => later && cluster.profile.data_stream.extended,
+            SELECT_RB | SELECT_RMP | SELECT_RBP | SELECT_WRT => is_1d,
+            WRITE_STRUCTURED_FIELD => is_1d && cluster.profile.data_stream.extended,
             _ => false,
         }
     }
@@ -306,20 +287,17 @@ impl Channel {
     ) -> Ended {
         let is_read = matches!(command, READ_BUFFER | READ_MODIFIED);
         let data = if is_read || command == ERASE_ALL_UNPROTECTED { &[] } else { data };
-        let outcome = match cluster.apply(
-            port,
-            &[&[Command::new(command).remote().get()], data],
-            addressed,
-        ) {
+        let remote_code = Command::new(command).remote().get();
+        let outcome = match cluster.apply(port, &[&[remote_code], data], addressed) {
             Some(Ok(outcome)) => outcome,
             Some(Err(error)) if error.is_command_reject() => {
-                return Err(([UC, NONE], ChannelSense::COMMAND_REJECT));
+                return Err(UnitCheck::UnknownCommand);
             }
             // An Alfaskop has operation check only for chaining ("Operation Check, OC").
             Some(Err(_)) if !cluster.profile.channel_checks_data => Outcome::default(),
             _ => {
                 self.taken = data.len();
-                return Err(([NONE, CE | DE | UC], ChannelSense::OPERATION_CHECK));
+                return Err(UnitCheck::BadOperation);
             }
         };
         self.taken = data.len();
@@ -328,9 +306,9 @@ impl Channel {
         if let (Some(read), Some(device)) = (outcome.read(), cluster.touch(port)) {
             _ = device.buffer.read(read, &mut self.data);
             device.buffer.acknowledge_read();
-            return Ok([NONE, CE | DE]);
+            return Ok([NONE, CHANNEL_END | DEVICE_END]);
         }
-        slot.owes_end = true;
+        slot.owes_device_end = true;
         // A Read Partition raises attention, even if it only repeats one whose reply is unread.
         let state = cluster.get(port).map(|device| device.buffer.read_state());
         if command == WRITE_STRUCTURED_FIELD
@@ -338,26 +316,32 @@ impl Channel {
         {
             slot.waiting |= ATTENTION;
         }
-        Ok(if command == ERASE_ALL_UNPROTECTED { [CE, NONE] } else { [NONE, CE] })
+        Ok(if command == ERASE_ALL_UNPROTECTED { [CHANNEL_END, NONE] } else { [NONE, CHANNEL_END] })
     }
 
     /// Raises the asynchronous status that a device's state calls for (table 5).
-    pub(super) fn follow(&mut self, port: u8, cluster: &mut Cluster) {
-        super::follow_outside_sna(port, cluster);
-        let (available, busy) = (cluster.is_available(port), cluster.is_busy(port));
+    pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
+        super::update_owner_outside_sna(port, cluster);
+        let available = cluster.is_available(port);
+        let busy = cluster.is_busy(port);
         let pending = cluster.get(port).and_then(|device| device.buffer.pending_read());
         let slot = &mut self.slots[usize::from(port)];
-        slot.owes_end |= available && !slot.available;
+        if available && !slot.available {
+            slot.owes_device_end = true;
+        }
         slot.available = available;
-        if !busy && core::mem::take(&mut slot.owes_end) {
-            slot.waiting |= DE;
+        if slot.owes_device_end && !busy {
+            slot.owes_device_end = false;
+            slot.waiting |= DEVICE_END;
+            // The operation has ended badly, as when the paper ran out.
             if !available {
-                slot.waiting |= ATTENTION | UC;
+                slot.waiting |= ATTENTION | UNIT_CHECK;
                 slot.sense = ChannelSense::INTERVENTION_REQUIRED;
             }
         }
         // Reset, or a write that restores the keyboard, withdraws an attention that still waits.
-        if core::mem::replace(&mut slot.attended, pending) != pending {
+        if slot.attended != pending {
+            slot.attended = pending;
             slot.waiting.set(ATTENTION, pending.is_some());
         }
     }
@@ -394,7 +378,7 @@ fn reset_device(port: u8, cluster: &mut Cluster) {
     }
     let large = cluster.get(port).filter(|device| device.buffer.size() != device.sizes.0);
     if let Some((default, alternate)) = large.map(|device| device.sizes)
-        && let Some(buffer) = cluster.draw(port)
+        && let Some(buffer) = cluster.change_screen(port)
     {
         buffer.set_sizes(default, alternate);
     }

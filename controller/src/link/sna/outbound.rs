@@ -1,0 +1,134 @@
+//! The host's data on its way into a device, a piece of a chain at a time.
+
+use alloc::vec::Vec;
+
+use super::scs_chain::ScsChain;
+use super::{Answer, Lu, printer, remote};
+use crate::Fault;
+use crate::cluster::Cluster;
+use crate::ds3270::{self, Inhibit, WriteError};
+use crate::sna::{Piece, Sense, Session};
+
+/// Gives a piece to the port's device, which `is_scs` if it is a printer bound as LU type 1.
+#[inline]
+pub(super) fn take_piece(
+    port: u8,
+    piece: Piece<'_>,
+    lu: &mut Lu,
+    is_scs: bool,
+    cluster: &mut Cluster,
+) -> Answer {
+    let answer = match piece.session {
+        _ if cluster.remote(port).is_some() => remote::collect(port, piece, cluster),
+        Session::SscpLu => take_message(port, piece, &mut lu.message, cluster),
+        Session::LuLu => take_data(port, piece, is_scs.then_some(&mut lu.chain), cluster),
+    };
+    // The next bracket may have begun by the time that the LU's status is read.
+    // Fetching the printer also marks the port as changed.
+    let printer = cluster.printer(port);
+    if piece.ends_bracket
+        && let Some(printer) = printer
+    {
+        printer.end_bracket();
+    }
+    answer
+}
+
+/// Collects a message from the SSCP, which is plain text, and shows it once it is whole.
+fn take_message(
+    port: u8,
+    piece: Piece<'_>,
+    message: &mut Vec<u8>,
+    cluster: &mut Cluster,
+) -> Answer {
+    if piece.first {
+        message.clear();
+    }
+    message.extend_from_slice(piece.data);
+    let Some(buffer) = cluster.change_screen(port).filter(|_| piece.last) else {
+        return Answer::Accept;
+    };
+    match buffer.write_sscp(message) {
+        Ok(outcome) if outcome.alarm() => cluster.alarm(port),
+        Ok(_) => {}
+        Err(error) => return refuse_record(port, error, cluster),
+    }
+    Answer::Accept
+}
+
+/// Takes an application's data: SCS for a printer that is bound for it, or else a 3270 record.
+fn take_data(
+    port: u8,
+    piece: Piece<'_>,
+    scs: Option<&mut ScsChain>,
+    cluster: &mut Cluster,
+) -> Answer {
+    if let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut()) {
+        if let Some(sense) = printer::refusal(printer) {
+            return Answer::Refuse(sense);
+        }
+        if let Some(chain) = scs {
+            return chain.take(port, piece, cluster);
+        }
+    }
+    match write(port, piece, cluster) {
+        Ok(Some(outcome)) => finish_record(port, outcome, piece.synchronized, cluster),
+        Ok(None) => Answer::Accept,
+        Err(error) => refuse_record(port, error, cluster),
+    }
+}
+
+/// Writes a piece of a 3270 record, and gives the outcome if it was the last.
+fn write(
+    port: u8,
+    piece: Piece<'_>,
+    cluster: &mut Cluster,
+) -> Result<Option<ds3270::Outcome>, WriteError> {
+    // A screen is announced when its chain ends, so that nobody paints half of it.
+    let buffer = match piece.last {
+        true => cluster.change_screen(port),
+        false => cluster.get_mut(port).map(|device| &mut device.buffer),
+    };
+    let Some(buffer) = buffer else { return Ok(None) };
+    if piece.first {
+        buffer.set_inhibit(Inhibit::PRINTER_NOT_WORKING, false);
+    }
+    if piece.begins_bracket {
+        buffer.begin_bracket();
+    }
+    buffer.write_piece(piece.data, piece.first, piece.last)
+}
+
+/// Does what a whole record asks for beyond the buffer: the alarm, a printout or a read.
+fn finish_record(
+    port: u8,
+    outcome: ds3270::Outcome,
+    synchronized: bool,
+    cluster: &mut Cluster,
+) -> Answer {
+    // A printout may fail, so the host must be waiting to hear before it sends any more.
+    if outcome.print().is_some() && !synchronized {
+        return Answer::Refuse(Sense::SYNCHRONIZATION_NOT_SUPPLIED);
+    }
+    cluster.show_check(port, None);
+    cluster.start_alarm_and_printout(port, outcome);
+    match (outcome.print(), outcome.read()) {
+        // Start Print on a display asks for a local copy of its screen.
+        (Some(wcc), _) if cluster.get(port).is_some_and(|device| device.printer.is_none()) => {
+            cluster.request_copy(port, Some(wcc));
+            Answer::Later
+        }
+        (Some(_), _) => Answer::Later,
+        (None, read) => read.map_or(Answer::Accept, Answer::Read),
+    }
+}
+
+/// Locks the keyboard with a program check, and gives the sense code for a bad record.
+fn refuse_record(port: u8, error: WriteError, cluster: &mut Cluster) -> Answer {
+    if let Some(buffer) = cluster.change_screen(port) {
+        buffer.abort();
+        buffer.set_inhibit(Inhibit::PROGRAM_CHECK, true);
+    }
+    cluster.fault(port, Fault::DataStream(error));
+    Answer::Refuse(Sense::from_code(error.fault().sense()))
+}
