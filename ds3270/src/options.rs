@@ -229,7 +229,7 @@ bitflags::bitflags! {
     /// Erase All Unprotected.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct Commands: u16 {
-        /// Erase/Write Alternate.
+        /// Erase/Write Alternate, which gives the screen its alternate size.
         const ERASE_WRITE_ALTERNATE = 1;
         /// The read commands. An LU type 3 has none.
         const READS = 1 << 1;
@@ -246,11 +246,11 @@ bitflags::bitflags! {
     /// Keys that not every keyboard has.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct Keys: u16 {
-        /// DUP and Field Mark.
+        /// DUP and Field Mark, which type marks for the application: "as before" and "end of item".
         const DUP_FIELD_MARK = 1;
-        /// Cursor Select.
+        /// Cursor Select, which does at the cursor what a light pen would.
         const CURSOR_SELECT = 1 << 1;
-        /// Erase EOF.
+        /// Erase EOF, which erases from the cursor to the end of its field.
         const ERASE_EOF = 1 << 2;
         /// Test Request, which is SysReq outside SNA.
         const TEST_REQUEST = 1 << 3;
@@ -260,7 +260,7 @@ bitflags::bitflags! {
         const LINE_EDIT = 1 << 5;
         /// A tab that erases what it passes over.
         const ERASING_TAB = 1 << 6;
-        /// Cursor Return.
+        /// Cursor Return, which goes to the start of the row.
         const CURSOR_RETURN = 1 << 7;
         /// The null/blank processing toggle.
         const NULL_BLANK = 1 << 8;
@@ -295,9 +295,9 @@ pub enum ProgramTab {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Emphasis {
-    /// Bright.
+    /// They are brighter than other fields.
     Intensify,
-    /// Blinking.
+    /// They blink, as on a terminal with one brightness.
     Blink,
     /// Bright, unless one of them has the attribute's reserved bit `02` set: then all blink.
     ByAttribute,
@@ -309,7 +309,7 @@ pub enum Emphasis {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NumericLock {
-    /// Anything.
+    /// Any character: the attribute is not enforced.
     Off,
     /// Digits, minus, DUP and the period.
     Period,

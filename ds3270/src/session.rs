@@ -10,7 +10,7 @@ pub enum ScreenOwner {
     Nobody,
     /// The system services control point (SSCP): the part of the host that logs users on and off.
     Sscp,
-    /// An application.
+    /// The application that the display is logged on to.
     Application,
 }
 
@@ -46,7 +46,7 @@ pub enum TypeError {
     Refused {
         /// Where the character is in the text.
         offset: usize,
-        /// Why.
+        /// Why the keyboard refused it.
         cause: KeyError,
     },
 }

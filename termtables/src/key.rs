@@ -6,61 +6,61 @@
 pub enum Key {
     /// A graphic character.
     Char(char),
-    /// PF1 to PF24.
+    /// A program function key, 1 to 24: sends its number and the modified fields.
     Pf(u8),
-    /// PA1 upwards.
+    /// A program access key, from 1: sends its number and nothing of the screen.
     Pa(u8),
-    /// Attention.
+    /// Attention: interrupts the application, even while the keyboard is locked.
     Attn,
-    /// System Request.
+    /// System Request: switches between the application and the host's logon service.
     SysReq,
-    /// Reset.
+    /// Unlocks the keyboard after an error, and ends insert mode.
     Reset,
-    /// Device Cancel.
+    /// Device Cancel: gives up a local copy that is waiting or has failed.
     DeviceCancel,
-    /// Enter.
+    /// Sends the modified fields to the host.
     Enter,
-    /// Clear.
+    /// Erases the screen, and tells the host so.
     Clear,
-    /// Cursor Select.
+    /// Cursor Select: does at the cursor what a light pen would.
     CursorSelect,
-    /// Cursor up.
+    /// Moves the cursor up one row.
     Up,
-    /// Cursor down.
+    /// Moves the cursor down one row.
     Down,
-    /// Cursor left.
+    /// Moves the cursor left one position.
     Left,
-    /// Cursor right.
+    /// Moves the cursor right one position.
     Right,
-    /// Tab.
+    /// Moves to the next input field.
     Tab,
-    /// Backtab.
+    /// Moves to the start of this input field or, from there, of the one before.
     Backtab,
-    /// New Line.
+    /// Moves to the first input position on a later row.
     NewLine,
-    /// Home.
+    /// Moves to the first input field of the screen.
     Home,
     /// Turns type-ahead on or off.
     TypeAhead,
     /// Turns null/blank processing on or off.
     NullBlank,
-    /// Field Mark.
+    /// Types a mark that tells the application where an item ends.
     FieldMark,
-    /// Dup.
+    /// Types a mark that means "the same as before", and moves to the next field.
     Dup,
     /// Erase to the end of the field.
     EraseEof,
-    /// Erase Input.
+    /// Erases every input field.
     EraseInput,
-    /// Insert mode.
+    /// Insert mode: typing pushes the rest of the field to the right.
     Insert,
-    /// Delete.
+    /// Deletes the character at the cursor, and closes the gap.
     Delete,
     /// The sequence goes back to the terminal, which acts on it.
     Echo,
     /// A sequence with no meaning: the bell should ring.
     Unknown,
-    /// Local copy.
+    /// Local copy: prints the screen on one of the controller's printers.
     Print,
     /// Chooses the printer for local copy.
     Ident,

@@ -68,7 +68,7 @@ pub struct Block<'a> {
 /// What opens a block's text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Start {
-    /// STX.
+    /// STX, start of text: normal text, which cannot hold the control characters of the line.
     Stx,
     /// DLE STX: the text may hold any byte.
     Transparent,

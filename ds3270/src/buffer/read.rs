@@ -42,12 +42,12 @@ enum Kind {
 }
 
 impl Read {
-    /// Read Buffer.
+    /// Read Buffer: every position of the screen, with its field attributes and nulls.
     pub const BUFFER: Self = Self::new(Kind::Buffer);
     /// Read Modified, which is also what an AID key sends. By the AID, it may be a short read or
     /// a test request read, which starts with the four bytes SOH % / STX.
     pub const MODIFIED: Self = Self::new(Kind::Modified);
-    /// Read Modified All.
+    /// Read Modified All: the modified fields, even after a key that would give a short read.
     pub const MODIFIED_ALL: Self = Self::new(Kind::ModifiedAll);
     /// What Enter sends to the SSCP: at most 256 characters, with no AID or orders.
     pub const SSCP: Self = Self::new(Kind::Sscp);

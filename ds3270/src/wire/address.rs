@@ -19,11 +19,11 @@ impl Size {
     pub const MODEL_1: Self = Self { rows: 12, columns: 80 };
     /// 24x80, which is also the default size of models 3 to 5.
     pub const MODEL_2: Self = Self { rows: 24, columns: 80 };
-    /// 32x80.
+    /// 32x80, the alternate size of a model 3.
     pub const MODEL_3: Self = Self { rows: 32, columns: 80 };
-    /// 43x80.
+    /// 43x80, the alternate size of a model 4.
     pub const MODEL_4: Self = Self { rows: 43, columns: 80 };
-    /// 27x132.
+    /// 27x132, the alternate size of a model 5.
     pub const MODEL_5: Self = Self { rows: 27, columns: 132 };
 
     /// Any size with at least one row and one column.

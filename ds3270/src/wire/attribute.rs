@@ -100,7 +100,7 @@ codes! {
 }
 
 codes! {
-    /// Extended highlighting.
+    /// How a field or character is made to stand out, other than by colour.
     Highlight {
         DEFAULT = 0x00 "default",
         NORMAL = 0xF0 "normal",

@@ -78,7 +78,7 @@ impl<F: FnMut(char) -> Option<u8>> Builder<F> {
         self.field(Attribute::SKIP)
     }
 
-    /// Adds text.
+    /// Writes text from the present position on.
     pub fn text(&mut self, text: &str) -> &mut Self {
         for character in text.chars() {
             match self.code(character) {

@@ -32,7 +32,7 @@ pub(crate) const fn coded(bits: u8) -> u8 {
 /// crate whatever the stream's code. Text is never translated. ASCII has no parity bit here.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Encoding {
-    /// EBCDIC.
+    /// IBM's eight-bit code, which nearly every host uses.
     #[default]
     Ebcdic,
     /// ASCII, which has no extended orders or structured fields, and only 12-bit addresses.

@@ -30,32 +30,36 @@ const ASCII_RA: u8 = 0x14;
 pub enum Order<'a> {
     /// Code points to store, among them nulls and other controls that are not orders.
     Text(&'a [u8]),
-    /// SF.
+    /// Start Field (SF): begins a field with this attribute, which takes one position.
     StartField(Attribute),
-    /// SFE.
+    /// Start Field Extended (SFE): begins a field with these attributes, such as a colour.
     StartFieldExtended(Pairs<'a>),
-    /// SBA.
+    /// Set Buffer Address (SBA): what follows goes from this position on.
     SetBufferAddress(Address),
-    /// SA.
+    /// Set Attribute (SA): gives the characters that follow an attribute of their own, in place of
+    /// their field's.
     SetAttribute(Pair),
-    /// MF.
+    /// Modify Field (MF): changes these attributes of the field that starts at the present
+    /// position.
     ModifyField(Pairs<'a>),
-    /// IC.
+    /// Insert Cursor (IC): puts the cursor at the present position.
     InsertCursor,
-    /// PT.
+    /// Program Tab (PT): moves to the next unprotected field. After text, it first erases the rest
+    /// of the present field.
     ProgramTab,
-    /// RA.
+    /// Repeat to Address (RA): fills with one character, from the present position on.
     RepeatToAddress {
         /// The first position that is not filled.
         stop: Address,
         /// The code point to repeat.
         code: u8,
-        /// Whether GE comes before the code point.
+        /// Whether a Graphic Escape comes before the code point.
         escaped: bool,
     },
-    /// EUA, with the first position that is not erased.
+    /// Erase Unprotected to Address (EUA): erases what the operator could type over, up to but not
+    /// including this position.
     EraseUnprotectedToAddress(Address),
-    /// GE, with one code point of the alternate character set.
+    /// Graphic Escape (GE): one character of the alternate set, which has APL and line drawing.
     GraphicEscape(u8),
 }
 

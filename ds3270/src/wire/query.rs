@@ -45,7 +45,7 @@ pub enum QueryReply<'a> {
         /// Units, the distance between points, the cell's size and the buffer's.
         geometry: &'a [u8],
     },
-    /// Explicit partitions.
+    /// The host may divide the screen into partitions, each with a buffer of its own.
     AlphanumericPartitions {
         /// How many the host may create.
         partitions: u8,
@@ -71,7 +71,7 @@ pub enum QueryReply<'a> {
     },
     /// The colours.
     Color {
-        /// Flags.
+        /// Flags, as they are on the wire.
         flags: u8,
         /// Each [`Color`] accepted, and the one shown for it.
         pairs: Pairs<'a>,
@@ -82,7 +82,7 @@ pub enum QueryReply<'a> {
     Highlighting(Pairs<'a>),
     /// The [`ReplyMode`]s.
     ReplyModes(&'a [u8]),
-    /// File transfer.
+    /// The device can transfer files, as IND$FILE does.
     DistributedDataManagement {
         /// Reserved flags.
         flags: u16,
@@ -140,7 +140,7 @@ pub enum QueryReply<'a> {
         /// The margin at the bottom, in 1/1440 inch.
         bottom_margin: u16,
     },
-    /// Double-byte text.
+    /// The device can show double-byte text: Japanese, Chinese or Korean.
     DbcsAsia {
         /// Reserved flags.
         flags: u8,

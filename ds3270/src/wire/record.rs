@@ -16,7 +16,7 @@ use super::structured::StructuredFields;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Outbound<'a> {
     command: Command,
-    /// The WCC or CCC.
+    /// The write control character, or in a Copy the copy control character.
     control: Option<u8>,
     data: &'a [u8],
     encoding: Encoding,

@@ -80,12 +80,12 @@ pub enum Structured<'a> {
         /// The [`QueryCode`]s.
         codes: &'a [u8],
     },
-    /// Erase/Reset.
+    /// Erase/Reset: removes any partitions, and leaves one empty screen.
     EraseReset {
         /// Whether the screen takes its alternate size.
         alternate: bool,
     },
-    /// Set Reply Mode.
+    /// Set Reply Mode: chooses which attributes later reads carry.
     SetReplyMode {
         /// The partition; 0 is the implicit one.
         partition: u8,
@@ -94,7 +94,7 @@ pub enum Structured<'a> {
         /// The [`AttributeType`]s that character mode reports.
         types: &'a [u8],
     },
-    /// Outbound 3270DS.
+    /// Outbound 3270DS: an ordinary write command, for one partition.
     Outbound3270 {
         /// The partition; 0 is the implicit one.
         partition: u8,
@@ -111,7 +111,7 @@ pub enum Structured<'a> {
         /// The bytes after it.
         data: &'a [u8],
     },
-    /// Create Partition.
+    /// Create Partition: makes a part of the screen with a buffer of its own.
     CreatePartition(Partition<'a>),
     /// Modify Partition, which moves, resizes or protects a partition's viewport.
     ModifyPartition(Partition<'a>),
@@ -130,7 +130,7 @@ pub enum Structured<'a> {
         /// The first column that shows, from 0.
         column: u16,
     },
-    /// Set Partition Characteristics.
+    /// Set Partition Characteristics: changes how a partition looks and is used.
     SetPartitionCharacteristics {
         /// The partition, or `FF` for all.
         partition: u8,
@@ -151,7 +151,7 @@ pub enum Structured<'a> {
         /// The SNA character string.
         data: &'a [u8],
     },
-    /// Load Programmed Symbols.
+    /// Load Programmed Symbols: gives the device the dot patterns of new characters.
     LoadSymbols(LoadSymbols<'a>),
     /// Destination/Origin: the fields after it are for, or from, one device of a workstation.
     DestinationOrigin {

@@ -197,7 +197,7 @@ pub enum Field<'a> {
     Refused {
         /// What was asked.
         request: Request,
-        /// Why not.
+        /// Why the request failed.
         code: ErrorCode,
     },
 }

@@ -29,7 +29,7 @@ pub enum Event<'a> {
         /// The print position's column, from 1.
         column: usize,
     },
-    /// BEL.
+    /// The host has sent BEL, to sound the printer's alarm.
     Bell,
     /// Under [`Options::pass_through`], the text that came before an escape or transparent data.
     /// The line's later events have blanks in its place.

@@ -46,21 +46,21 @@ pub struct Control(u8);
 
 named_codes!(Control {
     NUL = 0x00, "Null: does nothing.";
-    HT = 0x05, "Horizontal Tab.";
-    RNL = 0x06, "Required New Line.";
-    VT = 0x0B, "Vertical Tab.";
-    FF = 0x0C, "Form Feed.";
-    CR = 0x0D, "Carriage Return.";
+    HT = 0x05, "Horizontal Tab: to the next tab stop on the line.";
+    RNL = 0x06, "Required New Line: on a printer, the same as New Line.";
+    VT = 0x0B, "Vertical Tab: down to the next vertical tab stop.";
+    FF = 0x0C, "Form Feed: to the start of the next page.";
+    CR = 0x0D, "Carriage Return: to the left margin of this line.";
     SO = 0x0E, "Shift Out: double-byte text follows.";
     SI = 0x0F, "Shift In: single-byte text follows.";
     ENP = 0x14, "Enable Presentation: does nothing on a printer.";
-    NL = 0x15, "New Line.";
-    BS = 0x16, "Back Space.";
+    NL = 0x15, "New Line: to the left margin of the next line.";
+    BS = 0x16, "Back Space: one column left.";
     IRS = 0x1E, "Interchange Record Separator: a new line.";
     INP = 0x24, "Inhibit Presentation: does nothing on a printer.";
-    LF = 0x25, "Line Feed.";
-    BEL = 0x2F, "Bell.";
-    RFF = 0x3A, "Required Form Feed.";
+    LF = 0x25, "Line Feed: one line down, in the same column.";
+    BEL = 0x2F, "Bell: sounds the alarm.";
+    RFF = 0x3A, "Required Form Feed: on a printer, the same as Form Feed.";
 });
 
 impl Control {

@@ -19,7 +19,7 @@ const ECHO_LIMIT: usize = 64;
 pub struct PortOptions {
     /// How many keys can wait: 79.
     pub max_queued: u16,
-    /// XON/XOFF.
+    /// How the flow of characters is paused and resumed, with XOFF and XON.
     pub pacing: Pacing,
     /// Type-ahead starts on (nonstandard operation 2).
     pub type_ahead: bool,

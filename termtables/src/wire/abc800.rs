@@ -95,7 +95,7 @@ impl<'a> Abc800Tab<'a> {
         Ok(Self { image, xid })
     }
 
-    /// 1,518.
+    /// The number of bytes that [`emit`](Self::emit) writes, which is always 1,518.
     pub fn encoded_len(&self) -> usize {
         LENGTH
     }

@@ -76,7 +76,7 @@ impl TranslateTable {
         })
     }
 
-    /// 384.
+    /// The number of bytes that [`emit`](Self::emit) writes, which is always 384.
     pub fn encoded_len(&self) -> usize {
         self.to_ascii.len() + self.to_ebcdic.len()
     }

@@ -11,7 +11,7 @@ use crate::{Delays, Pacing, TranslateTable};
 pub struct EnvelopeOptions {
     /// How many characters can wait to be processed: 79.
     pub max_queued: u16,
-    /// XON/XOFF.
+    /// How the flow of characters is paused and resumed, with XOFF and XON.
     pub pacing: Pacing,
     /// Host data may go out while a line is being typed. Echo overrides this.
     pub full_duplex: bool,
