@@ -1,4 +1,8 @@
 //! Writes JSON objects field by field, in the order given and with absent values left out.
+//!
+//! `serde_json` writes and escapes every value; only the braces and names are written here. Its
+//! `json!` would allocate a tree for each frame of a capture, and a `Serialize` type cannot add
+//! fields to a line that was written earlier, as [`Object::extend_line`] does.
 
 use std::fmt::Display;
 

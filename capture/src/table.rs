@@ -1,4 +1,8 @@
 //! A map of bounded size, for state that a capture could otherwise make grow without end.
+//!
+//! This is no cache from a library such as `lru`, for three reasons. Values grow after they are put
+//! in, so they must be weighed again when they are left. A run of frames for one key must cost no
+//! hashing. And reports list the entries in the order in which they were made, not last used.
 
 use std::collections::HashMap;
 use std::hash::Hash;

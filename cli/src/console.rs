@@ -112,6 +112,9 @@ pub(crate) fn terminal_named(name: &str) -> Result<Terminal> {
 }
 
 /// Looks where terminfo(5) says, under the first letter or, as on macOS, its code.
+///
+/// A library such as `termini` searches too, but gives only its own parse of the entry, and would
+/// be a second parser beside the `no_std` one that `Terminal::from_terminfo` has.
 fn terminfo_entry(name: &str) -> Option<Vec<u8>> {
     let first = name.chars().next().filter(|_| !name.contains(['/', '\\']))?;
     let mut folders: Vec<PathBuf> = env::var_os("TERMINFO").map(Into::into).into_iter().collect();
