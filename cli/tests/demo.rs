@@ -137,15 +137,25 @@ impl Window {
 
     #[track_caller]
     fn expect(&mut self, text: &str) {
+        self.wait_until(&format!("no {text:?}"), |screen| screen.contains(text));
+    }
+
+    #[track_caller]
+    fn expect_gone(&mut self, text: &str) {
+        self.wait_until(&format!("still {text:?}"), |screen| !screen.contains(text));
+    }
+
+    #[track_caller]
+    fn wait_until(&mut self, complaint: &str, is_right: impl Fn(&str) -> bool) {
         // Idle polls keep the output coming, so it is the number of pieces that is bounded.
         for _ in 0..5000 {
-            if self.emulator.screen().contents().contains(text) {
+            if is_right(&self.emulator.screen().contents()) {
                 return;
             }
             let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(60)) else { break };
             self.emulator.process(&bytes);
         }
-        panic!("no {text:?} in\n{}", self.emulator.screen().contents());
+        panic!("{complaint} in\n{}", self.emulator.screen().contents());
     }
 
     #[track_caller]
@@ -172,6 +182,30 @@ fn an_operator_orders_and_prints() {
         // All but the first two keys are typed ahead.
         window.press("1\rFuses\t6\tCellar\r2\r");
         window.expect("Send to: Cellar");
+        window.press("\x03");
+        window.expect_restored();
+    }
+}
+
+#[test]
+#[ignore = "needs script, from util-linux"]
+fn a_locked_keyboard_gets_a_plain_hint_beside_the_machines_own_words() {
+    for (profile, indicator) in
+        [("ibm-3274", "X GO ELSEWHERE"), ("ibm-3708", "X <-OP-> X"), ("pts-100", "INPUT INHIBITED")]
+    {
+        let mut window = Window::open(&format!("--profile {profile}"));
+        window.expect("Choice");
+        // Cursor Up leaves the input field.
+        window.press("\x1B[Ax");
+        window.expect("Not a field: Esc, then Tab");
+        window.expect(indicator);
+
+        // Doing as it says unlocks the keyboard, and the hint goes with the indicator.
+        window.press("\x1B");
+        window.expect_gone(indicator);
+        window.expect_gone("Not a field");
+        window.press("\t1\r");
+        window.expect("SPARE PARTS");
         window.press("\x03");
         window.expect_restored();
     }

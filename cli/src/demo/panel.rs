@@ -1,6 +1,8 @@
 //! The window's layout: the screen, its status line, the line's traffic, and the printer's paper.
 
 use bluewire_capture::Direction;
+use bluewire_controller::Status;
+use bluewire_ds3270::Inhibit;
 use bluewire_termtables::{Cell, CellFlags, Color, Painter};
 
 use super::host::ROWS;
@@ -42,6 +44,9 @@ pub(super) fn draw(window: &mut Painter, screen: &[Cell], system: &System) {
     if let Some(status) = controller.status(DISPLAY) {
         let text = controller.profile().status_line(status).to_string();
         write(status_row, 0, &text, ink(Color::NeutralWhite));
+        if let Some(hint) = lock_hint(status) {
+            draw_hint(status_row, &text, hint);
+        }
     }
     draw_title(title, system);
     let hidden = system.log.entries.len().saturating_sub(traffic.len());
@@ -49,6 +54,35 @@ pub(super) fn draw(window: &mut Painter, screen: &[Cell], system: &System) {
         draw_entry(row, entry);
     }
     draw_paper(traffic, &system.paper);
+}
+
+/// Why the keyboard is locked and what to do, for someone who cannot read the machine's own words.
+fn lock_hint(status: Status) -> Option<&'static str> {
+    let mut reasons = status.inhibit;
+    if status.type_ahead {
+        reasons -= Inhibit::WAIT;
+    }
+    let ends_by_itself = Inhibit::WAIT | Inhibit::SYSTEM | Inhibit::HELD | Inhibit::PRINTER_BUSY;
+    Some(match reasons {
+        _ if reasons.is_empty() => return None,
+        _ if reasons.contains(Inhibit::PROTECTED) => "Not a field: Esc, then Tab",
+        _ if reasons.contains(Inhibit::NUMERIC) => "Digits only: press Esc",
+        _ if reasons.contains(Inhibit::OVERFLOW) => "Field is full: press Esc",
+        _ if !ends_by_itself.contains(reasons) => "Keyboard locked: press Esc",
+        _ if reasons.contains(Inhibit::PRINTER_BUSY) => "Waiting for the printer",
+        _ => "Waiting for the host",
+    })
+}
+
+/// Puts a hint in the first gap that each machine's layout leaves after its first indicator, or
+/// else over the end of the row.
+fn draw_hint(row: &mut [Cell], indicators: &str, hint: &str) {
+    let hint = format!(" {hint} ");
+    let line = format!("{indicators:SCREEN_COLUMNS$}");
+    let first = line.len() - line.trim_start().len();
+    let gap = line[first..].find(&" ".repeat(hint.len()));
+    let column = gap.map_or(row.len() - hint.len(), |offset| first + offset);
+    write(row, column, &hint, ink(Color::Yellow));
 }
 
 fn draw_title(row: &mut [Cell], system: &System) {
