@@ -339,11 +339,13 @@ impl Cluster {
                 output = Some(Output::Page(port))
             }
             _ if printer.closing => {
-                (printer.closing, printer.open) = (false, false);
+                printer.closing = false;
+                printer.open = false;
                 self.report(Event::JobEnded { port });
             }
             None | Some(Job { done: None, .. }) if printer.reset_due => {
-                (printer.page, printer.reset_due) = (scs::Printer::new(options), false);
+                printer.page = scs::Printer::new(options);
+                printer.reset_due = false;
             }
             None => return Some(None),
             Some(job) => match printer.step(port, job) {

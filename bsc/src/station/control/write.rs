@@ -69,7 +69,9 @@ impl ControlStation {
     }
 
     fn report_busy(&mut self) {
-        if let (true, Some(device)) = (self.options.report_busy, self.device) {
+        if self.options.report_busy
+            && let Some(device) = self.device
+        {
             self.events.push_back(ControlEvent::Busy { unit: self.unit, device });
         }
     }

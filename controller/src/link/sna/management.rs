@@ -4,6 +4,7 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use super::PU_ADDRESS;
 use super::alerts::Alerts;
 use crate::cluster::Ports;
 use crate::ds3270::{Buffer, Command, Inhibit};
@@ -91,8 +92,9 @@ impl Manager {
         self.now = now;
         self.alerts.now = now;
         if let Some(monitor) = &mut self.monitor {
-            core::mem::take(&mut self.entered)
-                .for_each(|port| monitor.handle_aid(now, self.addresses.lu(port)));
+            for port in core::mem::take(&mut self.entered) {
+                monitor.handle_aid(now, self.addresses.lu(port));
+            }
         }
     }
 
@@ -109,6 +111,7 @@ impl Manager {
     pub(super) fn observe(&mut self, event: &Event<'_>) {
         if let Event::Refused { sense, .. } = *event {
             let totals = &mut self.totals;
+            // A wrong sequence number, a segmenting error, or a PU that is not active.
             let in_path = matches!(sense.code(), 0x2001 | 0x8007 | 0x8008);
             totals.sna_errors = totals.sna_errors.wrapping_add(1);
             totals.path_errors = totals.path_errors.wrapping_add(in_path.into());
@@ -117,7 +120,7 @@ impl Manager {
         let Some(monitor) = &mut self.monitor else { return };
         match *event {
             // A cold activation has ended its sessions by now.
-            Event::Activated { lu: 0 } | Event::Deactivated { lu: 0 } => {
+            Event::Activated { lu: PU_ADDRESS } | Event::Deactivated { lu: PU_ADDRESS } => {
                 monitor.handle_pu_reset(true)
             }
             Event::Deactivated { lu } => monitor.handle_dactlu(lu),
@@ -206,7 +209,9 @@ impl Manager {
             _ => return Err(unsupported),
         };
         request.reply(self.node, statistics).emit(&mut self.ru).map_err(|_| unsupported)?;
-        if let (true, Some(slot)) = (request.reset, slot) {
+        if request.reset
+            && let Some(slot) = slot
+        {
             *slot = now;
         }
         Ok(())
@@ -232,7 +237,10 @@ impl Manager {
             }
         }
         self.alerts.send_due_reports(pu);
-        if let (Some(monitor), false) = (&mut self.monitor, pu.is_reporting()) {
+        // One report is out at a time, so with none out the last has had its response.
+        if let Some(monitor) = &mut self.monitor
+            && !pu.is_reporting()
+        {
             monitor.handle_response();
             if let Some(ru) = monitor.poll_transmit() {
                 _ = pu.send_management(ru);

@@ -213,14 +213,14 @@ impl Terminal {
             buffer.set_inhibit(Inhibit::SYSTEM, false);
         }
         let result = buffer.apply(record);
-        self.conclude(result, cluster)
+        self.finish_record(result, cluster)
     }
 
     fn show_message(&mut self, message: &[u8], cluster: &mut Cluster) -> Answer {
         self.enter(Mode::Sscp, cluster);
         let Some(buffer) = self.lit_screen(cluster) else { return Answer::Accept };
         let result = buffer.write_sscp(message);
-        self.conclude(result, cluster)
+        self.finish_record(result, cluster)
     }
 
     /// The buffer, unless the device is off and so must stay empty.
@@ -229,7 +229,8 @@ impl Terminal {
         cluster.change_screen(self.port).filter(|_| powered)
     }
 
-    fn conclude(&self, result: Result<Outcome, WriteError>, cluster: &mut Cluster) -> Answer {
+    /// Does what a record asks for beyond the buffer, or reports its fault, and gives the answer.
+    fn finish_record(&self, result: Result<Outcome, WriteError>, cluster: &mut Cluster) -> Answer {
         match result {
             Ok(outcome) => {
                 cluster.start_alarm_and_printout(self.port, outcome);
