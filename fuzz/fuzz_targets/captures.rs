@@ -12,6 +12,28 @@ use bluewire_capture::{
 };
 use etherparse::PacketBuilder;
 
+/// The start of each form of text, which chooses its reader, and of a gzip file.
+const TEXT_FORMS: [&[u8]; 18] = [
+    b"00000000  c1 93 27 7a  |..'z|\n*\n000",
+    b"0000000 c3f5 4011\n*\n000",
+    b"0000000 365 303   @  \\0\n000",
+    b"00000000: 4011c3f5 20424140  ...@@AB \n0000000",
+    b"unsigned char record[] = {\n  0xf5, ",
+    b"b'\\xf5\\x",
+    b"12:00:00 Host -> terminal (9 bytes): F5 C3",
+    b"```\n 40 40 40 40 40 40 40 40 40 40 40 40 40 40 40 40\n",
+    b"reading from file x\n\t0x0000:  4500 002b 1234 0000 ff06 9596 0a00 0002\n\t0x0010:  ",
+    b"Follow: tcp,hex\nNode 0: 10.0.0.1:23\n00000000  ff fd 18\n",
+    b"char peer0_0[] = { 0xff, 0xfd, 0x18 };\n",
+    b"peers:\n  - peer: 0\n    data: !!binary |\n      //0Y\n",
+    b"HHCCA300D 0604:Writ : 0000: 37",
+    b"HHCCP048I 0604:CCW=05000600 A0000006=>C3C8C9\nHHCCP075I 0604:Stat=0C00 Count=",
+    b"HHC01062D 0:0660 COMM: WR: 1F00 3809 0800 0001 ",
+    b"r 610.20\nR:00000610:K:06=",
+    b"BUFF A /B OUTBOUND\nVTAM TH=1C00 0001 0002 0001 0009 RH=038000\n",
+    b"\x1F\x8B\x08\0\0\0\0\0\0\x03",
+];
+
 /// A pipe that yields this many bytes at a time.
 struct Trickle(Cursor<Vec<u8>>, u64);
 
@@ -146,7 +168,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = match form % 12 {
         0 => data.to_vec(),
         1 => [b"Trace started\n< 0x0   fffd28\n", data].concat(),
-        2 => [b"00000000  c1 93 27 7a  |..'z|\n*\n000", data].concat(),
+        2 => [TEXT_FORMS[usize::from(*step) % TEXT_FORMS.len()], data].concat(),
         3 => [pcap(268, []), data.to_vec()].concat(),
         4 => pcapng(data),
         5 => pcap([0, 1, 101, 113, 276][usize::from(step % 5)], pieces.map(<[u8]>::to_vec)),

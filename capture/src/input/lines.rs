@@ -137,6 +137,14 @@ impl Lines {
         Line { text, position: Position::Line { number: self.number, offset: self.offset } }
     }
 
+    /// Turns the current line's no-break spaces, which web pages add, into plain ones.
+    #[inline]
+    pub(super) fn make_spaces_plain(&mut self) {
+        if !self.text.is_ascii() {
+            self.text = self.text.replace('\u{A0}', " ");
+        }
+    }
+
     fn encoding(&mut self) -> Result<Encoding, Cause> {
         if let Some(encoding) = self.encoding {
             return Ok(encoding);

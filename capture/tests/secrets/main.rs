@@ -1,6 +1,7 @@
 //! No output gives a secret away, whatever has happened to the capture.
 
 mod cases;
+mod dumps;
 mod session;
 #[path = "../support/mod.rs"]
 mod support;
@@ -12,7 +13,8 @@ use std::time::Duration;
 use bluewire_capture::Direction::{FromHost, ToHost};
 use bluewire_capture::termtables::CP037;
 use bluewire_capture::{
-    Capture, Layer, ListingFormat, Observer, Options, Recorder, ScreenFormat, Selection,
+    Capture, FindingFormat, Layer, ListingFormat, Observer, Options, Recorder, ScreenFormat,
+    Selection,
 };
 use fastrand::Rng;
 
@@ -120,9 +122,12 @@ fn record(traffic: &Traffic, link: Link) -> Vec<u8> {
 /// The traffic in one of the forms that people save it in, with all, some or none of its marks.
 fn save(traffic: &Traffic, link: Link, random: &mut Rng) -> Vec<u8> {
     let layer = link.layer();
-    let (form, marks) = (random.u8(..5), random.u8(..3));
+    let (form, marks) = (random.u8(..8), random.u8(..3));
     if form == 0 || link == Link::Llc {
         return record(traffic, link);
+    }
+    if form >= 5 {
+        return dumps::save(traffic, layer, marks, random);
     }
     let mut text = String::new();
     for (direction, bytes) in traffic {

@@ -294,3 +294,34 @@ fn an_endless_gzip_file_is_read_as_it_comes() {
     assert!(matches!(input.step(), Step::Fault(_)));
     assert!(matches!(input.step(), Step::End));
 }
+
+#[test]
+fn headings_and_events_are_not_taken_for_data() {
+    let windows = "Frame 1: 2 bytes on wire (16 bits) on interface \\Device\\NPF_{0}\n0000  c1 93";
+    let sdlc = "12:00:00.000001 UNSUPPORTED\n\t0x0000:  c193".replace(' ', "\u{A0}");
+    assert_eq!([read(windows), read(sdlc)], [["? C193"]; 2]);
+    let log = "12:00:00 connected to port 23\n12:00:01 host: C1 93\n12:00:02 host has gone";
+    let note = "note: line 1: passed over, the first of 2 lines that are not traffic";
+    assert_eq!(read(log), ["< C193", note]);
+}
+
+#[test]
+fn a_damaged_file_of_any_form_is_read_to_its_end() {
+    let pieces =
+        ["", "\n", " ", "  ", "*", "\n*\n", "é", "\\", "\"", "[", "/*", ":", "ffffffffffffffff"];
+    let saved = [include_str!("saved/dumps.txt"), include_str!("saved/packets.txt")];
+    let files = saved.into_iter().flat_map(outputs).map(|(_, text)| text);
+    let random = &mut fastrand::Rng::with_seed(1);
+    let rounds = std::env::var("BLUEWIRE_SEEDS").map_or(10, |count| count.parse().unwrap());
+    for file in files.chain([HERCULES]).flat_map(|file| std::iter::repeat_n(file, rounds)) {
+        let mut text: Vec<char> = file.chars().take(1500).collect();
+        for _ in 0..3 {
+            let at = random.usize(..text.len());
+            let end = text.len().min(at + random.usize(..4));
+            text.splice(at..end, random.choice(pieces).unwrap().chars());
+        }
+        let text = String::from_iter(text);
+        // `read` also compares the whole file with one that comes a byte at a time.
+        assert!(!read(&text).is_empty(), "nothing is said of\n{text}");
+    }
+}

@@ -18,7 +18,7 @@ pub(super) fn is_heading(text: &str) -> bool {
     let is_tshark_summary = is_numbered && words.nth(2).is_some_and(|it| it == "→" || it == "->");
     let is_tcpdump_summary = text.contains(" > ")
         && (text.contains(": Flags [") || text.contains(", length ") || text.contains(": tcp "))
-        || (text.contains("IP (tos 0x") || text.contains("IP6 (") || text.contains("ARP, "))
+        || ["IP (tos 0x", "IP6 (", "ARP, ", "UNSUPPORTED"].iter().any(|it| text.contains(it))
             && label::starts_with_time(text);
     STARTS.iter().any(|start| text.starts_with(start))
         || text.starts_with("Frame ") && (text.contains(" bytes on wire") || is_source(text))

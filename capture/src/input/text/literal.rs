@@ -48,8 +48,9 @@ pub(super) fn starts(text: &str) -> bool {
     let is_row = text.starts_with("0x")
         && before_comment.ends_with(',')
         && before_comment.matches("0x").count() >= 8;
-    let has_escape =
-        before_comment.contains('\\') || text.contains("\\x") && text.starts_with(['b', '"', '\'']);
+    let is_number = |escape: &str| escape.starts_with(|c| matches!(c, 'x' | 'X' | '0'..='7'));
+    let has_escape = before_comment.split('\\').skip(1).any(is_number)
+        || text.contains("\\x") && text.starts_with(['b', '"', '\'']);
     is_left_open || is_row || has_escape && !is_escaped_hex(text) || text.contains("fromhex(")
 }
 
@@ -146,6 +147,7 @@ impl Literal {
     pub(super) fn finish(self) -> Result<Vec<u8>, Cause> {
         match self.depth {
             _ if self.is_spoilt => Ok(Vec::new()),
+            _ if self.in_comment => Err(Cause::Unreadable("the comment is never closed")),
             0 => Ok(self.bytes),
             _ => Err(Cause::Unreadable("the array's closing bracket is missing")),
         }

@@ -116,6 +116,7 @@ impl Text {
     }
 
     fn read_line(&mut self) {
+        self.lines.make_spaces_plain();
         let line = self.lines.current();
         if is_fence(line.text) {
             return self.cross_fence();
@@ -164,7 +165,8 @@ impl Text {
         if let Err(error) = hex::parse_line(text, &mut Vec::new())
             && !pasted::is_comment(text)
         {
-            self.doubt(Cause::Hex(error).at(position));
+            let cause = if pasted::is_event(text) { Cause::UnknownText } else { error.into() };
+            self.doubt(cause.at(position));
         }
     }
 
@@ -185,7 +187,11 @@ impl Text {
 
     fn report_doubts(&mut self) {
         for doubt in self.doubts.drain(..) {
-            self.output.report(doubt);
+            match doubt.cause {
+                // A line of a log, with its time and no bytes.
+                Cause::UnknownText => self.output.pass_over(doubt.position),
+                _ => self.output.report(doubt),
+            }
         }
     }
 

@@ -87,9 +87,12 @@ impl Output {
             self.report(summary);
         }
         match self.prose.take() {
-            Some((first, 1)) => self.note("passed over as prose", first),
+            Some((first, 1)) => self.note("passed over, as it is not traffic", first),
             Some((first, count)) => {
-                self.note(&format!("passed over as prose, the first of {count} such lines"), first);
+                self.note(
+                    &format!("passed over, the first of {count} lines that are not traffic"),
+                    first,
+                );
             }
             None => {}
         }

@@ -50,6 +50,16 @@ pub(super) fn is_comment(text: &str) -> bool {
         || literal::is_length(text)
 }
 
+/// Whether a line of a log tells of something other than data: it has a time, and no bytes.
+pub(super) fn is_event(text: &str) -> bool {
+    Label::parse(text).is_some_and(|label| {
+        let is_bytes = |word: &&str| word.len() >= 2 && is_hex(word);
+        let words = || label.rest.split([' ', ',', ':']).filter(is_bytes);
+        let has_bytes = words().count() >= 2 || words().any(|word| word.len() >= 6);
+        !has_bytes && (!label.has_side || label::starts_with_time(text) && words().count() == 0)
+    })
+}
+
 fn without_backticks(text: &str) -> &str {
     if text.starts_with('`') { text.trim_end().trim_matches('`') } else { text }
 }
@@ -252,14 +262,7 @@ impl Pasted {
         if let Err(cause) = self.start_frame(line, None, label.rest, out) {
             self.direction = None;
             self.length = None;
-            // A log tells of other things too. A line with bytes in it is not one of those.
-            let is_bytes = |word: &&str| word.len() >= 2 && is_hex(word);
-            let words = || label.rest.split([' ', ',', ':']).filter(is_bytes);
-            if words().count() >= 2 || words().any(|word| word.len() >= 6) || label.has_side {
-                out.fault(cause, position);
-            } else {
-                out.pass_over(position);
-            }
+            if is_event(text) { out.pass_over(position) } else { out.fault(cause, position) }
         }
     }
 

@@ -50,6 +50,10 @@ pub(super) struct Wrapped {
 impl Wrapped {
     /// A frame that starts with `text`, if that is a full line. It has still to be added.
     pub(super) fn start(text: &str, direction: Option<Direction>) -> Option<Self> {
+        // Most lines of hex are dismissed by their length.
+        if !matches!(text.trim_ascii_end().len(), 48 | 60) {
+            return None;
+        }
         let is_full = |it: &Program| it.count(text.trim_end()) == Some(it.bytes_in_a_line());
         let program = [Program::Xxd, Program::Od].into_iter().find(is_full)?;
         Some(Self { program, direction, bytes: Vec::new(), lines: Vec::new(), fault: None })

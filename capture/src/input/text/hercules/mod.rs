@@ -52,6 +52,11 @@ impl Form for Hercules {
             Some(Message::Device(device, record)) if self.is_followed(device, position, out) => {
                 self.read_record(record, position, out)
             }
+            // Storage is not in the line's order, and would repeat a frame.
+            Some(Message::Storage { .. }) if self.has_dumps => {
+                out.pass_over(position);
+                Ok(())
+            }
             Some(Message::Storage { address, digits }) => {
                 self.add_row(None, address, digits, position, out)
             }
@@ -59,7 +64,7 @@ impl Form for Hercules {
                 Err(Cause::Unreadable("the line of Hercules' log is damaged"))
             }
             _ => {
-                if let Some(length) = message::displayed_length(text) {
+                if let Some(length) = message::displayed_length(text).filter(|_| !self.has_dumps) {
                     self.close_block(out);
                     self.next_length = Some(length);
                 }
