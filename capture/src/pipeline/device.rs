@@ -150,6 +150,8 @@ pub(super) struct Flow {
     /// It has begun a bracket that may yet be refused.
     pub(super) bids: bool,
     pub(super) snf: u16,
+    /// A hash of the last RU from the middle of a chain with its number, and the frame that had it.
+    pub(super) middle: Option<(u64, u64)>,
 }
 
 impl Flow {

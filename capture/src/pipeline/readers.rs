@@ -152,11 +152,10 @@ impl Readers {
 
     /// Whether a unit of this kind reads the same when it is cut in two.
     pub(super) fn takes_pieces(&self, content: Content) -> bool {
-        match (content, &self.plain) {
-            (Content::Telnet(_) | Content::Dlsw(_), _) => true,
-            (_, Some(Plain::Line(_) | Plain::Telnet | Plain::Dlsw)) => true,
-            (Content::Raw, Some(Plain::Bsc(_) | Plain::Records { .. })) => true,
-            _ => false,
+        match &self.plain {
+            Some(Plain::Line(_) | Plain::Telnet | Plain::Dlsw) => true,
+            Some(Plain::Bsc(_) | Plain::Records { .. }) => content == Content::Raw,
+            _ => matches!(content, Content::Telnet(_) | Content::Dlsw(_)),
         }
     }
 

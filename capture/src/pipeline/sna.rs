@@ -1,5 +1,6 @@
 //! PIUs: which LU and session each belongs to, and where chains and segments begin and end.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::mem::take;
 
 use bluewire_sna::{AnyTh, Bind, Category, ParseError, RequestCode, Rh};
@@ -208,6 +209,18 @@ fn data<'a>(
     let direction = frame.direction;
     let has = |flag| rh.is_some_and(|rh| rh.contains(flag));
     let (first, snf) = (has(Rh::BC), th.snf().unwrap_or(0));
+    // With no link below it, nothing else catches a repeat. Applied twice, an RU that ends inside an
+    // order would turn its own first byte into an attribute, and could make hidden text visible.
+    if rh.is_some() && th.snf().is_some() && th.segment().ends() {
+        let hasher = BuildHasherDefault::<DefaultHasher>::new();
+        let hash = (!first && !has(Rh::EC)).then(|| hasher.hash_one((snf, ru)));
+        let flow = state.flow(direction, sscp);
+        if let Some((_, original)) = flow.middle.filter(|&(last, _)| Some(last) == hash) {
+            frame.event = Event::Retransmission(original);
+            return;
+        }
+        flow.middle = hash.map(|hash| (hash, frame.number));
+    }
     if !first && !sscp && snf.wrapping_sub(state.flow(direction, sscp).snf) > 1 {
         state.lose(direction);
     }

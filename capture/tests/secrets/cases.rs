@@ -111,6 +111,14 @@ fn a_write_is_not_resumed_after_the_sscps_session_has_cut_in() {
 }
 
 #[test]
+fn a_repeat_from_the_middle_of_a_chain_is_applied_once() {
+    // Taken for an attribute, the S would start a visible field.
+    let middle = format!("{OUT} 0002 009000 'SESAME' 1D;");
+    let chain = format!("{OUT} 0001 029000 F5 C3 1D 4C; {middle} {middle} {OUT} 0003 019000 60");
+    assert!(assert_masked(Layer::Sna, &chain).contains(r#""retransmission_of":2"#));
+}
+
+#[test]
 fn a_failed_write_still_hides_its_fields() {
     // E740 is past the end of a model 2.
     for script in [
