@@ -65,6 +65,9 @@ impl Client {
                 Some(rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {
                     "; if the host has a private authority, give its certificate with --ca"
                 }
+                Some(rustls::Error::InvalidCertificate(CertificateError::Other(_))) => {
+                    "; if it is self-signed, it must be made with basicConstraints=CA:FALSE"
+                }
                 Some(rustls::Error::InvalidMessage(_)) => "; the port may not speak TLS",
                 _ => "",
             };
