@@ -232,9 +232,13 @@ impl World {
 
         // A restart while the host is still looking for its devices would try little.
         let is_under_way = self.talks.iter().any(|talk| talk.transcript.len() > 1);
-        // One in the middle of a message tries most, and few turns are such.
-        let odds = if is_writing { 10 } else { 100 };
-        if self.noise.restarts > 0 && is_under_way && self.rng.u8(..odds) == 0 {
+        // Few turns carry text, so the last restart waits for one that does.
+        let is_due = match self.noise.restarts {
+            0 => false,
+            1 => is_writing && self.rng.u8(..4) == 0,
+            _ => self.rng.u8(..100) == 0,
+        };
+        if is_under_way && is_due {
             self.noise.restarts -= 1;
             if self.rng.bool() {
                 self.controller = Controller::new(self.config.clone()).unwrap();
