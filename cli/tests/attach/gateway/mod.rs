@@ -3,6 +3,7 @@
 mod arguments;
 mod lines;
 mod peers;
+mod router;
 mod serial;
 
 use std::net::SocketAddr;
