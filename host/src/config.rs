@@ -160,8 +160,8 @@ pub struct Options {
     /// The default polls a station that is down every 5 s.
     pub bsc: bsc::ControlOptions,
     /// BSC: a device does not say when it is switched off, so each quiet one is selected in turn to
-    /// find out. This is the pause between two such selections at a station. Default 500 ms. With
-    /// `None`, it is only found out when a record fails.
+    /// find out, and so is each that is off. This is the pause between two such selections at a
+    /// station. Default 500 ms. With `None`, only a failed record or a device end shows a change.
     pub probe_interval: Option<Duration>,
 }
 

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bluewire_host::bsc::Form;
 use bluewire_host::sdlc::Framing;
 use bluewire_host::sna::RequestCode;
 use bluewire_host::{Attachment, Config, Contact, DeviceId, Event, Fault, Host, OwnedEvent};
@@ -148,4 +149,32 @@ fn an_activation_with_no_response_is_reported_and_tried_again() {
         script.events(),
         [Event::Fault { station: Some(0xC1), port: None, fault }.into_owned()]
     );
+}
+
+/// `i3271` refuses a selection while its terminal is away, and later just accepts one.
+#[test]
+fn a_display_that_comes_on_without_device_end_is_found() {
+    let Script { mut host, mut now } = Script::new(Attachment::Bsc { form: Form::Bare });
+    let comes_on_at = Duration::from_secs(10);
+    let mut has_status = false;
+    while host.session(DeviceId { station: 0, port: 0 }).is_none() {
+        assert!(now < comes_on_at + Duration::from_secs(3), "it is still taken to be off");
+        while let Some(sent) = host.poll_transmit(now) {
+            let answer = match sent {
+                [.., 0x60, 0x60, 0x40, 0x40, 0x2D] if now >= comes_on_at => "1070",
+                [.., 0x60, 0x60, 0x40, 0x40, 0x2D] => {
+                    has_status = true;
+                    "107C"
+                }
+                [.., 0x2D] if std::mem::take(&mut has_status) => "01 6C D9 02 4040 4050 03",
+                [.., 0x2D] | [0x10, 0x61] => "37",
+                _ => "",
+            };
+            host.handle_input(now, &mut &bytes(answer)[..]);
+            while host.poll_event().is_some() {}
+        }
+        now += Duration::from_millis(10);
+        host.handle_timeout(now);
+    }
+    assert!(now >= comes_on_at);
 }

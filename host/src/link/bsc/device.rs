@@ -16,9 +16,11 @@ use crate::{
     DeviceId, DeviceKind, DownReason, Event, Outcome, Refusal, SendError, SendId, SessionId, Status,
 };
 
-/// The pause between selections of a device that is off. One that comes on with its controller,
-/// after a restart too short to notice, sends no device end.
-const OFF_PAUSE: Duration = Duration::from_secs(30);
+/// The least pause between selections of a device that is off. Device end cannot be relied on: the
+/// `i3271` emulator sends none, nor does a controller after a restart too short to notice.
+const OFF_PAUSE: Duration = Duration::from_secs(2);
+/// The pause between selections of a printer that is printing, where there are no other probes.
+const PRINTING_PAUSE: Duration = Duration::from_secs(30);
 /// The longest pause between selections of a device that has never answered one. Each holds up the
 /// line for a whole timeout, so they grow rare.
 const SILENT_PAUSE: Duration = Duration::from_secs(600);
@@ -207,7 +209,7 @@ impl Device {
             (Presence::Found, _) => Some(cx.options.bsc.poll_interval.saturating_mul(2)),
             (Presence::Off, _) => usual.map(|usual| usual.max(OFF_PAUSE)),
             // Without a look now and then, a device end that never comes would stop it for ever.
-            (Presence::On(_), Hindrance::Printing { .. }) => usual.or(Some(OFF_PAUSE)),
+            (Presence::On(_), Hindrance::Printing { .. }) => usual.or(Some(PRINTING_PAUSE)),
             (Presence::On(_), _) => usual,
         };
         self.next_probe = pause.and_then(|pause| cx.after(pause));
