@@ -97,7 +97,8 @@ fn what_cannot_be_done_is_refused() {
         ("--noise 1.5", "a rate is from 0 to 1"),
         ("--noise -1", "a rate is from 0 to 1"),
         ("--noise NaN", "a rate is from 0 to 1"),
-        ("--noise 1", "try a lower --noise"),
+        // On SDLC a flipped bit spares a turn's other frames, and some seeds get through.
+        ("--link bsc --noise 1", "try a lower --noise"),
     ] {
         let (code, _, error) = demo(arguments);
         assert!(code == 2 && error.contains(cause), "{arguments}: {error}");

@@ -19,16 +19,19 @@ use support::{Line, Result, TYPED};
 
 fn main() -> Result {
     let mut line = Line::accept(controller::Attachment::sdlc(controller::Framing::Ibm3705))?;
-    let name = ask_for_name(&mut line)?;
+    let mut form = Builder::new(Size::MODEL_2, Encoding::Ebcdic, |c| CP037.to_byte(c));
+    form.field(Attribute::SKIP).text("Your name?").at(0, 19).input(Attribute::empty(), 20);
+    let reply = exchange(&mut line, &form.finish(Command::ERASE_WRITE, Wcc::RESTORE)?)?;
+
+    let field = Inbound::parse(&reply, Encoding::Ebcdic)?.field_at(Size::MODEL_2, 0, 20);
+    let name = field.map_or("nobody".into(), |field| field.text(|code| CP037.printable(code)));
     println!("The operator is {name}.");
     assert!(!line.is_self_check || name == TYPED);
     Ok(())
 }
 
-fn ask_for_name(line: &mut Line) -> Result<String> {
-    let mut form = Builder::new(Size::MODEL_2, Encoding::Ebcdic, |c| CP037.to_byte(c));
-    form.field(Attribute::SKIP).text("Your name?").at(0, 19).input(Attribute::empty(), 20);
-    let form = form.finish(Command::ERASE_WRITE, Wcc::RESTORE)?;
+/// Shows `form` on the first display whenever it comes on, until its operator answers.
+fn exchange(line: &mut Line, form: &[u8]) -> Result<Vec<u8>> {
     let mut host = Host::new(Config::new(Attachment::Sdlc { framing: Framing::Ibm3705 }))?;
     loop {
         while let Some(bytes) = host.poll_transmit(line.now()) {
@@ -40,15 +43,9 @@ fn ask_for_name(line: &mut Line) -> Result<String> {
         while let Some(event) = host.poll_event() {
             match event {
                 Event::DeviceUp { device, .. } if device.port == 0 => {
-                    _ = host.send(device, &form)?
+                    _ = host.send(device, form)?
                 }
-                Event::Input { record, .. } => {
-                    let name =
-                        Inbound::parse(record, Encoding::Ebcdic)?.field_at(Size::MODEL_2, 0, 20);
-                    return Ok(
-                        name.map_or("nobody".into(), |name| name.text(|c| CP037.printable(c)))
-                    );
-                }
+                Event::Input { record, .. } => return Ok(record.into()),
                 Event::Fault { fault, .. } => eprintln!("{fault}"),
                 _ => {}
             }
