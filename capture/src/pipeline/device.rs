@@ -245,6 +245,10 @@ impl State {
 
     /// Counts a request. If any came between it and the last, so may a write have.
     pub(super) fn count_request(&mut self, direction: Direction, number: u16) {
+        // A first request shows that the session is new, so the other end counts from 1 as well.
+        if number == 1 && self.numbers == [None; 2] {
+            self.restart_numbers();
+        }
         let last = self.numbers[usize::from(direction == Direction::ToHost)].replace(number);
         if last.is_some_and(|last| matches!(number.wrapping_sub(last), 2..0x8000)) {
             self.doubt();
