@@ -85,7 +85,8 @@ impl<O: FindingOutlet> Checker<O> {
                 return self.bsc.lose_track();
             }
             (_, Link::Sdlc { frame: link, .. }) => {
-                if self.sdlc.take(frame, &link, found) == sdlc::Effect::EndsSessions {
+                let effect = self.sdlc.take(frame, &link, found);
+                if effect == sdlc::Effect::EndsSessions {
                     self.sna.reset_station(link.address.0);
                 }
             }
