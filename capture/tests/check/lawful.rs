@@ -31,6 +31,12 @@ const LAWFUL: &[(&str, Layer, &str)] = &[
          > 2C0001020001 879000 082B0000; < 2C0002010002 038020 F6; > 2C0001020002 838000
          > 2C0001020002 039020 604040",
     ),
+    (
+        "the capture starts with input that crosses CLEAR",
+        Sna,
+        "> 2C0001020008 039020 6D; > 2D0001020005 EB8000 A1; < 2D0002010006 6B8000 A0
+         > 2D0001020006 EB8000 A0; > 2C0001020001 0390A0 6D",
+    ),
     ("the capture starts within a unit's message", Bsc, "> 02C6C9C3C403; < 1070; > 37"),
     (
         "input crosses UNBIND",

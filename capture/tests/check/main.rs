@@ -4,6 +4,8 @@ mod corpus;
 mod lawful;
 mod planted;
 mod simulation;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::io::Cursor;
 

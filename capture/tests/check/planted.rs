@@ -1,8 +1,11 @@
 //! One breach of each rule, in traffic that is lawful without it.
 
-use bluewire_capture::Layer::{self, Bsc, Ds3270, Scs, Sdlc, Sna, Tn3270};
-use bluewire_capture::{Direction, Rule};
+use std::time::Duration;
 
+use bluewire_capture::Layer::{self, Bsc, Ds3270, Scs, Sdlc, Sna, Tn3270};
+use bluewire_capture::{Direction, Recorder, Rule};
+
+use crate::support::{contact, infoframe};
 use crate::{findings, frames, options};
 
 /// The rule, the layer of the script, the sense code or 0, and the script. In that, the frame
@@ -274,6 +277,33 @@ fn one_breach_gives_one_finding_with_its_side_and_frame() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
+#[test]
+fn breaches_of_sna_are_found_within_dlsw() {
+    let mut count = 0;
+    for &(rule, _, _, script) in BREACHES.iter().filter(|breach| breach.1 == Sna) {
+        let ([bad, _], frame, sender) = versions(script);
+        let mut recorder = Recorder::new(Vec::new(), Layer::Dlsw).unwrap();
+        let mut record =
+            |way, bytes: Vec<u8>| recorder.record(Duration::ZERO, way, &bytes).unwrap();
+        record(Direction::FromHost, contact(true, 1, [1, 2]));
+        record(Direction::ToHost, contact(false, 1, [1, 2]));
+        for line in bad.lines() {
+            let digits: Vec<_> = line.chars().filter_map(|digit| digit.to_digit(16)).collect();
+            let piu: Vec<_> = digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
+            match line.starts_with('<') {
+                true => record(Direction::FromHost, infoframe(1, &piu)),
+                false => record(Direction::ToHost, infoframe(2, &piu)),
+            }
+        }
+        let found = findings(recorder.finish().unwrap(), Default::default());
+        let named: Vec<_> =
+            found.iter().map(|it| (it.rule().id(), it.frame(), it.direction())).collect();
+        assert_eq!(named, [(rule, frame + 2, sender)], "{script}");
+        count += 1;
+    }
+    assert!(count > 20);
 }
 
 #[test]

@@ -171,6 +171,8 @@ impl Lu {
             Some(Code::CLEAR) if self.phase >= Some(Phase::Bound) => self.enter(Some(Phase::Bound)),
             Some(Code::CLEAR) => self.enter(None),
             Some(Code::SDT) if self.phase == Some(Phase::Bound) => self.start_traffic(terminal),
+            // The numbers start again, and what crossed the CLEAR before it no longer counts.
+            Some(Code::SDT) => self.enter(None),
             _ => {}
         }
     }
