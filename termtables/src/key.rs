@@ -84,11 +84,15 @@ pub enum Key {
     Backspace,
     /// Leaves the emulator. The 3708 has no such function.
     Quit,
+    /// From now on a parity or framing error is a NUL, and does not lock the keyboard.
+    EnableFileTransfer,
+    /// Undoes `EnableFileTransfer`.
+    DisableFileTransfer,
 }
 
 const FIRST_NAMED: u8 = 0x1B;
 
-/// Function numbers from 1B. The gap is FTTERM's file transfer and compression.
+/// Function numbers from 1B. The gap is FTTERM's compression.
 #[rustfmt::skip]
 const NAMED: [Key; 39] = {
     use Key::*;
@@ -96,7 +100,8 @@ const NAMED: [Key; 39] = {
         Attn, SysReq, Reset, DeviceCancel, Enter, Clear, CursorSelect, Up, Down, Left, Right, Tab,
         Backtab, NewLine, Home, TypeAhead, NullBlank, FieldMark, Dup, EraseEof, EraseInput, Insert,
         Delete, Echo, Unknown, Print, Ident, Status, Refresh, SuspendDisplay, ResumeDisplay,
-        SuspendPrinter, ResumePrinter, Unknown, Unknown, Unknown, Unknown, ColorToggle, Reinitialize,
+        SuspendPrinter, ResumePrinter, EnableFileTransfer, DisableFileTransfer, Unknown, Unknown,
+        ColorToggle, Reinitialize,
     ]
 };
 

@@ -125,7 +125,7 @@ pub enum Fault {
     #[error("something from the host was skipped: {0}")]
     HostMalformed(bluewire_tn3270::ParseError),
     /// A device has refused a record. If the profile claims more than the machine has, that is why.
-    #[error("the device refused a record, with {0}")]
+    #[error("the device refused a record: {0}")]
     Refused(Refusal),
     /// A record could not be queued for a device.
     #[error("a record was not sent: {0}")]

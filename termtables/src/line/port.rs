@@ -264,7 +264,8 @@ impl Port {
     }
 
     fn refuse(&mut self, error: PortEvent) {
-        (self.error, self.needs_reset) = (Some(error), true);
+        self.error = Some(error);
+        self.needs_reset = true;
         self.painter.ring();
     }
 
@@ -277,6 +278,9 @@ impl Port {
             Key::ResumePrinter => self.printer_suspended = false,
             _ if self.display_suspended && key != Key::Quit => self.painter.ring(),
             Key::SuspendDisplay => self.display_suspended = true,
+            // 3708 Description, appendix D, "Protocol Conversion Features".
+            Key::EnableFileTransfer => self.errors_as_null = true,
+            Key::DisableFileTransfer => self.errors_as_null = false,
             Key::Status => self.painter.toggle_status(),
             Key::ColorToggle => self.painter.toggle_color(),
             Key::Refresh => self.painter.refresh(),

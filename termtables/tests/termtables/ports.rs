@@ -75,6 +75,17 @@ fn line_errors_lock_the_keyboard_unless_they_are_nulls() {
     assert_eq!(typed(&mut lenient, b"c"), [PortEvent::Key(Char('c'))]);
 }
 
+/// 3708 Description, appendix D, "Protocol Conversion Features".
+#[test]
+fn between_the_file_transfer_keys_a_parity_error_does_not_lock_the_keyboard() {
+    let mut port = port("ibm3101", |_| {});
+    assert_eq!(typed(&mut port, b"\x1B>"), []);
+    port.handle_line_error(T0, LineError::Parity);
+    assert_eq!(typed(&mut port, b"c\x1B<"), [PortEvent::Key(Char('c'))]);
+    port.handle_line_error(T0, LineError::Parity);
+    assert_eq!(typed(&mut port, b"c"), [PortEvent::LineError(LineError::Parity)]);
+}
+
 #[test]
 fn local_keys_stay_in_the_port() {
     let mut port = port("ibm3101", |_| {});
