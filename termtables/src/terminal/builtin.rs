@@ -223,10 +223,7 @@ static MODELS: [Model; 24] = [
         moves: [b"\x1BA", b"\n", b"\x08", b"\x1BC"],
         highlight: PLAIN,
         more: &[],
-        keys: &[
-            pf(b"\x1B", b"abcdefgh", b"\r", 1),
-            row(b"\x1B", b"U><", &[Key::Echo, Key::EnableFileTransfer, Key::DisableFileTransfer]),
-        ],
+        keys: &[pf(b"\x1B", b"abcdefgh", b"\r", 1), row(b"\x1B", b"U", &[Key::Echo])],
         ..IBM3161
     },
     Model { name: "ibm3151", id: 0x25, ..IBM3162 },

@@ -71,11 +71,11 @@ impl KeyMap {
             (b'\\', Reinitialize), (b']', Quit),
         ];
         #[rustfmt::skip]
-        const ESCAPE: [(u8, Key); 13] = [
+        const ESCAPE: [(u8, Key); 15] = [
             (b',', Pa(1)), (b'.', Pa(2)), (b'/', Pa(3)), (b';', Ident),
             (b'<', SuspendDisplay), (b'>', ResumeDisplay), (b'{', SuspendPrinter),
             (b'}', ResumePrinter), (b'A', Up), (b'B', Down), (b'C', Right), (b'D', Left),
-            (b'H', Home),
+            (b'H', Home), (b'(', EnableFileTransfer), (b')', DisableFileTransfer),
         ];
         let mut map = Self::empty(ansi);
         map.bind(&[DEL], Delete);
