@@ -13,6 +13,17 @@ MB = 1_000_000
 
 # A host's side of RFC 1576: ask for the terminal type, and agree on records and binary both ways.
 TN3270 = bytes.fromhex("FFFD18 FFFA1801FFF0 FFFD19 FFFB19 FFFD00 FFFB00")
+# A 3279 model 4 agrees to all of that.
+TN3270_ANSWER = (
+    bytes.fromhex("FFFB18 FFFA1800")
+    + b"IBM-3279-4-E"
+    + bytes.fromhex("FFF0 FFFB19 FFFD19 FFFB00 FFFD00")
+)
+
+# The pcap link type, TCP's flags, and the source and destination ports of each direction.
+RAW_IP = 101
+SYN, ACK = 0x02, 0x10
+FROM_HOST, TO_HOST = (23, 50000), (50000, 23)
 
 
 def corpus(name: str) -> Path:
@@ -90,13 +101,36 @@ def pcap(link_type: int, packets: Iterable[bytes]) -> bytes:
     return header + b"".join(struct.pack("<4I", 1, 0, len(p), len(p)) + p for p in packets)
 
 
+def tcp_packet(ports: tuple[int, int], sequence: int, ack: int, flags: int, data: bytes) -> bytes:
+    """A TCP segment in an IP packet from and to the loopback address."""
+    ip = struct.pack(">BxH4xBB2x", 0x45, 40 + len(data), 64, 6) + b"\x7f\0\0\1" * 2
+    return ip + struct.pack(">HHIIBBH4x", *ports, sequence, ack, 0x50, flags, 65535) + data
+
+
 def tcp(stream: bytes, shuffle: int) -> bytes:
     """A host's stream on raw IP, with each run of `shuffle` segments in reverse order."""
-
-    def packet(sequence: int, flags: int, data: bytes) -> bytes:
-        ip = struct.pack(">BxH4xBB2x", 0x45, 40 + len(data), 64, 6) + b"\x7f\0\0\1" * 2
-        return ip + struct.pack(">HHIIBBH4x", 23, 50000, sequence, 1, 0x50, flags, 65535) + data
-
-    segments = [packet(1 + at, 0x10, stream[at : at + 536]) for at in range(0, len(stream), 536)]
+    starts = range(0, len(stream), 536)
+    segments = [tcp_packet(FROM_HOST, 1 + at, 1, ACK, stream[at : at + 536]) for at in starts]
     runs = (segments[at : at + shuffle][::-1] for at in range(0, len(segments), shuffle))
-    return pcap(101, [packet(0, 0x12, b""), *(segment for run in runs for segment in run)])
+    opening = tcp_packet(FROM_HOST, 0, 1, SYN | ACK, b"")
+    return pcap(RAW_IP, [opening, *(segment for run in runs for segment in run)])
+
+
+def screens_over_tcp(size: int) -> bytes:
+    """A session of real screens on raw IP, in the form that tshark needs to decode them.
+
+    The terminal names its type, and each record has a segment of its own.
+    """
+    records = [telnet([record]) for record in real_writes()]
+    records *= -(-size // sum(map(len, records)))
+    packets = [
+        tcp_packet(TO_HOST, 0, 0, SYN, b""),
+        tcp_packet(FROM_HOST, 0, 1, SYN | ACK, b""),
+        tcp_packet(FROM_HOST, 1, 1, ACK, TN3270),
+        tcp_packet(TO_HOST, 1, 1 + len(TN3270), ACK, TN3270_ANSWER),
+    ]
+    sequence = 1 + len(TN3270)
+    for record in records:
+        packets.append(tcp_packet(FROM_HOST, sequence, 1 + len(TN3270_ANSWER), ACK, record))
+        sequence += len(record)
+    return pcap(RAW_IP, packets)

@@ -22,7 +22,9 @@ class Result:
     size: int
     ours: float
     theirs: float
-    target: float
+    target: float | None
+    # The seconds of a plain copy of the input, if the work is a command's.
+    copy: float | None = None
 
 
 def bits(folder: Path) -> Iterator[Result]:
@@ -47,10 +49,10 @@ def bits(folder: Path) -> Iterator[Result]:
             return seconds
 
         runs = [(encode(ours), encode(theirs)) for _ in range(RUNS)]
-        yield Result(f"SDLC bits, encode {kind}", "spandsp", size, *best(runs), 5)
+        yield Result(f"SDLC bits, encode {kind}", "spandsp", size, *best(runs), 10)
         decode(theirs, lines[ours])
         runs = [(decode(ours, lines[theirs]), decode(theirs, lines[theirs])) for _ in range(RUNS)]
-        yield Result(f"SDLC bits, decode {kind}", "spandsp", size, *best(runs), 5)
+        yield Result(f"SDLC bits, decode {kind}", "spandsp", size, *best(runs), 10)
 
 
 def frames(_folder: Path) -> Iterator[Result]:
@@ -58,7 +60,7 @@ def frames(_folder: Path) -> Iterator[Result]:
     for kind, name in [("sdlc", "SDLC"), ("bsc", "BSC"), ("bsc-transparent", "Transparent BSC")]:
         ours, theirs, size = output_of([harness, kind]).split()
         work = f"{name} check and parse"
-        yield Result(work, "`crc` table alone", int(size), float(ours), float(theirs), 1 / 2)
+        yield Result(work, "`crc` table alone", int(size), float(ours), float(theirs), 1)
 
 
 def screen(folder: Path) -> Iterator[Result]:
@@ -70,7 +72,8 @@ def screen(folder: Path) -> Iterator[Result]:
         theirs, rows = peers.s3270(stream, folder)
         runs.append((run_piped(command, shown), theirs))
         require(any(rows) and shown.read_text().splitlines() == rows, "s3270's screen differs")
-    yield Result("`screen`, 50 MB of real screens", "s3270", len(stream), *best(runs), 25)
+    work = "`screen`, 50 MB of real screens"
+    yield Result(work, "s3270", len(stream), *best(runs), 60, plain_copy(file))
 
 
 def printing(folder: Path) -> Iterator[Result]:
@@ -82,10 +85,15 @@ def printing(folder: Path) -> Iterator[Result]:
         theirs, text = peers.pr3287(job, folder)
         runs.append((run_piped(command, printed), theirs))
         require(printed.read_bytes() == text, "pr3287's text differs")
-    yield Result("`print`, 50 MB of report", "pr3287", len(job), *best(runs), 15)
+    yield Result("`print`, 50 MB of report", "pr3287", len(job), *best(runs), 35, plain_copy(file))
 
 
 def decode(folder: Path) -> Iterator[Result]:
+    yield decode_polls(folder)
+    yield decode_screens(folder)
+
+
+def decode_polls(folder: Path) -> Result:
     file, ours, theirs = folder / "vtam.pcap", folder / "listing.txt", folder / "tshark.txt"
     size = file.write_bytes(inputs.vtam(copies=100))
     command: Command = [build("bluewire"), "decode", "--all", file]
@@ -104,7 +112,32 @@ def decode(folder: Path) -> Iterator[Result]:
     )
     expected = [(number, daf, oaf, name, nr) for number, oaf, daf, name, nr in summaries]
     require(len(listed) == 442_900 and listed == expected, "tshark's frames differ")
-    yield Result("`decode --all`, 442,900 frames", "tshark", size, *best(runs), 10)
+    work = "`decode --all`, 442,900 frames"
+    return Result(work, "tshark", size, *best(runs), 25, plain_copy(file))
+
+
+def decode_screens(folder: Path) -> Result:
+    file, ours, theirs = folder / "screens.pcap", folder / "listing.txt", folder / "tshark.txt"
+    size = file.write_bytes(inputs.screens_over_tcp(5 * MB))
+    command: Command = [build("bluewire"), "decode", "--all", file]
+    tshark: Command = ["tshark", "-n", "-V", "-r", file]
+    runs = [(run_piped(command, ours), run_piped(tshark, theirs)) for _ in range(RUNS)]
+    # Both name each command and order, and give the row and column that an SBA moves to.
+    listed = re.findall(
+        r" 3270 +((?:Erase/)?Write(?: Alternate)?)"
+        r"| (SFE?|SA|MF|IC|PT|RA|EUA|GE)\b"
+        r"| SBA\((\d+),(\d+)\)",
+        re.sub(r'"(?:[^"\\\n]|\\.)*"', "", ours.read_text()),
+    )
+    dissected = re.findall(
+        r"Command Code: ((?:Erase/)?Write(?: Alternate)?)"
+        r"|Order Code: .*\((SFE?|SA|MF|IC|PT|RA|EUA|GE)\)"
+        r"|Order Code: .*\(SBA\).*\n.* row (\d+), column (\d+)",
+        theirs.read_text(errors="replace"),
+    )
+    require(bool(listed) and listed == dissected, "tshark's commands and orders differ")
+    work = "`decode --all`, 5 MB of real screens over TCP"
+    return Result(work, "`tshark -V`", size, *best(runs), None, plain_copy(file))
 
 
 def check(folder: Path) -> Iterator[Result]:
@@ -119,17 +152,25 @@ def check(folder: Path) -> Iterator[Result]:
         checking: Command = [build("bluewire"), "check", *options.split(), file]
         listing: Command = [build("bluewire"), "decode", "--all", *options.split(), file]
         runs = [(run_piped(checking, ours), run_piped(listing, theirs)) for _ in range(RUNS)]
-        yield Result(f"`check`, {name}", "`decode --all`", size, *best(runs), 1 / 2)
+        work = f"`check`, {name}"
+        yield Result(work, "`decode --all`", size, *best(runs), 1 / 2, plain_copy(file))
 
 
 def stack(folder: Path) -> Iterator[Result]:
     records, file = inputs.real_small_writes(), folder / "records.hex"
     file.write_text("".join(record.hex() + "\n" for record in records))
     ours, theirs = output_of([build("bluewire-controller", "time_stack"), file]).split()
-    # The harness repeats the records until they fill 128 KiB.
-    size = len(inputs.repeat(b"".join(records), 1 << 17))
+    # The harness repeats the records until they fill 1 MiB.
+    size = len(inputs.repeat(b"".join(records), 1 << 20))
     work = "SDLC to SNA to buffer, real screens"
-    yield Result(work, "the buffer alone", size, float(ours), float(theirs), 1 / 3)
+    yield Result(work, "the buffer alone", size, float(ours), float(theirs), 1 / 2)
+
+
+def plain_copy(file: Path) -> float:
+    """The best CPU seconds in which `file` is read, and written unchanged to a pipe."""
+    # Some versions of cat have the kernel pass the pages on, and so copy nothing. dd does not.
+    command: Command = ["dd", f"if={file}", "bs=128K"]
+    return min(run_piped(command, file.with_suffix(".copy")) for _ in range(RUNS))
 
 
 def best(runs: list[tuple[float, float]]) -> tuple[float, float]:
@@ -151,13 +192,19 @@ ROWS: dict[str, Row] = {
 
 def report(rows: list[Row], folder: Path) -> bool:
     """Prints the table, and says whether every target was met."""
-    print_heading("Work", "Bluewire, MB/s", "Peer", "Peer, MB/s", "Ratio", "Target")
+    print_heading(
+        "Work", "Bluewire, MB/s", "Peer", "Peer, MB/s", "Ratio", "Target", "Time, in plain copies"
+    )
     met = True
     for result in (result for row in rows for result in row(folder)):
         rates = [result.size / MB / seconds for seconds in (result.ours, result.theirs)]
         ours, theirs = (f"{rate:,.0f}" if rate >= 100 else f"{rate:#.3g}" for rate in rates)
         ratio = result.theirs / result.ours
-        met &= ratio >= result.target
-        target = f"{result.target:.2g}" + ("" if ratio >= result.target else ", **missed**")
-        print_row(result.work, ours, result.peer, theirs, f"{ratio:#.3g}".rstrip("."), target)
+        target = "" if result.target is None else f"{result.target:.2g}"
+        if result.target is not None and ratio < result.target:
+            met = False
+            target += ", **missed**"
+        copies = "" if result.copy is None else f"{result.ours / result.copy:.1f}"
+        shown_ratio = f"{ratio:#.3g}".rstrip(".")
+        print_row(result.work, ours, result.peer, theirs, shown_ratio, target, copies)
     return met

@@ -15,9 +15,9 @@ use bluewire_controller::ds3270::Buffer;
 use support::host::Link;
 use support::recording::{Recording, form, replay};
 
-/// Few enough to stay in the cache, so that neither side is timed waiting for memory.
-const BYTES: usize = 1 << 17;
-const RUNS: usize = 2000;
+/// The records are repeated until they come to this much.
+const BYTES: usize = 1 << 20;
+const RUNS: usize = 250;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut records = vec![form()];
