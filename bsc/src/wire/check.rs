@@ -1,8 +1,6 @@
 //! Block check characters and parity (Alfaskop System 41 Reference Manual, "Transmission
 //! Checking"; Synchronous DATASPEED 40/4 Stations, figure 2).
 
-use core::ops::BitXorAssign;
-
 use crc::{CRC_16_ARC, Crc, Digest, Table};
 
 /// Sixteen slices cost 8 KiB, which firmware cannot spare.
@@ -10,15 +8,14 @@ const SLICES: usize = if cfg!(feature = "std") { 16 } else { 1 };
 
 static CRC: Crc<u16, Table<SLICES>> = Crc::<u16, Table<SLICES>>::new(&CRC_16_ARC);
 
-/// Sixteen words of 64 bits.
-const BLOCK: usize = 128;
-
 /// The CRC-16 of `bytes`, in line order.
+#[inline]
 pub(crate) fn crc16(bytes: &[u8]) -> [u8; 2] {
-    if cfg!(feature = "std") && bytes.len() >= BLOCK {
-        return CRC.checksum(&shorten(bytes)).to_le_bytes();
-    }
-    CRC.checksum(bytes).to_le_bytes()
+    let crc = match bytes.first_chunk() {
+        Some(start) if cfg!(feature = "std") => crc16_by_words(start, bytes),
+        _ => CRC.checksum(bytes),
+    };
+    crc.to_le_bytes()
 }
 
 /// The CRC-16 of `first` and then `bytes`.
@@ -29,39 +26,71 @@ pub(crate) fn crc16_after(first: [u8; 2], bytes: &[u8]) -> [u8; 2] {
     digest.finalize().to_le_bytes()
 }
 
-/// Gives 32 bytes that have the same CRC as `bytes`, of which there must be at least a block.
-fn shorten(bytes: &[u8]) -> [u8; 32] {
-    // Zeros in front do not change a CRC that starts from zero.
-    let (head, blocks) = bytes.split_at(BLOCK + bytes.len() % BLOCK);
-    let mut padded = [0; 2 * BLOCK];
-    padded[2 * BLOCK - head.len()..].copy_from_slice(head);
-
-    let word = |bytes: &[u8], index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
-    let mut words = halve(|index| word(&padded, index));
-    for block in blocks.as_chunks::<BLOCK>().0 {
-        words = halve(|index| if index < 16 { words[index] } else { word(block, index - 16) });
-    }
-    let words = halve(|index| (words[index / 2] >> (index % 2 * 32)) as u32);
-    let words = halve(|index| (words[index / 2] >> (index % 2 * 16)) as u16);
-    core::array::from_fn(|index| words[index / 2].to_le_bytes()[index % 2])
-}
-
-/// Turns 32 words into 16 that have the same CRC.
+/// The CRC-16 of `bytes`, which begin with `start`, in under half the time that the table takes.
 ///
-/// The CRC is the remainder after division by x^16 + x^15 + x^2 + 1. Long division cancels each
-/// leading bit by adding it in 1, 14 and 16 bits further on. Squaring the divisor gives a multiple of
-/// it with those distances doubled, so the same holds for whole words of any size that is a power of
-/// two.
+/// The CRC is a remainder after division by x^16 + x^15 + x^2 + 1, which is x + 1 times the factor
+/// x^15 + x + 1. So two easier remainders settle it. That by x + 1 is the parity of all the bits.
+/// For that by the factor, the bytes are folded into one word that has the same remainder.
+///
+/// The first bit on the line is the highest power of x and the lowest bit of a word. So a shift to
+/// the right multiplies, and the bits that it pushes out belong to the word before.
 #[inline]
-fn halve<Word: Copy + BitXorAssign>(word: impl FnMut(usize) -> Word) -> [Word; 16] {
-    let mut words: [Word; 32] = core::array::from_fn(word);
-    for index in 0..16 {
-        let leading = words[index];
-        for distance in [1, 14, 16] {
-            words[index + distance] ^= leading;
+fn crc16_by_words(start: &[u8; 8], bytes: &[u8]) -> u16 {
+    /// Adding the factor to a CRC changes its parity, and leaves its other remainder alone.
+    const FACTOR: u16 = 0xC001;
+
+    // The bytes that fill no word come first. Zeros in front of them change no remainder.
+    let (head, words) = bytes.as_rchunks::<8>();
+    let mut folded = u64::from_le_bytes(*start).unbounded_shl(64 - 8 * head.len() as u32);
+    let mut sum = folded;
+    let (odd_words, rows) = words.as_rchunks::<4>();
+    for word in odd_words.iter().copied().map(u64::from_le_bytes) {
+        folded = times_x64(folded) ^ word;
+        sum ^= word;
+    }
+    // Each column of these rows is folded by itself, so that the processor can do four at once.
+    let mut columns = [0, 0, 0, folded];
+    for row in rows {
+        for (column, word) in columns.iter_mut().zip(row.map(u64::from_le_bytes)) {
+            *column = times_x256(*column) ^ word;
+            sum ^= word;
         }
     }
-    core::array::from_fn(|index| words[16 + index])
+    let folded = columns.into_iter().fold(0, |folded, column| times_x64(folded) ^ column);
+
+    // A CRC is the remainder of its message with sixteen zeros after it.
+    let crc = remainder(folded >> 16 ^ carry_round(folded << 48));
+    let has_right_parity = (sum ^ u64::from(crc)).count_ones().is_multiple_of(2);
+    if has_right_parity { crc } else { crc ^ FACTOR }
+}
+
+/// Stands for `word` with 64 zeros after it. By the factor, x^64 leaves x^8 + x^4.
+#[inline]
+fn times_x64(word: u64) -> u64 {
+    word >> 8 ^ word >> 4 ^ carry_round(word << 56 ^ word << 60)
+}
+
+/// Stands for `word` with 256 zeros after it. By the factor, x^256 leaves x^4 + x.
+#[inline]
+fn times_x256(word: u64) -> u64 {
+    word >> 4 ^ word >> 1 ^ carry_round(word << 60 ^ word << 63)
+}
+
+/// Multiplies by x^64 the few bits that a shift has pushed out of a word. They then fit in it.
+#[inline]
+fn carry_round(pushed_out: u64) -> u64 {
+    pushed_out >> 8 ^ pushed_out >> 4
+}
+
+/// The remainder of `word` by the factor, by long division of many bits at a time.
+#[inline]
+fn remainder(mut word: u64) -> u16 {
+    // x^30 leaves x^2 + 1, and x^15 leaves x + 1. Each pass leaves fewer bits: 36, 30, 16 and 15.
+    for (power, lower_power) in [(30, 2), (30, 2), (15, 1), (15, 1)] {
+        let leading = word & (u64::MAX >> power);
+        word ^= leading ^ leading << (power - lower_power) ^ leading << power;
+    }
+    (word >> 48) as u16
 }
 
 /// The LRC of `bytes`. Its eighth bit is its own parity, not the sum of theirs.
@@ -113,6 +142,23 @@ impl Accumulator {
             Self::None => {}
             Self::Lrc(sum) => out.put_u8(with_parity(sum)),
             Self::Crc(digest) => out.put_u16_le(digest.finalize()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{CRC, crc16};
+
+    #[test]
+    fn the_crc_is_the_tables_at_every_length() {
+        let mut random = fastrand::Rng::with_seed(16);
+        let bytes: [u8; 300] = core::array::from_fn(|_| random.u8(..));
+        for bytes in [bytes, [0xFF; 300]] {
+            for len in 0..=bytes.len() {
+                let bytes = &bytes[..len];
+                assert_eq!(crc16(bytes), CRC.checksum(bytes).to_le_bytes(), "{len} bytes");
+            }
         }
     }
 }

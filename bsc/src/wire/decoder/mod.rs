@@ -171,6 +171,12 @@ impl Decoder {
             *input = rest;
             return Some(self.last_found());
         }
+        self.decode_by_states(input)
+    }
+
+    /// Apart from `decode`, so that the usual block does not pay for this loop's large stack frame.
+    #[inline(never)]
+    fn decode_by_states(&mut self, input: &mut &[u8]) -> Option<Result<Frame<'_>, ParseError>> {
         loop {
             self.take_run(input);
             let (&byte, rest) = input.split_first()?;
@@ -251,6 +257,7 @@ impl Decoder {
         self.format.code.characters()
     }
 
+    #[inline]
     fn last_found(&self) -> Result<Frame<'_>, ParseError> {
         let Shape { follows_itb, heading, start, text, end } = self.shape;
         match self.found {
@@ -496,6 +503,7 @@ impl Decoder {
         Step::Found
     }
 
+    #[inline]
     fn end_frame(&mut self, found: Found) -> Step {
         // A poll list entry may have an EOT between the SYNs and the address.
         let after_syn = self.state == State::Idle { after_syn: true }

@@ -8,6 +8,7 @@ use crate::wire::frame::{End, Start};
 impl Decoder {
     /// Takes a good EBCDIC block that is all there and has no heading, fill or ITB, and returns
     /// what follows it. Anything else is left to the states, which would find the same.
+    #[inline]
     pub(super) fn whole_block<'a>(&mut self, input: &'a [u8]) -> Option<&'a [u8]> {
         let c = self.characters();
         let syns_needed = match self.state {
@@ -40,6 +41,7 @@ impl Decoder {
     }
 
     /// Keeps the text up to the first DLE that is not doubled, and returns what follows that DLE.
+    #[inline]
     fn whole_transparent_text<'a>(&mut self, mut input: &'a [u8]) -> Option<&'a [u8]> {
         loop {
             let at = memchr::memchr(DLE, input)?;
@@ -52,6 +54,7 @@ impl Decoder {
     }
 
     /// Keeps `len` bytes if they are within the limit, and returns the rest.
+    #[inline]
     fn keep<'a>(&mut self, input: &'a [u8], len: usize) -> Option<&'a [u8]> {
         let (text, rest) = input.split_at(len);
         (self.buffer.len() + len <= self.limit).then(|| {
