@@ -1,4 +1,8 @@
 //! The storage of a screen: code points, a bitmap of field attributes, and styles when it has any.
+//!
+//! The bitmap is kept in machine words. Position `p` is bit `p % WORD` of word `p / WORD`, so a
+//! higher bit lies further along the screen. One test then passes over a whole word of positions:
+//! the lowest set bit is the next field attribute, and the highest is the previous one.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -42,13 +46,20 @@ const fn through(position: usize) -> usize {
     usize::MAX >> (WORD - 1 - position % WORD)
 }
 
+/// Taking 1 away clears the lowest set bit, and changes no bit above it.
+const fn without_lowest_bit(bits: usize) -> usize {
+    bits & (bits - 1)
+}
+
 /// Clears `mask` in each code whose bit is set in `bits`, eight codes at a time.
 #[inline]
 fn clear_codes(codes: &mut [u8; WORD], bits: usize, mask: u8) {
+    // 01 in every byte. Multiplying a byte by it makes eight copies of that byte.
     const ONES: u64 = u64::MAX / 0xFF;
     for (codes, bits) in codes.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes()) {
-        // Each byte takes its own bit, and then turns it into 0 or 1.
+        // Of its copy of the eight bits, byte 0 keeps only bit 0, byte 1 only bit 1, and so on.
         let own = (u64::from(bits) * ONES) & 0x8040_2010_0804_0201;
+        // Adding 7F sets the top bit of each byte that is not zero. Moved down, that is 01 or 00.
         let chosen = (own + ONES * 0x7F) >> 7 & ONES;
         *codes = (u64::from_le_bytes(*codes) & !(chosen * u64::from(mask))).to_le_bytes();
     }
@@ -189,6 +200,7 @@ impl Grid {
         !self.styles.is_empty()
     }
 
+    #[inline]
     pub(crate) fn extras(&self, position: usize) -> Extras {
         self.extras.get(position).copied().unwrap_or(Extras::NONE)
     }
@@ -274,6 +286,23 @@ impl Grid {
         core::iter::successors(self.first_field(start), |&field| self.first_field(field + 1))
     }
 
+    /// Every field attribute. This is quicker than `fields_from`, which takes less code.
+    #[inline]
+    pub(crate) fn all_fields(&self) -> impl Iterator<Item = usize> {
+        let mut words = self.marks.iter().enumerate();
+        let (mut word_start, mut unvisited) = (0, 0_usize);
+        core::iter::from_fn(move || {
+            while unvisited == 0 {
+                let (index, marks) = words.next()?;
+                word_start = index * WORD;
+                unvisited = marks.fields;
+            }
+            let position = word_start + unvisited.trailing_zeros() as usize;
+            unvisited = without_lowest_bit(unvisited);
+            Some(position)
+        })
+    }
+
     /// The field attribute at `position` or nearest before it, with wrap.
     pub(crate) fn field_at(&self, position: usize) -> Option<usize> {
         self.last(position, |index| self.marks[index].fields)
@@ -290,6 +319,8 @@ impl Grid {
     #[inline]
     fn inputs(&self, index: usize) -> usize {
         let Marks { fields, unprotected } = self.marks[index];
+        // A field is empty if the next position has an attribute too. Shifting the word down by one
+        // shows that for all but its last position, whose neighbour is in another word.
         let followed_by_field = match self.marks.get(index + 1) {
             _ if unprotected == 0 => return 0,
             Some(next) => next.fields << (WORD - 1),
@@ -450,11 +481,14 @@ impl Grid {
         }
         let (first, last) = (range.start / WORD, (range.end - 1) / WORD);
         let outer = self.governing(self.before(first * WORD));
+        // 1 if a field that is to be erased runs on into the next word, and otherwise 0.
         let mut carry = usize::from(outer.contains(Attribute::PROTECTED) == protected);
         for index in first..last + 1 {
             let Marks { fields, unprotected } = self.marks[index];
             let openers = if protected { fields & !unprotected } else { unprotected };
-            // Adding 1 at the start of a run of characters carries through exactly that run.
+            // In `!fields` each field's characters are a run of ones. Adding 1 at its start, just
+            // after an opener, carries through the run and leaves it zeros. The next attribute's 0
+            // stops the carry. So the characters whose bits are now 0 are the ones to erase.
             let mut inside = !(!fields).wrapping_add(openers << 1 | carry) & !fields;
             carry = (inside | openers) >> (WORD - 1);
             inside &= if index == first { from(range.start) } else { usize::MAX };
@@ -477,7 +511,7 @@ impl Grid {
                 if let Some(extras) = self.extras.get_mut(index * WORD + bit) {
                     *extras = Extras::NONE;
                 }
-                left &= left - 1;
+                left = without_lowest_bit(left);
             }
         }
         let (start, end) = (index * WORD, (index + 1) * WORD - bits.leading_zeros() as usize);

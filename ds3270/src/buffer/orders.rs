@@ -6,8 +6,8 @@ use super::error::WriteError;
 use super::grid::ESCAPED;
 use crate::wire::order::starts_extended;
 use crate::{
-    Address, Attribute, AttributeType, CharacterSet, Color, Highlight, InvalidAddress, Order, Pair,
-    ParseError, ProgramTab, Style,
+    Address, Attribute, AttributeType, CharacterSet, Color, Encoding, Highlight, InvalidAddress,
+    Order, Pair, ParseError, ProgramTab, Style,
 };
 
 /// Alfaskop System 41 Reference Manual, chapter 4, table 5.
@@ -58,7 +58,7 @@ impl Buffer {
     fn do_orders<'a>(&mut self, input: &'a [u8], start: usize) -> Result<&'a [u8], WriteError> {
         match self.extension {
             Some(extension) => (extension.do_orders)(self, input, start),
-            None => self.do_each_order::<false, false>(input, start),
+            None => self.do_each_order::<false, false, false>(input, start),
         }
     }
 
@@ -68,15 +68,24 @@ impl Buffer {
         start: usize,
     ) -> Result<&'a [u8], WriteError> {
         if self.options.takes_orders_carefully() {
-            self.do_each_order::<true, true>(input, start)
+            self.do_each_order::<true, true, false>(input, start)
+        } else if cfg!(feature = "std") && self.has_usual_orders() {
+            self.do_each_order::<true, false, true>(input, start)
         } else {
-            self.do_each_order::<true, false>(input, start)
+            self.do_each_order::<true, false, false>(input, start)
         }
     }
 
+    /// Whether the device takes every order, in EBCDIC.
+    fn has_usual_orders(&self) -> bool {
+        let options = &self.options;
+        options.encoding == Encoding::Ebcdic && options.extended && options.graphic_escape
+    }
+
     /// `STYLED` adds the orders that give styles, which a basic buffer refuses. `CAREFUL` adds the
-    /// strict checks and the extra attributes, which the usual loop is spared.
-    fn do_each_order<'a, const STYLED: bool, const CAREFUL: bool>(
+    /// strict checks and the extra attributes, which the other loops are spared. `USUAL` says that
+    /// `has_usual_orders` holds, so that those options need no test at each order.
+    fn do_each_order<'a, const STYLED: bool, const CAREFUL: bool, const USUAL: bool>(
         &mut self,
         mut input: &'a [u8],
         start: usize,
@@ -85,20 +94,19 @@ impl Buffer {
         while let Some(&code) = input.first() {
             let offset = end - input.len();
             let unsupported = WriteError::UnsupportedOrder { offset, code };
+            let encoding = if USUAL { Encoding::Ebcdic } else { self.options.encoding };
             // By its code, so that a small device never holds the 512 bytes of a split SFE.
-            if !self.options.extended && starts_extended(code, self.options.encoding) {
+            if !USUAL && !self.options.extended && starts_extended(code, encoding) {
                 return Err(unsupported);
             }
-            let (order, rest) = match Order::parse_with::<{ double_byte::ENABLED }>(
-                input,
-                self.options.encoding,
-                offset,
-            ) {
-                Ok(parsed) => parsed,
-                Err(ParseError::Truncated { .. }) => break,
-                Err(error) => return Err(error.into()),
-            };
-            if order.is_escaped()
+            let (order, rest) =
+                match Order::parse_with::<{ double_byte::ENABLED }>(input, encoding, offset) {
+                    Ok(parsed) => parsed,
+                    Err(ParseError::Truncated { .. }) => break,
+                    Err(error) => return Err(error.into()),
+                };
+            if !USUAL
+                && order.is_escaped()
                 && !self.options.graphic_escape
                 && !(CAREFUL && self.options.replaces_escapes())
             {

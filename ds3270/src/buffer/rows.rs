@@ -28,6 +28,7 @@ impl Iterator for Rows {
     fn next(&mut self) -> Option<u8> {
         let (index, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
         let bit = word.trailing_zeros() as u8;
+        // This clears the lowest set bit, which is the row that is being given.
         *word &= *word - 1;
         Some(index as u8 * 32 + bit)
     }

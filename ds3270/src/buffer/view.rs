@@ -395,15 +395,27 @@ impl Buffer {
     }
 
     /// The fields, in the order of their attributes.
+    #[inline]
     pub fn fields(&self) -> impl Iterator<Item = Field> + '_ {
-        self.grid.fields_from(0).map(|position| self.field(position))
+        // Looking one attribute ahead gives each width without a search.
+        let mut attributes = self.grid.all_fields();
+        let first = attributes.next();
+        let mut next = first;
+        core::iter::from_fn(move || {
+            let position = next?;
+            next = attributes.next();
+            // The last field wraps, and ends at the first one's attribute.
+            let end = next.unwrap_or(self.grid.len() + first?);
+            Some(self.field(position, end - position - 1))
+        })
     }
 
     /// The field that holds `position`, which may be its attribute's.
     pub fn field_at(&self, position: u16) -> Option<Field> {
         let position =
             Some(usize::from(position)).filter(|&position| position < self.grid.len())?;
-        self.grid.field_at(position).map(|position| self.field(position))
+        let attribute = self.grid.field_at(position)?;
+        Some(self.field(attribute, self.grid.rest_of_field(self.grid.wrap(attribute + 1))))
     }
 
     /// Whether `position` is in a non-display field.
@@ -412,12 +424,12 @@ impl Buffer {
             .is_some_and(|field| field.attribute.contains(Attribute::NON_DISPLAY))
     }
 
-    fn field(&self, position: usize) -> Field {
-        let start = self.grid.wrap(position + 1);
+    #[inline]
+    fn field(&self, position: usize, width: usize) -> Field {
         Field {
             position: position as u16,
-            start: start as u16,
-            width: self.grid.rest_of_field(start) as u16,
+            start: self.grid.wrap(position + 1) as u16,
+            width: width as u16,
             attribute: Attribute::from_bits_retain(self.grid.code(position)),
             style: self.grid.style(position),
             extras: self.grid.extras(position),

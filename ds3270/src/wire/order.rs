@@ -86,8 +86,10 @@ pub(crate) fn text_len(input: &[u8], encoding: Encoding) -> usize {
 }
 
 /// The number of bytes before the first order or, if `SHIFTS`, the first Shift Out.
-#[inline]
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline)]
 fn run_len<const SHIFTS: bool>(input: &[u8], encoding: Encoding) -> usize {
+    // 01 in every byte. Multiplying a byte by it makes a word of copies of that byte.
     const ONES: usize = usize::MAX / 0xFF;
     const WORD: usize = size_of::<usize>();
     let is_order = |&byte: &u8| order_code(byte, encoding).is_some() || (SHIFTS && byte == SO);
@@ -95,13 +97,17 @@ fn run_len<const SHIFTS: bool>(input: &[u8], encoding: Encoding) -> usize {
     for (index, bytes) in words.iter().enumerate() {
         // Every order is in 01 to 3F, where EBCDIC text seldom is: test a word of bytes at once.
         let word = usize::from_le_bytes(*bytes);
+        // Adding 7F to a byte's low six bits sets its top bit unless they are all zero.
         let nonzero = (word & (ONES * 0x3F)) + ONES * 0x7F;
+        // The shift lays each byte's second bit over its top bit, and a control has neither set.
+        // What is left is the top bit of each byte from 01 to 3F.
         let mut controls = !(word | word << 1) & nonzero & (ONES * 0x80);
         while controls != 0 {
             let at = controls.trailing_zeros() as usize / 8;
             if is_order(&bytes[at]) {
                 return index * WORD + at;
             }
+            // That control was text, as NL is. Clear its bit, which is the lowest.
             controls &= controls - 1;
         }
     }
