@@ -1,5 +1,6 @@
 //! Vertical movement, and the finished lines and pages that wait for the caller.
 
+use alloc::boxed::Box;
 use core::mem;
 
 use super::axis::Axis;
@@ -11,8 +12,9 @@ use super::printer::Event;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Paper {
     pub(super) format: Axis,
-    /// The line under the print head.
-    pub(super) row: Row,
+    /// The line under the print head. It changes places with `finished` at every line, and boxes
+    /// make that cheap.
+    pub(super) row: Box<Row>,
     /// Its number, from 1.
     line: usize,
     /// Blank lines above it that are reported only once it is, so that a margin alone starts no page.
@@ -25,7 +27,7 @@ pub(super) struct Paper {
     /// Whether that row is only the start of its line.
     due_part: bool,
     due_page_end: bool,
-    finished: Row,
+    finished: Box<Row>,
 }
 
 impl Paper {
