@@ -109,6 +109,7 @@ impl<'a> Mask<'a> {
             record.orders().flatten().filter_map(|it| pen::attribute_of(&it)).last();
         let walk = match last_attribute {
             _ if terminal.reveal => Walk::Open,
+            Some(_) if !may_be_whole_buffer(record) => Walk::Closed,
             Some(attribute) => {
                 // What comes before a buffer's first attribute belongs to its last field.
                 let mut pen = Pen::on_screen(screen.size(), 0);
@@ -242,6 +243,13 @@ pub(super) struct Masked {
     pub(super) record: Option<Vec<u8>>,
     /// The fields that were masked.
     pub(super) fields: Vec<Sent>,
+}
+
+/// Whether input with attributes can be a reply to Read Buffer, which has an AID and no addresses.
+/// If not, it is a part of some other record, and its attributes prove nothing.
+fn may_be_whole_buffer(record: &Inbound<'_>) -> bool {
+    let has_address = record.orders().any(|it| matches!(it, Ok(Order::SetBufferAddress(_))));
+    record.aid().name().is_some() && !has_address
 }
 
 /// Whether the characters of `span` are hidden on `screen`, or by the record's own attribute.

@@ -1,5 +1,6 @@
 //! BSC transmissions: who sent each, which device a block is for, and which blocks are repeats.
 
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 
@@ -7,12 +8,14 @@ use bluewire_bsc::{Block, Code, Content, Decoder, End, Format, Frame, ParseError
 use bluewire_ds3270::{Encoding, Outbound};
 
 use super::device::{DeviceId, Piece};
-use super::frame::{Event, Fault, Link, Stream};
+use super::frame::{Data, Event, Fault, Link, Stream};
 use super::{Check, Origin, Output, detect};
 use crate::Direction::{self, FromHost, ToHost};
 
 /// How many ITB blocks of one transmission are remembered, to know them when they are sent again.
 const BLOCK_LIMIT: usize = 256;
+/// How many of the terminals' blocks are remembered, to know a stray copy that has no mark.
+const INPUT_LIMIT: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Bsc {
@@ -30,6 +33,7 @@ impl Bsc {
             replying: false,
             last_ack: None,
             blocks: Vec::new(),
+            inputs: VecDeque::new(),
             again: None,
             damaged: false,
             opening: Opening::Unseen,
@@ -90,6 +94,8 @@ struct Conversation {
     last_ack: Option<Frame<'static>>,
     /// The hash and frame number of each block in the last transmission.
     blocks: Vec<(u64, u64)>,
+    /// The hashes of the last blocks from terminals, the oldest first.
+    inputs: VecDeque<u64>,
     /// The transmission was refused, and this many of its blocks have come again.
     again: Option<usize>,
     /// The capture's copy of the last block was bad.
@@ -148,6 +154,9 @@ impl Conversation {
         frame.link = Link::Bsc(link, code);
         if !matches!(link, Frame::Enq | Frame::Ttd) {
             let refused = link == Frame::Nak || self.replying && self.last_ack == Some(link);
+            if self.skips_reply(&link, frame.direction, out) {
+                self.again = Some(0);
+            }
             if std::mem::take(&mut self.damaged) && !refused {
                 out.devices.get(self.device).lose(self.master);
             }
@@ -197,10 +206,20 @@ impl Conversation {
                     self.last_ack = None;
                 }
                 self.replying = true;
-                frame.event = match self.repeated(&block, frame.number) {
+                let hash = self.hasher.hash_one(block.text);
+                if frame.direction == ToHost {
+                    self.remember_input(hash);
+                }
+                let may_be_input =
+                    frame.inferred && frame.is_from_host() && self.inputs.contains(&hash);
+                frame.event = match self.repeated(&block, hash, frame.number) {
                     Some(number) => Event::Retransmission(number),
                     None if self.is_plain_text(&block, code, out) => {
                         self.text(block, code, frame.inferred, out)
+                    }
+                    None if may_be_input && out.devices.mask_unknown_sender(self.device) => {
+                        out.devices.get(self.device).lose(FromHost);
+                        Event::Data(Data::opaque(block.text))
                     }
                     None => self.block(block, code, id, out),
                 };
@@ -217,6 +236,24 @@ impl Conversation {
             _ => {}
         }
         out.emit(&frame)
+    }
+
+    /// Whether `link` is a block in the middle of a record, with no reply to the block before it on
+    /// a line whose replies are in the capture. If it is the same block, it is a repeat. Applied
+    /// twice, it could put hidden text in a visible field.
+    fn skips_reply(&self, link: &Frame<'_>, from: Direction, out: &mut Output<'_>) -> bool {
+        matches!(link, Frame::Block(block) if !block.follows_itb)
+            && self.replying
+            && self.last_ack.is_some()
+            && from == self.master
+            && out.devices.get(self.device).flow(from, false).is_open()
+    }
+
+    fn remember_input(&mut self, hash: u64) {
+        if self.inputs.len() == INPUT_LIMIT {
+            self.inputs.pop_front();
+        }
+        self.inputs.push_back(hash);
     }
 
     /// Learns from the replies which writes a device has taken, and which blocks the capture lacks.
@@ -295,8 +332,7 @@ impl Conversation {
     }
 
     /// The number of the frame that first carried `block`, if this is not it.
-    fn repeated(&mut self, block: &Block<'_>, number: u64) -> Option<u64> {
-        let hash = self.hasher.hash_one(block.text);
+    fn repeated(&mut self, block: &Block<'_>, hash: u64, number: u64) -> Option<u64> {
         match self.again.take().map(|at| (at, self.blocks.get(at))) {
             Some((at, Some(&(earlier, first)))) if earlier == hash => {
                 self.again = (block.end == End::Itb).then_some(at + 1);
@@ -358,6 +394,8 @@ impl Conversation {
                 Some(Content::Command(_)) => FromHost,
                 _ if self.opening == Opening::Bid => self.master,
                 _ if out.devices.get(self.device).flow(self.master, false).is_open() => self.master,
+                // After a selection, a terminal sends text only as its reply to a block.
+                _ if self.opening == Opening::Addressed && !self.replying => self.master,
                 Some(_) => ToHost,
                 None => self.master,
             },

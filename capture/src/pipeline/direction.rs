@@ -29,7 +29,12 @@ pub(super) fn sender_of(record: &[u8], ascii: bool) -> Sender {
     let is_input = input.aid().name().is_some() && (input.cursor().is_none() || has_cursor);
     let is_typed = |order| {
         use Order::{GraphicEscape, SetAttribute, SetBufferAddress, Text};
-        matches!(order, Ok(SetBufferAddress(_) | Text(_) | SetAttribute(_) | GraphicEscape(_)))
+        match order {
+            Ok(SetBufferAddress(_) | Text(_) | SetAttribute(_) | GraphicEscape(_)) => true,
+            Ok(_) => false,
+            // The first piece of a chain can end inside an order, whoever sent it.
+            Err(_) => true,
+        }
     };
     match (Outbound::parse(record, encoding), record) {
         _ if !is_input => Sender::Host,

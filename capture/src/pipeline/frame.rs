@@ -112,6 +112,14 @@ pub(crate) struct Data<'a> {
     pub(crate) damaged: bool,
 }
 
+impl<'a> Data<'a> {
+    /// Data that is part of no record, and is masked as a whole.
+    pub(super) fn opaque(bytes: &'a [u8]) -> Self {
+        let stream = Stream::Opaque;
+        Self { stream, bytes, first: true, last: true, ascii: false, damaged: false }
+    }
+}
+
 /// What a device's data is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

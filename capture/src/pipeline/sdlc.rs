@@ -40,12 +40,20 @@ struct End {
 struct Station {
     modulus: Modulus,
     ends: [End; 2],
+    /// The controller's last Nr counted a frame that the capture lacks.
+    was_past_host: bool,
 }
 
 impl Station {
+    fn new(modulus: Modulus, ends: [End; 2]) -> Self {
+        Self { modulus, ends, was_past_host: false }
+    }
+
     /// Whether the controller's `nr` acknowledges more than the host was seen to send.
     fn is_past_host(&self, nr: Sequence) -> bool {
         match (self.may_send(ToHost, nr), self.ends[side(FromHost)].next) {
+            // An Nr that was itself too high is no measure for this one, until the counts agree.
+            (_, Some(next)) if self.was_past_host => nr != next,
             (Some(lawful), _) => !lawful,
             // With no earlier Nr to go by, the nearer of the two readings is taken.
             (None, Some(next)) => {
@@ -83,9 +91,7 @@ impl Sdlc {
     pub(super) fn new(fcs: Fcs, modulus: Modulus) -> Self {
         Self {
             fcs,
-            stations: (0..=u8::MAX)
-                .map(|_| Station { modulus, ends: Default::default() })
-                .collect(),
+            stations: (0..=u8::MAX).map(|_| Station::new(modulus, Default::default())).collect(),
             turn: (FromHost, Address::NONE),
             held: VecDeque::new(),
             hasher: RandomState::new(),
@@ -166,16 +172,19 @@ impl Sdlc {
                 _ => out.devices.lose(direction, |id| sna::is_on(id, address)),
             }
         }
-        // The controller has counted a frame that the capture lacks, which may have been a write.
-        if direction == ToHost && link.control.nr().is_some_and(|nr| station.is_past_host(nr)) {
-            out.devices.doubt(|id| sna::is_on(id, address));
+        let station = &mut self.stations[usize::from(link.address.0)];
+        if let (ToHost, Some(nr)) = (direction, link.control.nr()) {
+            station.was_past_host = station.is_past_host(nr);
+            // The controller has counted a frame that the capture lacks, which may have been a write.
+            if station.was_past_host {
+                out.devices.doubt(|id| sna::is_on(id, address));
+            }
         }
         let mut frame = out.frame(origin, direction);
         frame.bytes = bytes.ok();
         frame.link = Link::Sdlc { frame: link, checked };
         frame.event = event;
 
-        let station = &mut self.stations[usize::from(link.address.0)];
         let end = &mut station.ends[side(direction)];
         end.nr = link.control.nr().or(end.nr);
         match link.control {
@@ -193,7 +202,7 @@ impl Sdlc {
                 let end = || End { next: zero, nr: zero, sent: Vec::new() };
                 let modulus =
                     if code == Unnumbered::SNRME { Modulus::Extended } else { Modulus::Eight };
-                *station = Station { modulus, ends: [end(), end()] };
+                *station = Station::new(modulus, [end(), end()]);
             }
             _ => {}
         }

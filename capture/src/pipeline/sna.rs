@@ -129,11 +129,7 @@ pub(super) fn read<'a>(
         state.count_request(frame.direction, number);
     }
     match rh {
-        _ if is_masked => {
-            let (stream, ascii, damaged) = (Stream::Opaque, false, false);
-            frame.event =
-                Event::Data(Data { stream, bytes: ru, first: true, last: true, ascii, damaged });
-        }
+        _ if is_masked => frame.event = Event::Data(Data::opaque(ru)),
         Some(rh) if is_command => command(frame, rh, ru, state),
         Some(rh) if rh.is_response() && !frame.is_from_host() => response(th, rh, sscp, state),
         _ if is_data => data(frame, th, rh, ru, sscp, state),

@@ -170,3 +170,61 @@ fn typed_text_is_not_listed_as_a_key_and_a_cursor() {
     let shown = assert_masked(Layer::Tn3270, "> 'CASESAME' FFEF");
     assert!(!shown.contains("PF15"), "{shown}");
 }
+
+#[test]
+fn a_new_sessions_first_input_must_be_its_first_request() {
+    let session = |number| format!("{OUT} 0001 039020 {VISIBLE}; {BACK} {number} 039020 {ENTRY}");
+    assert_shown(Layer::Sna, &session("0001"));
+    assert_masked(Layer::Sna, &session("0002"));
+}
+
+#[test]
+fn a_write_that_the_controller_counted_stays_missing_until_it_is_seen() {
+    // The controller counts two frames. Only the first comes, and late.
+    let start = "< C1 93; > C1 73";
+    let prompt = "< C1 10 2C00 0200 0001 039000 'LOG ON' 15";
+    let input = |control| format!("> C1 {control} 2C00 0002 0001 039000 'SESAME'");
+    assert_masked(Layer::Sdlc, &format!("{start}; > C1 51; {prompt}; {}", input("50")));
+    assert_shown(Layer::Sdlc, &format!("{start}; > C1 31; {prompt}; {}", input("30")));
+}
+
+#[test]
+fn input_whose_first_piece_ends_inside_an_order_is_not_taken_for_a_write() {
+    // F1 is both PF1 and Write, and these addresses do not say which end is the host's.
+    let first = "1C00 0801 0802 0001 000D 029000 F1 40 C1 11 40 C1 'ADA' 11";
+    let last = "1C00 0801 0802 0002 000B 019020 40 4B 'SESAME'";
+    assert_masked(Layer::Sna, &format!("{first}; {last}"));
+}
+
+#[test]
+fn a_bsc_block_that_comes_twice_before_its_reply_is_applied_once() {
+    // Taken for an attribute, the S would start a visible field.
+    let start = "< 37 6060 4040 2D; > 1070; < 02 27 F5 C3 1D 4C 26; > 1061";
+    let middle = "< 02 'SSESAME' 1D 26";
+    let write = format!("{start}; {middle}; {middle}; > 1070; < 02 60 03; > 1061");
+    assert!(assert_masked(Layer::Bsc, &write).contains(r#""retransmission_of":6"#));
+}
+
+#[test]
+fn the_rest_of_a_bsc_write_that_lacks_a_block_is_not_taken_for_input() {
+    // The two blanks could be a device's address, and the 1 an AID.
+    let start = "37 6060 4040 2D; 1070; 02 27 F5 C3 26; 1061; 1070";
+    let shown = assert_masked(Layer::Bsc, &format!("{start}; 02 '  1  SESAME' 1D 60 03; 1061"));
+    assert!(!shown.contains("PF1"), "{shown}");
+}
+
+#[test]
+fn attributes_prove_nothing_in_input_that_is_no_reply_to_read_buffer() {
+    let input = |orders| format!("< {VISIBLE}; < F2; > 60 40 40 {orders}");
+    assert_shown(Layer::Ds3270, &input("1D 40 'SESAME' 1D 60"));
+    assert_masked(Layer::Ds3270, &input("'SESAME' 11 40 4A 1D 60"));
+}
+
+#[test]
+fn a_stray_copy_of_bsc_input_is_not_taken_for_part_of_a_write() {
+    let select = "37 6060 4040 2D; 1070";
+    let input = format!("02 4040 {ENTRY} 03");
+    let logon = format!("{select}; 02 27 {FORM} 03; 1061; 37 4040 7F7F 2D; {input}; 1061; 37");
+    let script = format!("{logon}; {select}; 02 27 {VISIBLE} 26; 1061; {input}");
+    assert!(assert_masked(Layer::Bsc, &script).contains("which end sent"));
+}

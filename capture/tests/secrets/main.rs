@@ -160,6 +160,7 @@ fn seeds() -> std::ops::Range<u64> {
 
 #[test]
 fn no_damage_to_a_capture_shows_its_secret() {
+    let mut leaks = Vec::new();
     for (seed, link) in seeds().flat_map(|seed| Link::ALL.map(|link| (seed, link))) {
         let random = &mut Rng::with_seed(
             seed << 8 | Link::ALL.iter().take_while(|&&it| it != link).count() as u64,
@@ -172,10 +173,10 @@ fn no_damage_to_a_capture_shows_its_secret() {
         let shown = outputs(&file, &options);
         if let Some(part) = leak(&shown, TYPED).or_else(|| leak(&shown, WRITTEN)) {
             let lines: Vec<_> = shown.lines().filter(|line| line.contains(&part)).take(2).collect();
-            let file = String::from_utf8_lossy(&file);
-            panic!("seed {seed}, {link:?}, {accident}: {part} shows in {lines:.300?}\n{file}");
+            leaks.push(format!("seed {seed}, {link:?}, {accident}: {part} shows in {lines:.300?}"));
         }
     }
+    assert!(leaks.is_empty(), "{}", leaks.join("\n"));
 }
 
 /// Masking everything would pass the test above.
