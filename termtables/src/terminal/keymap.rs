@@ -75,7 +75,7 @@ impl KeyMap {
             (b',', Pa(1)), (b'.', Pa(2)), (b'/', Pa(3)), (b';', Ident),
             (b'<', SuspendDisplay), (b'>', ResumeDisplay), (b'{', SuspendPrinter),
             (b'}', ResumePrinter), (b'A', Up), (b'B', Down), (b'C', Right), (b'D', Left),
-            (b'H', Home), (b'(', EnableFileTransfer), (b')', DisableFileTransfer),
+            (b'H', Home), (b'|', EnableFileTransfer), (b'~', DisableFileTransfer),
         ];
         let mut map = Self::empty(ansi);
         map.bind(&[DEL], Delete);

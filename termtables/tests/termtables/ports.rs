@@ -79,9 +79,9 @@ fn line_errors_lock_the_keyboard_unless_they_are_nulls() {
 #[test]
 fn between_the_file_transfer_keys_a_parity_error_does_not_lock_the_keyboard() {
     let mut port = port("ibm3101", |_| {});
-    assert_eq!(typed(&mut port, b"\x1B("), []);
+    assert_eq!(typed(&mut port, b"\x1B|"), []);
     port.handle_line_error(T0, LineError::Parity(b'x'));
-    assert_eq!(typed(&mut port, b"c\x1B)"), [PortEvent::Key(Char('c'))]);
+    assert_eq!(typed(&mut port, b"c\x1B~"), [PortEvent::Key(Char('c'))]);
     port.handle_line_error(T0, LineError::Parity(b'x'));
     assert_eq!(typed(&mut port, b"c"), [PortEvent::LineError(LineError::Parity(b'x'))]);
 }
