@@ -183,7 +183,9 @@ impl Capture {
 
     /// Reads a little further. `sink` is finished at the end of the input, or before an error.
     fn advance(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
-        let Some(mut folder) = self.folder.take() else { return self.advance_into(sink) };
+        // Taking even an absent folder copies its bytes, which is too dear to do at every frame.
+        let folder = if self.folder.is_some() { self.folder.take() } else { None };
+        let Some(mut folder) = folder else { return self.advance_into(sink) };
         let result = self.advance_into(&mut Saving { folder: &mut folder, sink });
         self.folder = Some(folder);
         result

@@ -223,6 +223,7 @@ impl Input {
     }
 }
 
+#[inline]
 fn with_bytes(next: Next, bytes: &[u8]) -> Option<Result<Unit<'_>, Error>> {
     Some(next?.map(|unit| Unit { bytes, ..unit }))
 }

@@ -45,6 +45,7 @@ impl Packets {
     }
 
     /// Takes the packet in `bytes`. If it holds a frame of its own, that is left there, and given.
+    #[inline(always)]
     pub(super) fn add(&mut self, packet: Packet, bytes: &mut Vec<u8>, position: Position) -> Next {
         self.count += 1;
         let next = self.route(packet, bytes, position);
@@ -53,6 +54,7 @@ impl Packets {
     }
 
     /// The next piece of a TCP stream that is in order. Its bytes are put in `out`.
+    #[inline]
     pub(super) fn next(&mut self, out: &mut Vec<u8>) -> Next {
         let next = self.connections.next(out);
         self.fruitful |= next.is_some();
@@ -78,6 +80,7 @@ impl Packets {
         Some(cause.at(position))
     }
 
+    #[inline(always)]
     fn route(&mut self, packet: Packet, bytes: &mut Vec<u8>, position: Position) -> Next {
         let (captured, Packet { link, time, length, direction }) = (bytes.len(), packet);
         let frame = |content, direction| match captured < length {
@@ -106,6 +109,7 @@ impl Packets {
         Some(frame(Content::Llc(stations), None))
     }
 
+    #[inline(never)]
     fn add_ip(
         &mut self,
         packet: &LaxSlicedPacket<'_>,

@@ -42,6 +42,8 @@ impl Pcap {
         Self { source, format: Some(format), packets: Packets::default(), damage: None }
     }
 
+    // Inlined, as is `Packets::add`, since a poll takes less time to read than its unit to copy.
+    #[inline(always)]
     pub(super) fn next(&mut self, out: &mut Vec<u8>) -> Next {
         loop {
             if let Some(next) = self.packets.next(out) {
@@ -128,11 +130,16 @@ fn read_pcap<'a>(parser: &PcapParser, source: &'a mut Source) -> Result<(Packet,
     Ok((packet, &record[HEADER_LEN..]))
 }
 
+#[inline]
 fn peek<'a>(source: &'a mut Source, needed: usize, part: &'static str) -> Result<&'a [u8], Cause> {
     let bytes = source.fill_or_announce(needed)?;
-    bytes.get(..needed).ok_or(Cause::CutShort { part, needed, left: bytes.len() })
+    match bytes.get(..needed) {
+        Some(bytes) => Ok(bytes),
+        None => Err(Cause::CutShort { part, needed, left: bytes.len() }),
+    }
 }
 
+#[inline]
 fn take<'a>(source: &'a mut Source, needed: usize, part: &'static str) -> Result<&'a [u8], Cause> {
     peek(source, needed, part)?;
     Ok(source.take(needed))

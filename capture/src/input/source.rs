@@ -58,7 +58,16 @@ impl Source {
     }
 
     /// The bytes at hand: at least `wanted`, unless the file ends first.
+    #[inline]
     pub(super) fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < wanted {
+            self.read_until(wanted)?;
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    #[cold]
+    fn read_until(&mut self, wanted: usize) -> io::Result<()> {
         while self.end - self.start < wanted
             && let Some(reader) = &mut self.reader
         {
@@ -77,10 +86,11 @@ impl Source {
                 }
             }
         }
-        Ok(&self.buffer[self.start..self.end])
+        Ok(())
     }
 
     /// Consumes `count` of the bytes at hand.
+    #[inline]
     pub(super) fn take(&mut self, count: usize) -> &[u8] {
         self.start += count;
         self.offset += count as u64;

@@ -249,6 +249,7 @@ impl Connections {
         open.into_iter().for_each(|connection| self.output.close(connection, skipped));
     }
 
+    #[inline]
     pub(super) fn next(&mut self, out: &mut Vec<u8>) -> Next {
         Some(self.output.queue.pop_front()?.map(|(unit, bytes)| {
             *out = bytes;

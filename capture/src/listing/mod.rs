@@ -255,6 +255,7 @@ impl<O: FrameOutlet> Sink for Lister<O> {
     }
 }
 
+#[inline]
 fn info<'a>(link: pipeline::Link<'a>) -> Result<Option<Info<'a>>, String> {
     // Formats 2 and 3 are for other types of node, and are listed by their length.
     let xid = |info: &'a [u8]| match info {

@@ -333,7 +333,7 @@ impl Lines {
         self.text.push(after);
     }
 
-    #[inline]
+    #[inline(always)]
     fn label(&mut self, label: &str) {
         const SPACES: &str = "                    ";
         if !std::mem::take(&mut self.fresh) {
