@@ -105,11 +105,10 @@ impl Buffer {
                     Err(ParseError::Truncated { .. }) => break,
                     Err(error) => return Err(error.into()),
                 };
-            if !USUAL
-                && order.is_escaped()
-                && !self.options.graphic_escape
-                && !(CAREFUL && self.options.replaces_escapes())
-            {
+            let takes_escapes = USUAL
+                || self.options.graphic_escape
+                || (CAREFUL && self.options.replaces_escapes());
+            if order.is_escaped() && !takes_escapes {
                 // A device that knows of character sets says that it lacks this one.
                 if CAREFUL && self.options.strict && self.options.extended {
                     let set = CharacterSet::ALTERNATE;
