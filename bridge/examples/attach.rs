@@ -6,16 +6,18 @@
 //! cargo run -p bluewire-bridge --example attach 3270
 //! x3270 127.0.0.1:3270
 //! ```
+//!
+//! With no port it checks itself, with a client of its own.
 
 use std::error::Error;
 use std::io::{ErrorKind, Read, Write};
-use std::net::{Ipv4Addr, TcpListener};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::time::{Duration, Instant};
 
 use bluewire_bridge::attach::{Attach, ClientKind, Config};
 use bluewire_bridge::controller::ds3270::{Attribute, Builder, Command, Encoding, Size, Wcc};
 use bluewire_bridge::controller::termtables::CP037;
-use bluewire_bridge::controller::{self, Attachment, bsc};
+use bluewire_bridge::controller::{self, Attachment, Controller, Device, bsc};
 use bluewire_host::{self as host, Host};
 
 const FORM: bsc::Form = bsc::Form::Bare;
@@ -23,10 +25,19 @@ const FORM: bsc::Form = bsc::Form::Bare;
 const BEFORE_TEXT: usize = 6;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let port = std::env::args().nth(1).map_or(Ok(0), |port| port.parse())?;
-    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
-    println!("connect a 3270 emulator to {}", listener.local_addr()?);
-    let (mut socket, _) = listener.accept()?;
+    let port = std::env::args().nth(1).map(|port| port.parse()).transpose()?;
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port.unwrap_or(0)))?;
+    let address = listener.local_addr()?;
+    println!("connect a 3270 emulator to {address}");
+    let own_client = port.is_none().then(|| std::thread::spawn(move || wait_for_form(address)));
+    serve(listener.accept()?.0)?;
+    if let Some(client) = own_client {
+        client.join().map_err(|_| "the client failed")??;
+    }
+    Ok(())
+}
+
+fn serve(mut socket: TcpStream) -> Result<(), Box<dyn Error>> {
     // A real program would sleep until `poll_timeout`, or until one of its sockets is ready.
     socket.set_read_timeout(Some(Duration::from_millis(10)))?;
 
@@ -92,4 +103,20 @@ fn run_host(host: &mut Host, now: Duration) -> Result<&[u8], Box<dyn Error>> {
         host.send(device, &form)?;
     }
     Ok(host.poll_transmit(now).unwrap_or_default())
+}
+
+/// Calls as a TN3270 display, and hangs up once the host's form is on its screen.
+fn wait_for_form(address: SocketAddr) -> std::io::Result<()> {
+    let display = Device::display(0, (Size::MODEL_2, Size::MODEL_2));
+    let mut terminal =
+        Controller::new(controller::Config::tn3270(display)).map_err(std::io::Error::other)?;
+    let mut socket = TcpStream::connect(address)?;
+    let mut byte = [0];
+    while !terminal.row_text(0, 0).contains("Type something:") {
+        socket.read_exact(&mut byte)?;
+        terminal.handle_input(Duration::ZERO, &mut &byte[..]);
+        while terminal.poll_event().is_some() {}
+        socket.write_all(terminal.poll_transmit(Duration::ZERO).unwrap_or_default())?;
+    }
+    Ok(())
 }

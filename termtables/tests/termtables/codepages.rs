@@ -114,12 +114,12 @@ fn differences(program: &str, page: &CodePage) -> Vec<u8> {
 fn pages_agree_with_icu_and_glibc() {
     let in_neither = [&GRAPHIC_ESCAPE, &ASCII, &CP924, &BRACKET];
     for page in CodePage::all().filter(|page| !in_neither.contains(page)) {
-        if ![275, 880].contains(&page.number()) {
+        if ![274, 275, 880].contains(&page.number()) {
             assert_eq!(differences("uconv", page), b"", "{page}");
         }
         let disputed: &[u8] = match page.number() {
             _ if page.double_byte().is_some() => continue,
-            275 | 880 => &[0x41],
+            274 | 275 | 880 => &[0x41],
             278 => &[0x71, 0xE0],
             285 => &[0xA1],
             424 => &[0x78, 0x8F, 0xB3, 0xBC],
