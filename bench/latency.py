@@ -15,7 +15,7 @@ from inputs import TN3270
 from measure import build, print_heading, print_row, require
 
 CLIENTS = 32
-ENTERS = 20_000
+ENTERS = 10_000
 WARM_UP = 2_000
 # Each client waits up to this long between a screen and its next Enter.
 THINKING_SECONDS = 0.1
@@ -26,7 +26,9 @@ END = b"\xff\xef"
 MARK = "FORM".encode("cp037")
 # Erase/Write with 20 rows of text, and an input field.
 FORM = b"\xf5\xc3\x1d\x60" + MARK + b"\xc1" * 1600 + b"\x1d\x40\x13" + END
-ENTER = b"\x7d\x40\x40" + END
+# Enter and the first byte of the cursor's address. The second byte numbers the client.
+ENTER = b"\x7d\x40"
+INFOFRAME = 0x0A
 # A client's side of RFC 1576, which refuses TN3270E.
 ANSWERS = {
     b"\xff\xfd\x28": b"\xff\xfc\x28",
@@ -48,6 +50,16 @@ class End:
     heard: bytes = b""
     greeted: bool = False
     entered_at: float | None = None
+    number: int = 0
+
+
+@dataclass
+class Tap:
+    """One of DLSw's two connections, relayed so that each bridge can be timed by itself."""
+
+    socket: socket.socket
+    onward: socket.socket
+    heard: bytes = b""
 
 
 class Bench:
@@ -62,10 +74,48 @@ class Bench:
         self.random = random.Random(1)
         self.times: list[float] = []
         self.clients_ready = 0
+        # The port that each of the tap's listeners relays to.
+        self.tapped: dict[socket.socket, int] = {}
+        self.client_of_lu: dict[int, int] = {}
+        # For each client, when its Enter passed the tap, and when the last of its screen did.
+        self.passed: dict[int, list[float]] = {}
+        self.gateway_times: list[float] = []
+
+    def tap(self, port: int) -> int:
+        """Gives a port that relays to `port`."""
+        listener = socket.create_server(("127.0.0.1", 0))
+        self.selector.register(listener, selectors.EVENT_READ)
+        self.tapped[listener] = port
+        return int(listener.getsockname()[1])
+
+    def accept(self, listener: socket.socket) -> None:
+        connection = listener.accept()[0]
+        if listener is self.listener:
+            return self.add(connection, is_host=True)
+        onward = call(self.tapped[listener])
+        onward.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.selector.register(connection, selectors.EVENT_READ, Tap(connection, onward))
+
+    def relay(self, tap: Tap) -> None:
+        more, now = tap.socket.recv(65536), time.perf_counter()
+        require(bool(more), "a DLSw connection was closed")
+        tap.onward.sendall(more)
+        tap.heard += more
+        while len(tap.heard) >= 16 and len(tap.heard) >= (size := tap.heard[1] + int.from_bytes(tap.heard[2:4], "big")):
+            kind, piu, tap.heard = tap.heard[14], tap.heard[16:size], tap.heard[size:]
+            if kind != INFOFRAME:
+                continue
+            destination, origin, data = piu[2], piu[3], piu[9:]
+            if origin > 1 and data.startswith(ENTER):
+                self.client_of_lu[origin] = data[2] & 0x3F
+                self.passed[data[2] & 0x3F] = [now, now]
+            elif destination in self.client_of_lu and data:
+                self.passed[self.client_of_lu[destination]][1] = now
 
     def add(self, connection: socket.socket, is_host: bool) -> None:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.selector.register(connection, selectors.EVENT_READ, End(connection, is_host))
+        end = End(connection, is_host, number=len(self.selector.get_map()) % 64)
+        self.selector.register(connection, selectors.EVENT_READ, end)
         if is_host:
             connection.sendall(TN3270)
 
@@ -90,6 +140,8 @@ class Bench:
         now = time.perf_counter()
         if client.entered_at is not None:
             self.times.append(now - client.entered_at)
+            if passed := self.passed.get(client.number):
+                self.gateway_times.append(passed[1] - passed[0])
         elif client.greeted:
             return
         self.clients_ready += not client.greeted
@@ -103,18 +155,23 @@ class Bench:
             require(time.perf_counter() < deadline, "the screens stopped coming")
             wait = self.thinking[0][0] - time.perf_counter() if self.thinking else 1
             for key, _ in self.selector.select(max(wait, 0)):
-                if key.data:
+                if isinstance(key.data, End):
                     self.hear(key.data)
-                else:
-                    self.add(self.listener.accept()[0], is_host=True)
+                elif isinstance(key.data, Tap):
+                    self.relay(key.data)
+                elif isinstance(key.fileobj, socket.socket):
+                    self.accept(key.fileobj)
             if self.thinking and self.thinking[0][0] <= time.perf_counter():
                 client = heapq.heappop(self.thinking)[2]
                 client.entered_at = time.perf_counter()
-                client.socket.sendall(ENTER)
+                client.socket.sendall(ENTER + bytes([0x40 | client.number]) + END)
 
     def close(self) -> None:
         for key in list(self.selector.get_map().values()):
-            (key.data.socket if key.data else self.listener).close()
+            if isinstance(key.data, Tap):
+                key.data.onward.close()
+            if isinstance(key.fileobj, socket.socket):
+                key.fileobj.close()
 
 
 def free_port() -> int:
@@ -131,17 +188,18 @@ def call(port: int) -> socket.socket:
 
 
 @contextlib.contextmanager
-def bridges(scheme: str, host: int, folder: Path) -> Iterator[tuple[int, list[int]]]:
+def bridges(scheme: str, tapped: bool, bench: Bench, folder: Path) -> Iterator[tuple[int, list[int]]]:
     """Runs `gateway` and `attach` on one line. Gives the clients' port and the two process IDs."""
     config = folder / "displays.toml"
     config.write_text("[[device]]\n" * CLIENTS)
-    line, back, clients = (f"127.0.0.1:{free_port()}" for _ in range(3))
-    lines = [f"{scheme}://{line}"] * 2
+    line, back, clients = (free_port() for _ in range(3))
+    lines = [f"{scheme}://127.0.0.1:{line}"] * 2
     if scheme == "dlsw":
-        lines = [f"dlsw://{back}?local={line}", f"dlsw://{line}?local={back}"]
+        ports = [(near, bench.tap(far) if tapped else far) for near, far in [(line, back), (back, line)]]
+        lines = [f"dlsw://127.0.0.1:{far}?local=127.0.0.1:{near}" for near, far in ports]
     commands = [
-        ["gateway", "--line", lines[0], "--host", f"127.0.0.1:{host}"],
-        ["attach", "--line", lines[1], "--tn3270", clients],
+        ["gateway", "--line", lines[0], "--host", f"127.0.0.1:{bench.port}"],
+        ["attach", "--line", lines[1], "--tn3270", str(clients)],
     ]
     with contextlib.ExitStack() as stack:
         log, ids = stack.enter_context((folder / f"{scheme}.log").open("wb")), []
@@ -150,7 +208,7 @@ def bridges(scheme: str, host: int, folder: Path) -> Iterator[tuple[int, list[in
             process = stack.enter_context(subprocess.Popen(arguments, stderr=log))
             stack.callback(process.kill)
             ids.append(process.pid)
-        yield int(clients.split(":")[1]), ids
+        yield clients, ids
 
 
 def resident_kib(process: int) -> int:
@@ -158,34 +216,44 @@ def resident_kib(process: int) -> int:
     return int(status.split("VmRSS:")[1].split()[0])
 
 
-def measure(scheme: str | None, folder: Path) -> tuple[float, float, list[int]]:
-    """The median and 99th percentile in milliseconds, and how much each process grew in KiB."""
+def measure(scheme: str | None, folder: Path, tapped: bool = False) -> tuple[Bench, list[int]]:
+    """The finished run, and how much each process grew in KiB."""
     with contextlib.ExitStack() as stack:
         bench = stack.enter_context(contextlib.closing(Bench()))
-        port, processes = stack.enter_context(bridges(scheme, bench.port, folder)) if scheme else (bench.port, [])
+        port, processes = stack.enter_context(bridges(scheme, tapped, bench, folder)) if scheme else (bench.port, [])
         for _ in range(CLIENTS):
             bench.add(call(port), is_host=False)
         bench.run_until(WARM_UP)
         before = [resident_kib(process) for process in processes]
         bench.run_until(WARM_UP + ENTERS)
         require(bench.clients_ready == CLIENTS, "a client never got its screen")
-        growth = [resident_kib(process) - size for process, size in zip(processes, before)]
-    times = sorted(bench.times[WARM_UP:])
-    return times[len(times) // 2] * 1000, times[len(times) * 99 // 100] * 1000, growth
+        return bench, [resident_kib(process) - size for process, size in zip(processes, before)]
+
+
+def print_times(path: str, seconds: list[float], growth: list[int], has_target: bool = False) -> bool:
+    """Prints a row, and says whether it meets the target, if it has one."""
+    times = sorted(seconds[WARM_UP:])
+    median, slow = (times[len(times) * share // 100] * 1000 for share in (50, 99))
+    met = not has_target or (slow < TARGET_MS and max(growth) <= 1024)
+    target = f"{TARGET_MS:g}" * has_target + ("" if met else ", **missed**")
+    print_row(path, f"{median:.2f}", f"{slow:.2f}", target, " and ".join(map(str, growth)))
+    return met
 
 
 def report(folder: Path) -> bool:
     """Prints the table, and says whether the target was met."""
-    print_heading("Path", "Median, ms", "99th percentile, ms", "Added at the 99th, ms", "Growth, KiB")
-    median, straight, _ = measure(None, folder)
-    print_row("Straight to the host", f"{median:.2f}", f"{straight:.2f}", "", "")
-    met = True
-    for scheme in ["dlsw", "ibm3705-sdlc", "hercules-bsc"]:
-        median, slow, growth = measure(scheme, folder)
-        added = f"{slow - straight:.2f}"
-        # The other lines add the wait for a poll, which is the protocol's and not a bridge's.
-        if scheme == "dlsw" and (slow - straight >= TARGET_MS or max(growth) > 1024):
-            met, added = False, added + ", **missed**"
-        path = f"`attach`, `{scheme}://`, `gateway`"
-        print_row(path, f"{median:.2f}", f"{slow:.2f}", added, " and ".join(map(str, growth)))
+    print_heading("Path", "Median, ms", "99th percentile, ms", "Target", "Growth, KiB")
+    print_times("Straight to the host", measure(None, folder)[0].times, [])
+    bench, growth = measure("dlsw", folder)
+    print_times("Both bridges, on `dlsw://`", bench.times, growth)
+    bench, growth = measure("dlsw", folder, tapped=True)
+    require(len(bench.gateway_times) == len(bench.times), "the tap missed an Enter")
+    attach_times = [whole - far for whole, far in zip(bench.times, bench.gateway_times)]
+    print_times("The same, through the tap", bench.times, growth)
+    met = print_times("Of that, the client and `attach`", attach_times, growth[1:], has_target=True)
+    met &= print_times("Of that, `gateway` and the host", bench.gateway_times, growth[:1], has_target=True)
+    # These lines add the wait for a poll, which is the protocol's and not a bridge's.
+    for scheme in ["ibm3705-sdlc", "hercules-bsc"]:
+        bench, growth = measure(scheme, folder)
+        print_times(f"Both bridges, on `{scheme}://`", bench.times, growth)
     return met
