@@ -57,7 +57,7 @@ class End:
 class Tap:
     """One of DLSw's two connections, relayed so that each bridge can be timed by itself."""
 
-    socket: socket.socket
+    source: socket.socket
     onward: socket.socket
     heard: bytes = b""
 
@@ -97,7 +97,7 @@ class Bench:
         self.selector.register(connection, selectors.EVENT_READ, Tap(connection, onward))
 
     def relay(self, tap: Tap) -> None:
-        more, now = tap.socket.recv(65536), time.perf_counter()
+        more, now = tap.source.recv(65536), time.perf_counter()
         require(bool(more), "a DLSw connection was closed")
         tap.onward.sendall(more)
         tap.heard += more
@@ -227,7 +227,8 @@ def measure(scheme: str | None, folder: Path, tapped: bool = False) -> tuple[Ben
         before = [resident_kib(process) for process in processes]
         bench.run_until(WARM_UP + ENTERS)
         require(bench.clients_ready == CLIENTS, "a client never got its screen")
-        return bench, [resident_kib(process) - size for process, size in zip(processes, before)]
+        growth = [resident_kib(process) - size for process, size in zip(processes, before)]
+    return bench, growth
 
 
 def print_times(path: str, seconds: list[float], growth: list[int], has_target: bool = False) -> bool:
