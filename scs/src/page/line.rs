@@ -89,7 +89,8 @@ impl<'a> Line<'a> {
     /// One code point from `40` up for each column, without trailing blanks.
     ///
     /// Of several characters in one column this has the last, except that an underscore never
-    /// hides another character, and nothing hides half of a double-byte one. The others are in [`overprint`](Self::overprint).
+    /// hides another character, and nothing hides half of a double-byte one. The others are in
+    /// [`overprint`](Self::overprint), and a column that has only those is a blank here.
     #[inline]
     pub fn text(&self) -> &'a [u8] {
         &self.row.text
@@ -244,7 +245,9 @@ impl Row {
             self.text.truncate(last.map_or(0, |last| last + 1));
         } else {
             let last = (0..self.text.len()).rfind(|&index| self.strike_at(index).shows());
-            self.text.truncate(last.map_or(0, |last| last + 1));
+            // A double-byte character that lies beneath another can reach one column past it.
+            let columns = self.overprint.iter().map(|strike| usize::from(strike.column));
+            self.text.truncate(columns.chain(last.map(|last| last + 1)).max().unwrap_or(0));
             self.styles.resize(self.text.len(), Style::default());
         }
     }

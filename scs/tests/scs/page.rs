@@ -134,15 +134,15 @@ fn a_line_never_has_half_of_a_double_byte_character() {
     use bluewire_scs::Half::{First, Second};
     let halves = |line: Line<'_>| line.strikes().map(|strike| strike.half).collect::<Vec<_>>();
     let whole = [Some(First([0x45, 0x41])), Some(Second([0x45, 0x41]))];
-    // By SO and by attribute; under a letter; and under another that starts a column later.
-    for job in [
-        "0E 45 41 0F 15",
-        "28 43 F8 45 41 28 00 00 15",
-        "0E 45 41 0F 0D 'A 15",
-        "0E 45 41 0F 0D 40 0E 46 42 15",
-    ] {
+    // By SO and by attribute, and under a letter.
+    for job in ["0E 45 41 0F 15", "28 43 F8 45 41 28 00 00 15", "0E 45 41 0F 0D 'A 15"] {
         first_line(job, |line| assert_eq!(halves(line), whole, "{job}"));
     }
+    // One that starts a column later goes beneath, and the line is wide enough for all of it.
+    first_line("0E 45 41 0F 0D 40 0E 46 42 15", |line| {
+        assert_eq!(halves(line), [whole[0], whole[1], None]);
+        assert_eq!(line.overprint().iter().map(|strike| strike.column).collect::<Vec<_>>(), [2, 3]);
+    });
     first_line("0E 45 0F 'A 15", |line| {
         assert_eq!((line.text(), halves(line)), (&[0x45, 0xC1][..], vec![None; 2]));
     });
