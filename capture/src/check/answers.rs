@@ -267,7 +267,8 @@ impl Answers {
     /// The answer to `request` has come, so a chain that is waiting behind it went too soon.
     fn report_early_chain(&mut self, request: &Request, found: &mut Found) {
         if let Some(early) = self.requests.front() {
-            let detail = format_args!("frame {} had yet to be answered", request.frame());
+            let frame = request.frame();
+            let detail = format_args!("frame {frame} had yet to be answered");
             found.add_at(rules::SNA_EARLY, early.place).because(detail);
             self.forget();
         }
