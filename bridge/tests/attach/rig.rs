@@ -1,5 +1,8 @@
 //! A host, the bridge and its clients, joined by function calls.
 
+#[path = "../support/notation.rs"]
+mod notation;
+
 use std::time::Duration;
 
 use bluewire_bridge::attach::{Attach, ClientId, ClientKind, Config, Event};
@@ -9,24 +12,13 @@ use bluewire_bridge::controller::{self, Authorization, Device, bsc};
 use bluewire_bridge::tn3270::{Client, ClientEvent, ClientOptions, DataType, Header, Response};
 use bluewire_host::{self as host, DeviceId, Host, Outcome};
 
+pub(crate) use notation::bytes;
+
 /// The cluster has displays on ports 0 and 1, and this printer.
 pub(crate) const PRINTER: u8 = 2;
 /// An input field at position 1 with the cursor in it, up to a protected field at 9.
 pub(crate) const FORM: &str = "F5 C3 1D 40 13 11 40 C9 1D 60";
 const STEP: Duration = Duration::from_millis(10);
-
-/// Hex bytes and quoted text in code page 037, such as `F5 C3 'HELLO'`.
-pub(crate) fn bytes(spec: &str) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    for (index, part) in spec.split('\'').enumerate() {
-        if index % 2 == 1 {
-            bytes.extend(CP037.encode(part).unwrap());
-        } else {
-            bytes.extend(part.split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()));
-        }
-    }
-    bytes
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Line {

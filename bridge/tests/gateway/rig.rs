@@ -1,10 +1,12 @@
 //! A controller, the gateway, and a host with one server for each call.
 
+#[path = "../support/notation.rs"]
+mod notation;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use bluewire_bridge::controller::ds3270::{Aid, Key};
-use bluewire_bridge::controller::termtables::CP037;
 use bluewire_bridge::controller::{self, Action, Controller, Framing, Profile, bsc, scs};
 use bluewire_bridge::gateway::{Config, ConnectionId, Event, Gateway};
 use bluewire_bridge::host::{self, Attachment};
@@ -12,25 +14,14 @@ use bluewire_bridge::tn3270::{
     DataType, Functions, Response, ResponseFlag, Server, ServerEvent, ServerOptions,
 };
 
+pub(crate) use notation::bytes;
+
 pub(crate) const SDLC: Attachment = Attachment::Sdlc { framing: host::sdlc::Framing::Ibm3705 };
 pub(crate) const BSC: Attachment = Attachment::Bsc { form: bsc::Form::Line };
 pub(crate) const DISPLAY: u8 = 0;
 pub(crate) const PRINTER: u8 = 1;
 /// A label, and an input field at position 6 with the cursor in it.
 pub(crate) const FORM: &str = "F5 C3 1D 60 'NAME' 1D 40 13 11 40 50 1D 60";
-
-/// Hex bytes and quoted text in code page 037.
-pub(crate) fn bytes(spec: &str) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    for (index, part) in spec.split('\'').enumerate() {
-        if index % 2 == 1 {
-            bytes.extend(CP037.encode(part).unwrap());
-        } else {
-            bytes.extend(part.split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()));
-        }
-    }
-    bytes
-}
 
 /// What a device has told the host.
 #[derive(Clone, Debug, PartialEq, Eq)]
