@@ -109,16 +109,21 @@ impl Buffer {
     /// After an error the rest of the record is discarded, and every call up to and including
     /// [`finish`](Self::finish) returns that error.
     pub fn write(&mut self, mut piece: &[u8]) -> Result<(), WriteError> {
-        while !piece.is_empty() && self.record.error.is_none() {
+        if let Some(error) = self.record.error {
+            return Err(error);
+        }
+        while !piece.is_empty() {
             let result = match self.record.framing.zip(self.extension) {
                 Some((framing, extension)) => {
                     (extension.take_structured)(self, framing, &mut piece)
                 }
                 None => self.take_command(&mut piece),
             };
-            self.record.error = result.err();
+            if let Err(error) = result {
+                return Err(*self.record.error.insert(error));
+            }
         }
-        self.record.error.map_or(Ok(()), Err)
+        Ok(())
     }
 
     /// Ends the record, and does what its WCC asks of the keyboard.
