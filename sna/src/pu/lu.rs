@@ -114,7 +114,7 @@ pub(super) struct Lu {
     pub(super) record: Vec<u8>,
     pub(super) message: Vec<u8>,
     /// The status last announced, and whether that event still waits.
-    pub(super) announced: Option<Status>,
+    pub(super) announced: Status,
     pub(super) announcing: bool,
     /// It is in the PU's round of transmitters.
     pub(super) scheduled: bool,
@@ -122,7 +122,7 @@ pub(super) struct Lu {
 
 impl Lu {
     pub(super) fn new(address: u8, device: Device) -> Self {
-        let mut lu = Self {
+        Self {
             address,
             device,
             powered: true,
@@ -139,18 +139,24 @@ impl Lu {
             bind_image: Vec::new(),
             record: Vec::new(),
             message: Vec::new(),
-            announced: None,
+            announced: Status {
+                active: false,
+                lu_type: None,
+                owner: None,
+                input: Input::Unowned,
+                in_bracket: false,
+                bind_waiting: false,
+            },
             announcing: false,
             scheduled: false,
-        };
-        lu.announced = Some(lu.status());
-        lu
+        }
     }
 
     pub(super) fn traffic(&mut self) -> Option<&mut Traffic> {
         self.session.as_mut()?.traffic.as_mut()
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn status(&self) -> Status {
         let half = self.session.as_ref().map(|session| &session.half);
         Status {
@@ -165,6 +171,7 @@ impl Lu {
         }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn input(&self) -> Input {
         match (self.owner, &self.sscp, &self.session) {
             _ if !self.powered => Input::PoweredOff,
@@ -183,6 +190,17 @@ impl Lu {
                 _ => Input::Ready,
             },
             _ => Input::Unowned,
+        }
+    }
+
+    /// Reports a change of status, unless the report of the last one still waits.
+    pub(super) fn announce_status(&mut self, cx: &mut Context) {
+        let status = self.status();
+        if status != self.announced {
+            self.announced = status;
+            if !core::mem::replace(&mut self.announcing, true) {
+                cx.report(Event::StatusChanged { lu: self.address });
+            }
         }
     }
 

@@ -4,6 +4,7 @@ mod bind_check;
 mod context;
 mod control;
 mod departures;
+mod direct;
 mod event;
 mod lu;
 mod management;
@@ -129,6 +130,7 @@ impl Pu {
     }
 
     /// Whether [`handle_piu`](Self::handle_piu) would fail.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn is_congested(&self) -> bool {
         self.cx.events.len() >= MAX_EVENTS || self.cx.out.is_full()
     }
@@ -189,6 +191,7 @@ impl Pu {
     }
 
     /// The state of an LU.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn status(&self, lu: u8) -> Option<Status> {
         Some(self.lu(lu)?.status())
     }
@@ -205,6 +208,7 @@ impl Pu {
     }
 
     /// Accepts the piece that was polled or, for address 0, the management request.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn accept(&mut self, lu: u8) {
         self.answer(lu, None);
     }
@@ -328,6 +332,7 @@ impl Pu {
     }
 
     /// Turns a device on or off, and tells the host as the [`Options`] say.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn set_power(&mut self, lu: u8, on: bool) {
         if self.lu(lu).is_some_and(|lu| lu.powered != on) {
             self.tell(lu, |lu, cx| lu.set_power(on, cx));
@@ -341,6 +346,7 @@ impl Pu {
 
     /// Says whether a device is taken up with a local copy. A busy printer refuses a new bracket
     /// with `0814` and sends RTR when it is free; a display refuses with `082D` and sends LUSTAT.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn set_busy(&mut self, lu: u8, busy: bool) {
         if self.lu(lu).is_some_and(|lu| lu.is_busy_news(busy)) {
             self.tell(lu, |lu, cx| lu.set_busy(busy, cx));
@@ -432,16 +438,21 @@ impl Pu {
         if !lu.inbox.is_empty() {
             lu.advance(&mut self.cx);
         }
-        let status = Some(lu.status());
-        if core::mem::replace(&mut lu.announced, status) != status && !lu.announcing {
-            lu.announcing = true;
-            self.cx.report(Event::StatusChanged { lu: lu.address });
+        lu.announce_status(&mut self.cx);
+        if may_transmit {
+            self.schedule(place);
         }
-        if may_transmit && !core::mem::replace(&mut lu.scheduled, true) {
+    }
+
+    /// Gives an LU a turn to transmit, unless it has one coming.
+    #[cfg_attr(feature = "std", inline(always))]
+    fn schedule(&mut self, place: usize) {
+        if !core::mem::replace(&mut self.lus[place].scheduled, true) {
             self.round.push_back(place as u8);
         }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     fn answer(&mut self, lu: u8, refusal: Option<Sense>) {
         match &mut self.management {
             Some(management) if lu == SSCP => management.answer(refusal, &mut self.cx),
@@ -483,10 +494,8 @@ impl Pu {
     fn lu_request(&mut self, place: usize, piu: &Piu<'_>, bytes: &[u8]) -> Result<(), Violation> {
         let (th, lu) = (piu.th, &mut self.lus[place]);
         if !th.expedited || th.segment != Segment::Whole {
-            let run =
-                core::mem::replace(&mut lu.inbox.run, Some(th).filter(|_| !th.segment.ends()));
-            let continues = run.is_some_and(|run| (run.oaf, run.snf) == (th.oaf, th.snf));
-            let in_order = if th.segment.begins() { run.is_none() } else { continues };
+            let in_order = lu.inbox.is_next_segment(th);
+            lu.inbox.note_segment(th);
             if !in_order && self.cx.rules().sense(Violation::SegmentOrder).is_none() {
                 self.reset();
                 self.cx.report(Event::Disconnect { lu: th.daf });

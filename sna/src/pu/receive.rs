@@ -6,30 +6,79 @@ use super::departures::Departures;
 use super::event::{Event, Outcome, Piece};
 use super::lu::{Lu, LuLu, Message};
 use crate::session::{Bracket, Intake, Kind, Queue, Request, SSCP, Session, Violation};
-use crate::wire::{Bind, Piu, Rh, Sense, Th};
+use crate::wire::{Bind, Piu, Rh, Segment, Sense, Th};
+
+/// What a session makes of a PIU: a piece for the device, nothing for it, or a broken rule.
+pub(super) type Verdict = Result<Option<Offer>, Violation>;
+
+/// Where a PIU belongs, which is all that is needed to finish with it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Position {
+    session: Session,
+    segment: Segment,
+}
+
+impl Position {
+    pub(super) fn of(th: Th) -> Self {
+        Self { session: session_of(th), segment: th.segment }
+    }
+}
 
 /// The piece at the head of the inbox, while it waits for the device's answer.
 #[derive(Clone, Copy, Debug)]
-struct Offer {
-    th: Th,
-    piece: Piece<'static>,
-    may_reply: bool,
-    polled: bool,
+pub(super) struct Offer {
+    pub(super) position: Position,
+    /// The header of its RU.
+    rh: Rh,
+    ends_bracket: bool,
+    pub(super) polled: bool,
     /// How much of the PIU's data the device is given.
-    limit: usize,
+    len: usize,
+}
+
+impl Offer {
+    pub(super) fn is_first(&self) -> bool {
+        self.position.segment.begins() && self.rh.contains(Rh::BC)
+    }
+
+    pub(super) fn is_last(&self) -> bool {
+        self.position.segment.ends() && self.rh.contains(Rh::EC)
+    }
+
+    /// Whether the device has the direction afterwards, and a bracket to reply in.
+    fn may_reply(&self) -> bool {
+        self.is_last() && self.rh.contains(Rh::CD) && !self.ends_bracket
+    }
+
+    /// What the device sees of the PIU that has these `bytes`.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn piece<'a>(&self, bytes: &'a [u8]) -> Piece<'a> {
+        let (rh, first, last) = (self.rh, self.is_first(), self.is_last());
+        let start = if self.position.segment.begins() { Th::LEN + Rh::LEN } else { Th::LEN };
+        Piece {
+            session: self.position.session,
+            data: bytes.get(start..start + self.len).unwrap_or_default(),
+            first,
+            last,
+            synchronized: last && (rh.contains(Rh::CD) || rh.wants_definite_response()),
+            ends_bracket: self.ends_bracket,
+            begins_bracket: first && rh.contains(Rh::BB),
+            fm_header: first && rh.contains(Rh::FI),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Inbox {
     /// PIUs as they came.
-    queue: Queue,
-    offer: Option<Offer>,
+    pub(super) queue: Queue,
+    pub(super) offer: Option<Offer>,
     /// The session whose chain the device has begun and not finished.
-    chain: Option<Session>,
+    pub(super) chain: Option<Session>,
     /// The SSCP's RU whose segments are arriving, and its length so far.
     message: Option<(Request, usize)>,
-    /// The TH of the segment that began a run which has not ended.
-    pub(super) run: Option<Th>,
+    /// The origin and sequence number of a run of segments that has not ended.
+    pub(super) run: Option<(u8, u16)>,
     /// What is held is being refused.
     overrun: bool,
     /// The first and last sequence numbers of the requests that came beyond their pacing window.
@@ -45,16 +94,29 @@ impl Inbox {
         self.chain.is_some()
     }
 
+    /// Whether a PIU begins an RU between runs of segments, or continues the run that is open.
+    pub(super) fn is_next_segment(&self, th: Th) -> bool {
+        match self.run {
+            None => th.segment.begins(),
+            Some(run) => !th.segment.begins() && run == (th.oaf, th.snf),
+        }
+    }
+
+    pub(super) fn note_segment(&mut self, th: Th) {
+        self.run = (!th.segment.ends()).then_some((th.oaf, th.snf));
+    }
+
     /// Marks the offer as seen, so that it can be answered.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn poll(&mut self) -> Option<Piece<'_>> {
         self.offer.as_mut()?.polled = true;
         self.piece()
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn piece(&self) -> Option<Piece<'_>> {
-        let offer = self.offer.filter(|offer| offer.polled)?;
-        let data = Piu::parse(self.queue.front()?).ok()?.ru;
-        Some(Piece { data: data.get(..offer.limit).unwrap_or(data), ..offer.piece })
+        let offer = self.offer.as_ref().filter(|offer| offer.polled)?;
+        Some(offer.piece(self.queue.front()?))
     }
 }
 
@@ -63,6 +125,7 @@ fn session_of(th: Th) -> Session {
 }
 
 impl Lu {
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn enqueue(&mut self, bytes: &[u8], cx: &mut Context) {
         self.inbox.queue.push(&[bytes]);
         if cfg!(feature = "departures") && self.inbox.offer.is_some() {
@@ -111,32 +174,45 @@ impl Lu {
         while self.inbox.offer.is_none() {
             let Some(Ok(piu)) = self.inbox.queue.front().map(Piu::parse) else { return };
             let (th, request, len) = (piu.th, Request::of(&piu), piu.ru.len());
-            let verdict = match session_of(th) {
+            let position = Position::of(th);
+            let verdict = match position.session {
                 Session::SscpLu => self.examine_message(th, request, len, cx),
                 Session::LuLu => self.examine(th, request, len, cx),
             };
-            match verdict {
-                Ok(Some(offer)) => {
-                    if offer.piece.first {
-                        self.abort_chain(cx);
-                    }
-                    self.inbox.chain = Some(offer.piece.session);
-                    self.inbox.offer = Some(offer);
-                    cx.events.push_back(Queued::Data(self.address));
-                }
-                Ok(None) => self.complete(th, cx),
-                Err(cause) => self.reject(th, cause, cx),
-            }
+            self.follow_verdict(verdict, position, cx);
         }
     }
 
-    fn examine(
+    /// Offers the PIU at the head of the inbox to the device, or is done with it.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn follow_verdict(
+        &mut self,
+        verdict: Verdict,
+        position: Position,
+        cx: &mut Context,
+    ) {
+        match verdict {
+            Ok(Some(offer)) => {
+                if offer.is_first() {
+                    self.abort_chain(cx);
+                }
+                self.inbox.chain = Some(offer.position.session);
+                self.inbox.offer = Some(offer);
+                cx.events.push_back(Queued::Data(self.address));
+            }
+            Ok(None) => self.complete(position, cx),
+            Err(cause) => self.reject(position, cause, cx),
+        }
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn examine(
         &mut self,
         th: Th,
         request: Option<Request>,
         len: usize,
         cx: &mut Context,
-    ) -> Result<Option<Offer>, Violation> {
+    ) -> Verdict {
         let is_line_mode = self.is_line_mode();
         let is_unpaced =
             cfg!(feature = "departures") && request.is_some() && self.take_pacing_overrun(th.snf);
@@ -217,20 +293,8 @@ impl Lu {
             return Err(Violation::ScreenLost);
         }
         self.typing = false;
-        let turned = last && rh.contains(Rh::CD);
-        let synchronized = turned || last && rh.wants_definite_response();
-        let begins_bracket = first && rh.contains(Rh::BB);
-        let piece = Piece {
-            session: Session::LuLu,
-            data: &[],
-            first,
-            last,
-            synchronized,
-            ends_bracket,
-            begins_bracket,
-            fm_header: first && rh.contains(Rh::FI),
-        };
-        Ok(Some(Offer { th, piece, may_reply: turned && !ends_bracket, polled: false, limit }))
+        let position = Position { session: Session::LuLu, segment: th.segment };
+        Ok(Some(Offer { position, rh, ends_bracket, polled: false, len: len.min(limit) }))
     }
 
     /// The SSCP-LU session is half-duplex contention, which the LU wins (PTS-100, 7.1.5).
@@ -240,7 +304,7 @@ impl Lu {
         request: Option<Request>,
         len: usize,
         cx: &mut Context,
-    ) -> Result<Option<Offer>, Violation> {
+    ) -> Verdict {
         let first = request.is_some();
         let interrupted = request.and_then(|request| self.inbox.message.replace((request, 0)));
         let Some((_, total)) = &mut self.inbox.message else { return Ok(None) };
@@ -271,21 +335,13 @@ impl Lu {
                 self.set_owner(Some(Session::SscpLu), cx);
             }
         }
-        let last = th.segment.ends();
-        let piece = Piece {
-            session: Session::SscpLu,
-            data: &[],
-            first,
-            last,
-            synchronized: last,
-            ends_bracket: false,
-            begins_bracket: false,
-            fm_header: false,
-        };
-        Ok(Some(Offer { th, piece, may_reply: false, polled: false, limit: usize::MAX }))
+        // Whatever its header says, each RU is a whole chain for whose response the SSCP waits.
+        let (position, rh) = (Position::of(th), Rh::OIC | Rh::DR1);
+        Ok(Some(Offer { position, rh, ends_bracket: false, polled: false, len }))
     }
 
     /// Whether the device is there for this session's data.
+    #[cfg_attr(feature = "std", inline(always))]
     fn check_device(&self, session: Session) -> Result<(), Violation> {
         match (session, self.owner) {
             _ if self.inbox.overrun => Err(Violation::Overrun),
@@ -302,26 +358,27 @@ impl Lu {
     }
 
     /// The device's answer. Without an offer that it has seen, there is nothing to answer.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn answer(&mut self, refusal: Option<Sense>, cx: &mut Context) {
         let Some(offer) = self.inbox.offer.take_if(|offer| offer.polled) else { return };
-        if offer.piece.last || refusal.is_some() {
+        if offer.is_last() || refusal.is_some() {
             self.inbox.chain = None;
         }
         if let Some(sense) = refusal {
             self.busy |= sense.base() == Sense::BRACKET_BID_REJECT_RTR;
-            self.refuse(offer.th, sense, None, cx);
+            self.refuse(offer.position.session, sense, None, cx);
         }
-        self.complete(offer.th, cx);
+        self.complete(offer.position, cx);
     }
 
     pub(super) fn accept_read(&mut self, cx: &mut Context) -> bool {
         let Some(offer) = self.inbox.offer.take_if(|offer| offer.polled) else { return false };
         self.inbox.chain = None;
-        if !offer.may_reply {
-            self.reject(offer.th, Violation::ReadWithoutDirection, cx);
+        if !offer.may_reply() {
+            self.reject(offer.position, Violation::ReadWithoutDirection, cx);
             return false;
         }
-        self.complete(offer.th, cx);
+        self.complete(offer.position, cx);
         if let Some(traffic) = self.traffic() {
             traffic.reply_due = true;
         }
@@ -331,12 +388,13 @@ impl Lu {
     /// Takes the device from the chain that it is receiving, because of the operator or an overrun.
     pub(super) fn interrupt(&mut self, cx: &mut Context) {
         let Some(offer) = self.withdraw(cx) else { return self.abort_chain(cx) };
-        let cause =
-            self.check_device(offer.piece.session).err().unwrap_or(match offer.piece.session {
+        let cause = self.check_device(offer.position.session).err().unwrap_or(
+            match offer.position.session {
                 Session::SscpLu => Violation::OwnedByApplication,
                 Session::LuLu => Violation::OwnedBySscp,
-            });
-        self.reject(offer.th, cause, cx);
+            },
+        );
+        self.reject(offer.position, cause, cx);
     }
 
     /// Drops what a session that is being reset has left in the inbox.
@@ -368,16 +426,22 @@ impl Lu {
     }
 
     /// Refuses the PIU at the head of the inbox, and is done with it.
-    fn reject(&mut self, th: Th, cause: Violation, cx: &mut Context) {
-        self.refuse(th, cx.rules().refusal(cause), Some(cause), cx);
-        if self.inbox.chain == Some(session_of(th)) {
+    fn reject(&mut self, position: Position, cause: Violation, cx: &mut Context) {
+        self.refuse(position.session, cx.rules().refusal(cause), Some(cause), cx);
+        if self.inbox.chain == Some(position.session) {
             self.abort_chain(cx);
         }
-        self.complete(th, cx);
+        self.complete(position, cx);
     }
 
-    fn refuse(&mut self, th: Th, sense: Sense, cause: Option<Violation>, cx: &mut Context) {
-        if session_of(th) == Session::SscpLu {
+    fn refuse(
+        &mut self,
+        session: Session,
+        sense: Sense,
+        cause: Option<Violation>,
+        cx: &mut Context,
+    ) {
+        if session == Session::SscpLu {
             if let Some((request, _)) = self.inbox.message.take() {
                 cx.refuse(&request, sense, cause);
             }
@@ -394,11 +458,17 @@ impl Lu {
         }
     }
 
-    /// Removes the PIU at the head of the inbox, and responds if it ends an RU.
-    fn complete(&mut self, th: Th, cx: &mut Context) {
+    /// Removes the PIU at the head of the inbox, which is done with.
+    fn complete(&mut self, position: Position, cx: &mut Context) {
         self.inbox.queue.pop();
-        match (session_of(th), &mut self.session) {
-            _ if !th.segment.ends() => {}
+        self.end_piu(position, cx);
+    }
+
+    /// Responds to a PIU that is done with, if it ends an RU.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn end_piu(&mut self, position: Position, cx: &mut Context) {
+        match (position.session, &mut self.session) {
+            _ if !position.segment.ends() => {}
             (Session::LuLu, Some(session)) => session.half.finish_ru(&mut cx.out),
             (Session::LuLu, None) => {}
             (Session::SscpLu, _) => {

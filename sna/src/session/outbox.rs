@@ -65,7 +65,11 @@ impl Outbox {
         self.queue.is_empty()
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn is_full(&self) -> bool {
+        if cfg!(feature = "std") && self.is_empty() {
+            return false;
+        }
         // Only the first entry can be a request, and it may be long.
         self.queue.size() - self.queue.front().map_or(0, <[u8]>::len) >= MAX_BACKLOG
     }
@@ -116,6 +120,7 @@ impl Outbox {
     }
 
     /// The next PIU. A segment's TH is written over data that has been sent, which saves a copy.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn next(&mut self) -> Option<&[u8]> {
         let biu = self.queue.front_mut()?;
         let (start, end) = match self.resume_at {

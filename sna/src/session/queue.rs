@@ -21,8 +21,11 @@ impl Queue {
     }
 
     /// Adds one entry, made of `parts` joined.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn push(&mut self, parts: &[&[u8]]) {
-        if self.head >= self.size() {
+        if cfg!(feature = "std") && self.is_empty() {
+            self.clear();
+        } else if self.head >= self.size() {
             self.bytes.drain(..self.head);
             self.head = 0;
         }

@@ -81,6 +81,7 @@ impl Incoming {
 
 impl HalfSession {
     /// Judges the start of an RU, and begins a chain if it is the first of one.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn begin_ru(&mut self, request: Request, rules: Rules) -> Result<Intake, Violation> {
         let rh = request.rh;
         let last_ru_is_unfinished = self.arriving.is_some();
@@ -139,6 +140,7 @@ impl HalfSession {
     }
 
     /// What a request is, if this end takes such requests on the normal flow.
+    #[cfg_attr(feature = "std", inline(always))]
     fn kind_of(&self, request: &Request) -> Result<Kind, Violation> {
         match (request.rh.category(), request.code, self.side) {
             (Category::Fmd, ..) => Ok(Kind::Data),
@@ -161,6 +163,7 @@ impl HalfSession {
     }
 
     /// Judges the flags that the BIND has a say in.
+    #[cfg_attr(feature = "std", inline(always))]
     fn check_indicators(&self, kind: Kind, rh: Rh, rules: Rules) -> Result<(), Violation> {
         rules.check(!rh.allows_response(), Violation::NoResponse)?;
         if kind != Kind::Data {
@@ -182,6 +185,7 @@ impl HalfSession {
 
     /// Judges whether the other end may begin a chain now. If its data has crossed ours on the line,
     /// ours gives way first.
+    #[cfg_attr(feature = "std", inline(always))]
     fn check_turn(&mut self, chain: Chain, rh: Rh, rules: Rules) -> Result<(), Violation> {
         if chain.kind == Kind::Data {
             self.mark_outgoing_crossed(rh);
@@ -194,6 +198,7 @@ impl HalfSession {
         self.turns.check_chain(chain, rh, rules)
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     fn begin_incoming(&mut self, mut chain: Chain, rh: Rh) {
         self.turns.begin_chain(&mut chain, rh);
         self.incoming = Some(Incoming::new(chain));
@@ -218,6 +223,7 @@ impl HalfSession {
     }
 
     /// Counts a segment against the limits. An empty one counts too, so that no run is endless.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn count_segment(&mut self, len: usize) -> Result<(), Violation> {
         let (Some(ru), Some(chain)) = (&mut self.arriving, &mut self.incoming) else {
             return Ok(());

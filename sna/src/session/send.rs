@@ -293,6 +293,7 @@ impl HalfSession {
     }
 
     /// Whether this end may start a chain of data now.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn may_send(&self) -> bool {
         !self.is_sending() && self.turns.allows(self.side)
     }

@@ -5,6 +5,7 @@ mod binds;
 mod brackets;
 mod corpus;
 mod devices;
+mod direct;
 mod flow;
 mod host;
 mod machines;

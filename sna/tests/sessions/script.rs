@@ -101,6 +101,9 @@ impl Script {
 
     pub(crate) fn host(&mut self, piu: &str) -> &mut Self {
         self.last = hex(piu);
+        for accepts in [false, true] {
+            crate::direct::assert_both_ways_agree(&self.pu, &self.last, accepts);
+        }
         self.pu.handle_piu(&self.last).unwrap();
         self.settle()
     }

@@ -171,7 +171,14 @@ impl World {
         let moved = match step {
             0 => self.host.poll_transmit().map(|piu| self.down.push_back(piu.to_vec())),
             1 => self.pu.poll_transmit().map(|piu| self.up.push_back(piu.to_vec())),
-            2 => self.down.pop_front().map(|piu| self.pu.handle_piu(&piu).unwrap()),
+            2 => self.down.pop_front().map(|piu| {
+                crate::direct::assert_both_ways_agree(
+                    &self.pu,
+                    &piu,
+                    self.up.len().is_multiple_of(2),
+                );
+                self.pu.handle_piu(&piu).unwrap()
+            }),
             _ => self.up.pop_front().map(|piu| self.host.handle_piu(&piu).unwrap()),
         };
         if let Some(piu) =

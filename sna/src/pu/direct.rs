@@ -1,0 +1,126 @@
+//! The short way from the link to a device that is ready, on which data is neither copied nor queued.
+//!
+//! It keeps no rule of its own. It takes only what the router would put in an empty inbox, and the
+//! session judges that as it judges any other data.
+
+use super::Pu;
+use super::context::Context;
+use super::event::Piece;
+use super::lu::Lu;
+use super::receive::{Inbox, Offer, Position, Verdict};
+use crate::logging::log_piu;
+use crate::session::{Congested, Request, SSCP, Session};
+use crate::wire::{Category, Piu, Rh};
+
+impl Pu {
+    /// As [`handle_piu`](Self::handle_piu), but faster for a device that takes its data at once.
+    ///
+    /// If the PIU is an application's data and no event waits before it, `take` may be given the LU
+    /// and the piece in place of an [`Event::Data`](crate::Event::Data). It returns true to
+    /// [`accept`](Self::accept) the piece. After false, answer the piece as if it had been polled.
+    #[inline]
+    pub fn handle_piu_with(
+        &mut self,
+        bytes: &[u8],
+        take: impl FnOnce(u8, Piece<'_>) -> bool,
+    ) -> Result<(), Congested> {
+        if let Ok(piu) = Piu::parse(bytes)
+            && is_application_data(&piu)
+            && self.is_active()
+            && !self.has_events()
+            && !self.is_congested()
+            && let Some(place) = self.place(piu.th.daf)
+            && self.lus[place].is_ready_for(&piu)
+        {
+            log_piu("received", bytes);
+            self.lus[place].take_directly(&piu, bytes, take, &mut self.cx);
+            self.schedule(place);
+            return Ok(());
+        }
+        self.handle_other_piu(bytes)
+    }
+
+    /// Tells the compiler which of the two ways to favour.
+    #[cold]
+    fn handle_other_piu(&mut self, bytes: &[u8]) -> Result<(), Congested> {
+        self.handle_piu(bytes)
+    }
+}
+
+/// Whether a PIU is plain data on the normal flow from an application.
+#[inline]
+fn is_application_data(piu: &Piu<'_>) -> bool {
+    let is_data = |rh: Rh| rh.category() == Category::Fmd && !rh.intersects(Rh::RESPONSE | Rh::FI);
+    piu.th.oaf != SSCP && !piu.th.expedited && piu.rh.is_none_or(is_data)
+}
+
+impl Lu {
+    /// Whether data traffic is running with the PIU's sender, and the PIU is the next in order.
+    #[cfg_attr(feature = "std", inline(always))]
+    fn is_ready_for(&self, piu: &Piu<'_>) -> bool {
+        let Some(session) = &self.session else { return false };
+        self.sscp.is_some()
+            && session.traffic.is_some()
+            && session.half.peer_address() == piu.th.oaf
+            && self.inbox.is_empty()
+            && self.inbox.is_next_segment(piu.th)
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    fn take_directly(
+        &mut self,
+        piu: &Piu<'_>,
+        bytes: &[u8],
+        take: impl FnOnce(u8, Piece<'_>) -> bool,
+        cx: &mut Context,
+    ) {
+        self.inbox.note_segment(piu.th);
+        let request = piu.rh.map(|rh| Request { th: piu.th, rh, code: None });
+        let verdict = self.examine(piu.th, request, piu.ru.len(), cx);
+        let offer = match verdict {
+            // An event, such as the outcome of the device's last record, must be seen first.
+            Ok(Some(offer)) if cx.events.is_empty() && !self.inbox.is_broken_off_by(&offer) => {
+                offer
+            }
+            _ => return self.hold(bytes, verdict, Position::of(piu.th), cx),
+        };
+        let piece = offer.piece(bytes);
+        // Only the two ends of a chain move the bracket or the turn.
+        if piece.first {
+            self.announce_status(cx);
+        }
+        if !take(self.address, piece) {
+            return self.inbox.keep_unanswered(bytes, offer);
+        }
+        self.inbox.chain = (!piece.last).then_some(Session::LuLu);
+        self.end_piu(offer.position, cx);
+        if piece.last {
+            self.announce_status(cx);
+        }
+        debug_assert_eq!(self.announced, self.status());
+    }
+
+    /// Puts a PIU that has been examined in the inbox, from where it goes the long way.
+    #[cold]
+    fn hold(&mut self, bytes: &[u8], verdict: Verdict, position: Position, cx: &mut Context) {
+        self.inbox.queue.push(&[bytes]);
+        self.follow_verdict(verdict, position, cx);
+        self.announce_status(cx);
+    }
+}
+
+impl Inbox {
+    /// Whether a piece begins a chain while the device is still in another.
+    fn is_broken_off_by(&self, offer: &Offer) -> bool {
+        offer.is_first() && self.is_mid_chain()
+    }
+
+    /// Keeps a piece that the device has seen, until it answers.
+    #[cold]
+    fn keep_unanswered(&mut self, bytes: &[u8], mut offer: Offer) {
+        offer.polled = true;
+        self.queue.push(&[bytes]);
+        self.chain = Some(Session::LuLu);
+        self.offer = Some(offer);
+    }
+}
