@@ -112,10 +112,15 @@ impl Controller {
     }
 
     /// The next event.
+    #[inline]
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
+        if self.cluster.is_quiet() {
+            return None;
+        }
         self.next_event().map(Event::logged)
     }
 
+    #[inline(never)]
     fn next_event(&mut self) -> Option<Event<'_>> {
         if self.cluster.watch.unseen() > 0 {
             return self.cluster.watch.next_event();
@@ -135,11 +140,19 @@ impl Controller {
     }
 
     /// The next transmission, as bytes for the line.
+    #[inline]
     pub fn poll_transmit(&mut self, now: Duration) -> Option<&[u8]> {
         self.link.set_time(now);
+        match &self.link {
+            Link::Sna(_, Some(line)) if !line.polled => None,
+            _ => self.transmit(now),
+        }
+    }
+
+    #[inline(never)]
+    fn transmit(&mut self, now: Duration) -> Option<&[u8]> {
         self.out.clear();
         match &mut self.link {
-            Link::Sna(_, Some(line)) if !line.polled => return None,
             Link::Sna(sna, Some(line)) => line.transmit(now, sna, &mut self.cluster, &mut self.out),
             Link::Sna(sna, None) => {
                 self.out.extend_from_slice(sna.pu.poll_transmit().unwrap_or_default());
@@ -391,6 +404,7 @@ impl Controller {
     }
 
     /// Brings the link and the devices into step. Every call that changes either ends with this.
+    #[cfg_attr(feature = "std", inline(always))]
     fn propagate_changes(&mut self) {
         self.link.propagate_changes(&mut self.cluster);
         if !self.cluster.deferring.is_empty() {

@@ -11,6 +11,7 @@ pub(crate) mod wiring;
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
+use core::ops::BitOr;
 
 use self::copy::Copier;
 use self::notices::Panel;
@@ -45,6 +46,14 @@ impl Ports {
 
     pub(crate) fn is_empty(self) -> bool {
         self.0 == 0
+    }
+}
+
+impl BitOr for Ports {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 }
 
@@ -413,11 +422,18 @@ impl Cluster {
         self.queued_events() >= MAX_EVENTS
     }
 
+    /// Whether there is neither an event nor a device to be looked at for one.
+    #[inline]
+    pub(crate) fn is_quiet(&self) -> bool {
+        let ports = self.repaint | self.alarms | self.status_to_check | self.running | self.offers;
+        ports.is_empty() && self.queued_events() == 0
+    }
+
     pub(crate) fn may_have_events(&self) -> bool {
-        let sets = [self.repaint, self.alarms, self.running, self.offers];
+        let ports = self.repaint | self.alarms | self.running | self.offers;
         let mut touched = self.status_to_check;
         self.queued_events() > 0
-            || sets.iter().any(|ports| !ports.is_empty())
+            || !ports.is_empty()
             || touched.any(|port| self.status(port) != self.get(port).map(|d| d.announced))
     }
 
@@ -448,7 +464,9 @@ impl Cluster {
             return false;
         };
         let is_new = device.announced != status;
-        device.announced = status;
+        if is_new {
+            device.announced = status;
+        }
         is_new
     }
 }

@@ -71,12 +71,20 @@ impl Link {
     }
 
     /// Brings the link and the cluster into step after any change to either.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn propagate_changes(&mut self, cluster: &mut Cluster) {
         match self {
             Self::Sna(sna, _) => sna.take_events(cluster),
             Self::Tn3270(terminal) => terminal.take_records(cluster),
             Self::Bsc(_) | Self::Channel(_) => {}
         }
+        if !cluster.changed.is_empty() {
+            self.sync_devices(cluster);
+        }
+    }
+
+    #[inline(never)]
+    fn sync_devices(&mut self, cluster: &mut Cluster) {
         // One change can cause another, as when a printer that has finished takes a waiting copy.
         while !cluster.changed.is_empty() {
             cluster.run_copies();

@@ -96,11 +96,6 @@ impl Alerts {
             return;
         }
         match *event {
-            Event::Data { lu, piece } if piece.last => {
-                self.count(self.addresses.port(lu), |counts| {
-                    counts.sent = counts.sent.saturating_add(1)
-                });
-            }
             Event::Delivery { lu, .. } => {
                 self.count(self.addresses.port(lu), |counts| {
                     counts.received = counts.received.saturating_add(1)
@@ -123,6 +118,15 @@ impl Alerts {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// Counts a chain that the host has sent to an LU.
+    pub(super) fn count_chain(&mut self, lu: u8) {
+        if self.rules.product.is_some() {
+            self.count(self.addresses.port(lu), |counts| {
+                counts.sent = counts.sent.saturating_add(1)
+            });
         }
     }
 

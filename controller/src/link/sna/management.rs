@@ -12,7 +12,7 @@ use crate::profile::Addresses;
 use crate::sna::management::{
     AdapterCounters, AlertCode, BasicAlert, Reqms, Statistics, StatisticsType,
 };
-use crate::sna::{Event, Input, NodeId, Pu, ResponseTimeMonitor, Rh, Sense, Session};
+use crate::sna::{Event, Input, NodeId, Piece, Pu, ResponseTimeMonitor, Rh, Sense, Session};
 use crate::{Management, Profile, sdlc};
 
 /// Frames in a row that leave the link down and so count as one connection problem.
@@ -106,8 +106,24 @@ impl Manager {
         }
     }
 
-    /// Counts errors, and tells the monitor of sessions and writes.
-    #[inline]
+    /// Counts the host's chains, and tells the monitor of writes.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn observe_data(&mut self, lu: u8, piece: Piece<'_>) {
+        if piece.last {
+            self.alerts.count_chain(lu);
+        }
+        if let Some(monitor) = &mut self.monitor
+            && piece.first
+            && piece.session == Session::LuLu
+        {
+            let command = piece.data.first().map(|&code| Command::new(code).remote());
+            if command.is_some_and(|command| WRITES.contains(&command)) {
+                monitor.handle_write(self.now, lu);
+            }
+        }
+    }
+
+    /// Counts errors, and tells the monitor of sessions.
     pub(super) fn observe(&mut self, event: &Event<'_>) {
         if let Event::Refused { sense, .. } = *event {
             let totals = &mut self.totals;
@@ -126,17 +142,12 @@ impl Manager {
             Event::Deactivated { lu } => monitor.handle_dactlu(lu),
             Event::Bound { lu, session } => monitor.handle_bind(lu, session.plu),
             Event::Unbound { lu, .. } => monitor.handle_unbind(lu),
-            Event::Data { lu, piece } if piece.first && piece.session == Session::LuLu => {
-                let command = piece.data.first().map(|&code| Command::new(code).remote());
-                if command.is_some_and(|command| WRITES.contains(&command)) {
-                    monitor.handle_write(self.now, lu);
-                }
-            }
             _ => {}
         }
     }
 
     /// A display has taken a whole chain that was no read.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn chain_written(&mut self, lu: u8, pu: &Pu, buffer: &Buffer) {
         if let Some(monitor) = &mut self.monitor
             && let Some(status) = pu.status(lu)
@@ -225,6 +236,7 @@ impl Manager {
         }
     }
 
+    #[inline(never)]
     fn send_reports(&mut self, pu: &mut Pu) {
         // A PU that is no longer active has nobody to report to.
         if !self.ru.is_empty() {

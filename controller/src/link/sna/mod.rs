@@ -31,17 +31,17 @@ use crate::cluster::{Cluster, Ports};
 use crate::ds3270::{Read, Reading, Size};
 use crate::profile::Addresses;
 use crate::sna::{self, Pu, ScreenSize, Sense, Session};
-use crate::{Event, Fault, PrinterSharing};
+use crate::{Fault, PrinterSharing};
 
 /// The local address of the physical unit itself.
-const PU_ADDRESS: u8 = 0;
+pub(super) const PU_ADDRESS: u8 = 0;
 
 /// What the PU is to be told about a piece of host data.
 enum Answer {
     Accept,
     Read(Read),
     Refuse(Sense),
-    /// The verdict of a printout, or of a remote display's caller, will say.
+    /// A line terminal will say, or the verdict of a printout or of a remote display's caller.
     Later,
 }
 
@@ -130,7 +130,28 @@ impl Sna {
 
     /// Takes a PIU. The caller has seen that the PU is not congested.
     pub(crate) fn receive(&mut self, piu: &[u8], cluster: &mut Cluster) {
-        _ = self.pu.handle_piu(piu);
+        let mut taken = None;
+        _ = self.pu.handle_piu_with(
+            piu,
+            #[inline(always)]
+            |lu, piece| {
+                self.manager.observe_data(lu, piece);
+                let Some(port) = self.addresses.port(lu) else { return false };
+                let state = &mut self.lus[usize::from(port)];
+                let answer = outbound::take_piece(port, piece, state, self.scs_printers, cluster);
+                // The answer to a printer's query is more than a response.
+                let is_accepted = matches!(answer, Answer::Accept) && !state.chain.has_query();
+                taken = Some((port, piece.last, answer, is_accepted));
+                is_accepted
+            },
+        );
+        if let Some((port, ends_write, answer, is_accepted)) = taken {
+            if !is_accepted {
+                self.answer_piece(port, answer, ends_write, cluster);
+            } else if ends_write {
+                self.note_write(port, cluster);
+            }
+        }
         self.take_events(cluster);
     }
 
@@ -146,7 +167,7 @@ impl Sna {
     }
 
     /// Most calls find nothing, so they are kept cheap.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn take_events(&mut self, cluster: &mut Cluster) {
         if self.pu.has_events() {
             self.dispatch_events(cluster);
@@ -154,6 +175,7 @@ impl Sna {
         self.manager.transmit(&mut self.pu);
     }
 
+    #[inline(never)]
     fn dispatch_events(&mut self, cluster: &mut Cluster) {
         while self.pu.has_events() {
             let reporting = self.pu.is_reporting();
@@ -162,21 +184,13 @@ impl Sna {
             self.watch.observe(&event, cluster);
             match event {
                 sna::Event::Data { lu, piece } => {
+                    self.manager.observe_data(lu, piece);
                     let Some(port) = self.addresses.port(lu) else { continue };
-                    // A line terminal fetches its data from the PU, at its own pace.
-                    if cluster.get(port).is_some_and(|device| device.is_line_terminal) {
-                        cluster.report(Event::LineData { port });
-                        continue;
-                    }
                     let ends_write = piece.last && piece.session == Session::LuLu;
                     let state = &mut self.lus[usize::from(port)];
-                    let is_scs = self.scs_printers.contains(port);
-                    let answer = outbound::take_piece(port, piece, state, is_scs, cluster);
-                    let is_written = ends_write && matches!(answer, Answer::Accept);
-                    self.answer(port, answer, cluster);
-                    if is_written && let Some(device) = cluster.get(port) {
-                        self.manager.chain_written(lu, &self.pu, &device.buffer);
-                    }
+                    let answer =
+                        outbound::take_piece(port, piece, state, self.scs_printers, cluster);
+                    self.answer_piece(port, answer, ends_write, cluster);
                 }
                 sna::Event::PartDue { lu } => {
                     if let Some(port) = self.addresses.port(lu)
@@ -220,6 +234,23 @@ impl Sna {
     fn report_fault(&self, address: u8, fault: Fault, cluster: &mut Cluster) {
         let port = self.addresses.port(address).filter(|&port| cluster.get(port).is_some());
         cluster.fault(port, fault);
+    }
+
+    /// Gives the PU a device's answer to a piece, which `ends_write` if it ends an application's chain.
+    fn answer_piece(&mut self, port: u8, answer: Answer, ends_write: bool, cluster: &mut Cluster) {
+        let is_written = ends_write && matches!(answer, Answer::Accept);
+        self.answer(port, answer, cluster);
+        if is_written {
+            self.note_write(port, cluster);
+        }
+    }
+
+    /// A device has accepted a whole chain from its application.
+    #[inline]
+    fn note_write(&mut self, port: u8, cluster: &Cluster) {
+        if let Some(device) = cluster.get(port) {
+            self.manager.chain_written(self.addresses.lu(port), &self.pu, &device.buffer);
+        }
     }
 
     fn answer(&mut self, port: u8, answer: Answer, cluster: &mut Cluster) {

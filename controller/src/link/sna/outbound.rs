@@ -4,20 +4,26 @@ use alloc::vec::Vec;
 
 use super::scs_chain::ScsChain;
 use super::{Answer, Lu, printer, remote};
-use crate::Fault;
-use crate::cluster::Cluster;
+use crate::cluster::{Cluster, Ports};
 use crate::ds3270::{self, Inhibit, WriteError};
 use crate::sna::{Piece, Sense, Session};
+use crate::{Event, Fault};
 
-/// Gives a piece to the port's device, which `is_scs` if it is a printer bound as LU type 1.
-#[inline]
+/// Gives a piece to the port's device. The `scs_printers` are those bound as LU type 1.
+#[cfg_attr(feature = "std", inline(always))]
 pub(super) fn take_piece(
     port: u8,
     piece: Piece<'_>,
     lu: &mut Lu,
-    is_scs: bool,
+    scs_printers: Ports,
     cluster: &mut Cluster,
 ) -> Answer {
+    // A line terminal fetches its data from the PU, at its own pace.
+    if cluster.get(port).is_some_and(|device| device.is_line_terminal) {
+        cluster.report(Event::LineData { port });
+        return Answer::Later;
+    }
+    let is_scs = scs_printers.contains(port);
     let answer = match piece.session {
         _ if cluster.remote(port).is_some() => remote::collect(port, piece, cluster),
         Session::SscpLu => take_message(port, piece, &mut lu.message, cluster),
@@ -35,6 +41,7 @@ pub(super) fn take_piece(
 }
 
 /// Collects a message from the SSCP, which is plain text, and shows it once it is whole.
+#[cold]
 fn take_message(
     port: u8,
     piece: Piece<'_>,
@@ -57,6 +64,7 @@ fn take_message(
 }
 
 /// Takes an application's data: SCS for a printer that is bound for it, or else a 3270 record.
+#[cfg_attr(feature = "std", inline(always))]
 fn take_data(
     port: u8,
     piece: Piece<'_>,
@@ -79,6 +87,7 @@ fn take_data(
 }
 
 /// Writes a piece of a 3270 record, and gives the outcome if it was the last.
+#[cfg_attr(feature = "std", inline(always))]
 fn write(
     port: u8,
     piece: Piece<'_>,
@@ -100,6 +109,7 @@ fn write(
 }
 
 /// Does what a whole record asks for beyond the buffer: the alarm, a printout or a read.
+#[cfg_attr(feature = "std", inline(always))]
 fn finish_record(
     port: u8,
     outcome: ds3270::Outcome,
@@ -124,6 +134,7 @@ fn finish_record(
 }
 
 /// Locks the keyboard with a program check, and gives the sense code for a bad record.
+#[cold]
 fn refuse_record(port: u8, error: WriteError, cluster: &mut Cluster) -> Answer {
     if let Some(buffer) = cluster.change_screen(port) {
         buffer.abort();

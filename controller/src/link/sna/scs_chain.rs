@@ -149,6 +149,11 @@ impl ScsChain {
         self.header.clear();
         Ok(())
     }
+
+    /// Whether the chain has ended with a query, whose reply is due.
+    pub(super) fn has_query(&self) -> bool {
+        self.query.is_some()
+    }
 }
 
 impl Sna {

@@ -36,6 +36,7 @@ pub(super) fn apply_status(port: u8, status: sna::Status, cluster: &mut Cluster)
 }
 
 /// Changes a device as an event of its LU's sessions requires. Other events do nothing.
+#[inline(never)]
 pub(super) fn apply_event(
     event: sna::Event<'_>,
     lus: &mut [Lu],
