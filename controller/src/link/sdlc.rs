@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use super::sna::Sna;
+use super::sna::{PU_ADDRESS, Sna};
 use crate::cluster::Cluster;
 use crate::cluster::notices::DISCONNECTED;
 use crate::sdlc::{Address, Codec, Event, Options, Secondary};
@@ -43,9 +43,19 @@ impl Sdlc {
                 cluster.watch.keep(Direction::FromHost, |kept| _ = frame.emit(kept));
                 self.station.set_busy(sna.pu.is_congested());
                 let room = room_for(frame.info, &cluster.profile);
-                self.station.handle_frame_within(now, frame, room);
+                let piu = self.station.handle_frame_in_place(now, frame, room);
                 self.polled |= frame.poll_final;
                 sna.manager.count_frame(self.station.is_up());
+                if let Some(piu) = piu {
+                    // Only the PU itself can be asked for the statistics.
+                    if Th::parse(piu).is_ok_and(|th| th.daf == PU_ADDRESS) {
+                        sna.manager.totals.link = *self.station.counters();
+                    }
+                    sna.receive(piu, cluster);
+                    if sna.take_disconnect() {
+                        self.station.disconnect();
+                    }
+                }
                 self.take_events(sna, cluster);
             }
             Err(fault) => {
@@ -55,26 +65,10 @@ impl Sdlc {
         }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn take_events(&mut self, sna: &mut Sna, cluster: &mut Cluster) {
-        sna.manager.totals.link = *self.station.counters();
         while let Some(event) = self.station.poll_event() {
-            match event {
-                Event::Up => cluster.set_link_up(true),
-                Event::Down { reason, .. } => {
-                    sna.reset(cluster);
-                    if reason == crate::sdlc::DownReason::Disconnected {
-                        cluster.show_line_check(Some(DISCONNECTED));
-                    }
-                }
-                Event::FrameRejected(report) => cluster.fault(None, Fault::FrameRejected(report)),
-                Event::Data(piu) => {
-                    sna.receive(piu, cluster);
-                    if sna.take_disconnect() {
-                        self.station.disconnect();
-                    }
-                }
-                _ => {}
-            }
+            apply_event(event, sna, cluster);
         }
     }
 
@@ -114,6 +108,22 @@ impl Sdlc {
             }
         }
         self.polled = false;
+    }
+}
+
+/// Tells the layers above of a change in the link.
+#[cold]
+fn apply_event(event: Event<'_>, sna: &mut Sna, cluster: &mut Cluster) {
+    match event {
+        Event::Up => cluster.set_link_up(true),
+        Event::Down { reason, .. } => {
+            sna.reset(cluster);
+            if reason == crate::sdlc::DownReason::Disconnected {
+                cluster.show_line_check(Some(DISCONNECTED));
+            }
+        }
+        Event::FrameRejected(report) => cluster.fault(None, Fault::FrameRejected(report)),
+        _ => {}
     }
 }
 

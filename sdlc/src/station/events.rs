@@ -47,6 +47,7 @@ impl Events {
         self.queue.push_back((event, data.len()));
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn pop(&mut self) -> Option<Event<'_>> {
         let (event, len) = self.queue.pop_front()?;
         let data = &self.data[self.read..][..len];

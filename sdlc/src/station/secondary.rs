@@ -88,23 +88,37 @@ impl Secondary {
 
     /// Takes a good frame from the line. One for another station only shows that the line lives.
     pub fn handle_frame(&mut self, now: Duration, frame: Frame<'_>) {
-        self.handle_frame_within(now, frame, self.options.max_info);
+        if let Some(data) = self.handle_frame_in_place(now, frame, self.options.max_info) {
+            self.transfer.events.push_with(Event::Data(&[]), data);
+        }
     }
 
-    /// As [`handle_frame`](Self::handle_frame), where the layer above has room for only `max_info`
-    /// bytes of this frame's information field. More is treated as [`Options::max_info`] describes.
-    pub fn handle_frame_within(&mut self, now: Duration, frame: Frame<'_>, max_info: usize) {
+    /// As [`handle_frame`](Self::handle_frame), but returns the frame's data in place of an
+    /// [`Event::Data`], which saves a copy. Poll the events of earlier frames first.
+    ///
+    /// The layer above has room for `max_info` bytes of this frame's information field. More is
+    /// treated as [`Options::max_info`] describes.
+    #[must_use = "the station acknowledges this data, and does not keep it"]
+    #[cfg_attr(feature = "std", inline(always))]
+    pub fn handle_frame_in_place<'a>(
+        &mut self,
+        now: Duration,
+        frame: Frame<'a>,
+        max_info: usize,
+    ) -> Option<&'a [u8]> {
         super::logged("received", Sender::Primary, frame);
         self.last_heard = now;
         if frame.address != self.transfer.address && frame.address != Address::BROADCAST {
-            return;
+            return None;
         }
         let too_long = frame.info.len() > max_info.min(self.options.max_info);
         // Such a frame is treated as if the line had lost it, poll and all.
         if self.transfer.events.is_overrun() || (too_long && self.options.discard_too_long) {
-            return bump(&mut self.transfer.counters.overruns);
+            bump(&mut self.transfer.counters.overruns);
+            return None;
         }
         bump(&mut self.transfer.counters.frames_received);
+        let mut has_data = false;
         let result = match frame.control {
             // The station's own limit is checked with the frame's other rules.
             Control::Information { .. }
@@ -112,7 +126,16 @@ impl Secondary {
             {
                 Err(RejectReason::INFO_TOO_LONG)
             }
-            _ => self.execute(&frame),
+            Control::Unnumbered(code) => self.execute(code, frame.info),
+            _ if !self.is_up() => Ok(Reply::ByMode),
+            // To a machine without REJ it is an unknown command.
+            Control::Supervisory { code: Supervisory::REJ, .. } if !self.options.reject => {
+                Err(RejectReason::INVALID_COMMAND)
+            }
+            _ => self.transfer.receive(&frame).map(|is_taken| {
+                has_data = is_taken;
+                Reply::ByMode
+            }),
         };
         let reply = result.unwrap_or_else(|reason| {
             self.reject(&frame, reason);
@@ -122,6 +145,7 @@ impl Secondary {
             self.transfer.rewind();
             self.reply = Some(reply);
         }
+        has_data.then_some(frame.info)
     }
 
     /// Counts a frame that the line damaged. It gets no answer.
@@ -163,11 +187,13 @@ impl Secondary {
     }
 
     /// The next event.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
         self.transfer.events.pop()
     }
 
     /// The next frame of the answer to a poll.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn poll_transmit(&mut self, _now: Duration) -> Option<Frame<'_>> {
         let (code, info) = match (self.reply.take()?, &self.mode) {
             (Reply::ByMode, Mode::NormalResponse) => {
@@ -197,18 +223,12 @@ impl Secondary {
         self.last_heard.checked_add(timeout)
     }
 
-    fn execute(&mut self, frame: &Frame<'_>) -> Result<Reply, RejectReason> {
-        match frame.control {
-            Control::Unnumbered(code) if self.sets_mode(code) => self.set_mode(code, frame.info),
+    fn execute(&mut self, code: Unnumbered, info: &[u8]) -> Result<Reply, RejectReason> {
+        match self.mode {
+            _ if self.sets_mode(code) => self.set_mode(code, info),
             // FRMR takes precedence over XID and TEST.
-            _ if matches!(self.mode, Mode::FrameReject(_)) => Ok(Reply::ByMode),
-            Control::Unnumbered(code) => self.answer_unnumbered(code, frame.info),
-            // To a machine without REJ it is an unknown command.
-            Control::Supervisory { code: Supervisory::REJ, .. } if !self.options.reject => {
-                Err(RejectReason::INVALID_COMMAND)
-            }
-            _ if self.is_up() => self.transfer.receive(frame).map(|()| Reply::ByMode),
-            _ => Ok(Reply::ByMode),
+            Mode::FrameReject(_) => Ok(Reply::ByMode),
+            _ => self.answer_unnumbered(code, info),
         }
     }
 

@@ -115,6 +115,7 @@ impl Transfer {
         if len > limit { Err(SendError::TooLong { len, limit }) } else { Ok(()) }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn send(&mut self, info: &[u8]) -> Result<(), SendError> {
         self.check_len(info)?;
         if !self.has_room() {
@@ -128,10 +129,12 @@ impl Transfer {
         Ok(())
     }
 
-    /// Takes an I or S-frame. A frame that must be rejected changes nothing.
-    pub(super) fn receive(&mut self, frame: &Frame<'_>) -> Result<(), RejectReason> {
+    /// Takes an I or S-frame, and returns whether it brings the next data, which the caller passes
+    /// on. A frame that must be rejected changes nothing.
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn receive(&mut self, frame: &Frame<'_>) -> Result<bool, RejectReason> {
         match frame.control {
-            _ if frame.modulus != self.modulus => return Err(RejectReason::INVALID_COMMAND),
+            _ if frame.modulus != self.modulus => Err(RejectReason::INVALID_COMMAND),
             Control::Information { ns, nr } => {
                 self.check_len(frame.info).map_err(|_| RejectReason::INFO_TOO_LONG)?;
                 // Nr counts even in a frame that is out of sequence.
@@ -140,7 +143,7 @@ impl Transfer {
                 if frame.poll_final {
                     self.remote_busy = false;
                 }
-                self.accept(ns, frame.info);
+                Ok(self.accept(ns))
             }
             Control::Supervisory { code, nr } if code.name().is_some() => {
                 if !frame.info.is_empty() {
@@ -151,13 +154,14 @@ impl Transfer {
                 if code == Supervisory::REJ {
                     self.rewind();
                 }
+                Ok(false)
             }
-            _ => return Err(RejectReason::INVALID_COMMAND),
+            _ => Err(RejectReason::INVALID_COMMAND),
         }
-        Ok(())
     }
 
     /// Frees the frames before `nr`.
+    #[cfg_attr(feature = "std", inline(always))]
     fn acknowledge(&mut self, nr: Sequence) -> Result<(), RejectReason> {
         // An Nr from before `base` wraps round to a large count, so one test catches both errors.
         let count = nr.since(self.base, self.modulus);
@@ -165,19 +169,24 @@ impl Transfer {
             bump(&mut self.counters.bad_nr);
             return Err(RejectReason::BAD_NR);
         }
-        // As `rotate_left`, which would cost firmware 400 bytes.
-        for _ in 0..count {
-            let spare = self.slots.pop_front().unwrap_or_default();
-            self.slots.push_back(spare);
-        }
         self.queued -= count;
+        // With nothing left, every buffer is spare where it is.
+        if self.queued > 0 || !cfg!(feature = "std") {
+            // As `rotate_left`, which would cost firmware 400 bytes.
+            for _ in 0..count {
+                let spare = self.slots.pop_front().unwrap_or_default();
+                self.slots.push_back(spare);
+            }
+        }
         self.outstanding -= count;
         self.cursor = self.cursor.saturating_sub(count);
         self.base = nr;
         Ok(())
     }
 
-    fn accept(&mut self, ns: Sequence, info: &[u8]) {
+    /// Counts an I-frame, and returns whether its data is taken.
+    #[cfg_attr(feature = "std", inline(always))]
+    fn accept(&mut self, ns: Sequence) -> bool {
         if ns != self.nr {
             bump(&mut self.counters.out_of_sequence);
             if self.rules.reject && self.gap == Gap::None {
@@ -188,10 +197,11 @@ impl Transfer {
             bump(&mut self.counters.overruns);
         } else {
             bump(&mut self.counters.info_received);
-            self.events.push_with(Event::Data(&[]), info);
             self.nr = ns.advance(1, self.modulus);
             self.gap = Gap::None;
+            return true;
         }
+        false
     }
 
     fn is_busy(&self) -> bool {
@@ -209,6 +219,7 @@ impl Transfer {
     }
 
     /// The next frame of this station's turn. The one with the P/F bit is the last.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn next_frame(&mut self) -> Frame<'_> {
         if !self.has_data() {
             return self.status_frame();

@@ -2,9 +2,8 @@
 
 use core::fmt;
 
-use nom::combinator::verify;
+use nom::IResult;
 use nom::number::complete::u8 as byte;
-use nom::{IResult, Parser};
 
 use super::error::EmitError;
 use super::frame::Sender;
@@ -226,24 +225,30 @@ impl Control {
     }
 
     /// Parses the field and its P/F bit.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn parse(input: &[u8], modulus: Modulus) -> IResult<&[u8], (Self, bool), ()> {
         let numbered = |first: u8, nr| match Supervisory::new(first) {
             Some(code) => Self::Supervisory { code, nr },
             None => Self::Information { ns: Sequence::unpack(first, 1, modulus), nr },
         };
-        let unnumbered = verify(byte, |c| c & 0x03 == 0x03)
-            .map(|c| (Self::Unnumbered(Unnumbered(c & !POLL_FINAL)), c & POLL_FINAL != 0));
-        let basic = byte
-            .map(|c| (numbered(c & 0x0F, Sequence::unpack(c, 5, modulus)), c & POLL_FINAL != 0));
-        let extended =
-            (byte, byte).map(|(c, d)| (numbered(c, Sequence::unpack(d, 1, modulus)), d & 1 != 0));
-        match modulus {
-            Modulus::Eight => unnumbered.or(basic).parse(input),
-            Modulus::Extended => unnumbered.or(extended).parse(input),
+        let (rest, first) = byte(input)?;
+        let poll_final = first & POLL_FINAL != 0;
+        match (Unnumbered::new(first & !POLL_FINAL), modulus) {
+            (Some(code), _) => Ok((rest, (Self::Unnumbered(code), poll_final))),
+            (None, Modulus::Eight) => {
+                let nr = Sequence::unpack(first, 5, modulus);
+                Ok((rest, (numbered(first & 0x0F, nr), poll_final)))
+            }
+            (None, Modulus::Extended) => {
+                let (rest, second) = byte(rest)?;
+                let nr = Sequence::unpack(second, 1, modulus);
+                Ok((rest, (numbered(first, nr), second & 1 != 0)))
+            }
         }
     }
 
     /// The field's bytes. The second is zero where the field has only one.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn encode(self, poll_final: bool, modulus: Modulus) -> Result<[u8; 2], EmitError> {
         let bit = if poll_final { POLL_FINAL } else { 0 };
         let (first, nr) = match self {

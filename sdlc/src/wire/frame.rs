@@ -53,6 +53,7 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// Parses a frame that has no FCS, as captures and most serial chips give it.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn parse(input: &'a [u8], modulus: Modulus) -> Result<Self, ParseError> {
         let (&address, rest) =
             input.split_first().ok_or(ParseError::Truncated { offset: 0, field: "address" })?;
@@ -62,6 +63,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Checks the FCS that ends `input`, and parses the frame before it.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn parse_with_fcs(input: &'a [u8], modulus: Modulus) -> Result<Self, ParseError> {
         let (body, &received) = input
             .split_last_chunk()

@@ -196,3 +196,20 @@ fn unread_events_stop_the_station_and_do_not_pile_up() {
     assert!(std::iter::from_fn(|| unit.0.poll_event().map(drop)).count() < 30);
     unit.host_sends("C1 11").expect(&["C1 11"]);
 }
+
+#[test]
+fn data_taken_in_place_is_given_once_and_is_no_event() {
+    let mut unit = connected(|_| {});
+    let mut host_sends = |frame, room| {
+        let line = bytes(frame);
+        let frame = Frame::parse(&line, Modulus::Eight).unwrap();
+        unit.0.handle_frame_in_place(Duration::ZERO, frame, room).map(<[u8]>::to_vec)
+    };
+    assert_eq!(host_sends("C1 00 AA BB", 2), Some(bytes("AA BB")));
+    // A repeat, another station's frame, and a poll.
+    for frame in ["C1 00 AA BB", "C2 02 CC", "C1 11"] {
+        assert_eq!(host_sends(frame, 2), None);
+    }
+    assert_eq!(host_sends("C1 12 CC", 2), Some(bytes("CC")));
+    unit.expect(&["C1 51"]).expect_events(&[]);
+}

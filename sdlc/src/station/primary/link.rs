@@ -219,12 +219,12 @@ impl Link {
             return;
         }
         let waiting_before = self.transfer.unacknowledged();
-        let received_before = self.transfer.counters.info_received;
-        if self.transfer.receive(frame).is_err() {
+        let Ok(has_data) = self.transfer.receive(frame) else {
             // A primary cannot send FRMR, so it sets the mode again.
             return self.go_down(DownReason::ProtocolError, CONNECTING);
-        }
-        if self.transfer.counters.info_received != received_before {
+        };
+        if has_data {
+            self.transfer.events.push_with(Event::Data(&[]), frame.info);
             self.exchange.is_lively = true;
         }
         if self.transfer.unacknowledged() < waiting_before {
