@@ -127,6 +127,23 @@ fn the_3705_emulators_frames_end_only_at_its_trailer() {
     assert_eq!([0x0C, 0x04].map(ibm3705::answer_modem_signals), [Some(0x80), None]);
 }
 
+#[test]
+fn every_byte_follows_the_rule_after_every_other() {
+    let pairs: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_be_bytes).collect();
+    // Six bytes that get nine zeros, which is the most without an FF, at each place in a word.
+    let densest = (0..48).flat_map(|gap| [&[0; 48][..gap], &hex!("F0 BF EF 7F 9F EF 7F")].concat());
+    let data: Vec<u8> = pairs.into_iter().chain(densest).collect();
+
+    let mut encoder = BitEncoder::new(Coding::default());
+    let mut line = Vec::new();
+    encoder.flag(&mut line).unwrap();
+    encoder.data(&data, &mut line).unwrap();
+    encoder.flag(&mut line).unwrap();
+    encoder.finish(&mut line).unwrap();
+    assert!(line == pack(&format!("{FLAG}{}{FLAG}", stuffed(&data)), Coding::default()));
+    assert!(decode(&line, Coding::default(), data.len(), 1000) == [frame(&data)]);
+}
+
 /// Bytes rich in long runs of 1 bits.
 fn runs(len: std::ops::Range<usize>) -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(prop_oneof![any::<u8>(), Just(0xFF), Just(0x7E), Just(0x1F)], len)

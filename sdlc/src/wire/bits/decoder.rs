@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::{Coding, Signalling, low_bits};
+use super::stuffing::{Direction, byte_ending_with};
+use super::word::Bits;
+use super::{Coding, Signalling};
 use crate::wire::error::LineFault;
 
 /// The first six bits of a flag look like data, and are taken back when it is complete.
@@ -10,8 +12,8 @@ const FLAG_LEAD: usize = 6;
 /// Runs of 1 bits (Alfaskop System 41 Reference Manual, chapter 6, "Abort Conditions").
 const ABORT: u32 = 7;
 const IDLE: u32 = 15;
-/// How many line bits are read at once. The rest of a word is for the bits left from the last.
-const WORD_BITS: u32 = 56;
+/// How many line bytes are read at once. The rest of a word is for the bits left from the last.
+const WORD: usize = 7;
 
 /// What a [`BitDecoder`] found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +37,8 @@ pub struct BitDecoder {
     frame: Vec<u8>,
     /// `frame` was lent out, and is cleared on the next call.
     lent: bool,
-    /// Bits of the frame short of a byte, and how many there are.
-    partial: u64,
-    partial_len: u32,
+    /// Bits of the frame short of a byte.
+    partial: Bits,
     /// Consecutive 1 bits on the line, up to one past idle.
     ones: u32,
     /// The last NRZI level.
@@ -53,8 +54,7 @@ impl BitDecoder {
             limit,
             frame: Vec::new(),
             lent: false,
-            partial: 0,
-            partial_len: 0,
+            partial: Bits::NONE,
             ones: IDLE,
             level: 1,
             in_frame: false,
@@ -67,8 +67,9 @@ impl BitDecoder {
             self.frame.clear();
         }
         loop {
-            if self.in_frame && self.ones <= 5 {
-                self.read_words(input);
+            if cfg!(feature = "std") && self.in_frame && self.ones <= 5 {
+                self.read_data::<WORD>(input);
+                self.read_data::<1>(input);
             }
             let event = self.read_byte(*input.split_off_first()?);
             if self.lent {
@@ -107,54 +108,32 @@ impl BitDecoder {
         }
     }
 
-    /// Reads the inside of a frame seven bytes at a time. Leaves the byte that holds a sixth 1 bit,
-    /// and the approach to the limit, to [`Self::read_byte`].
-    fn read_words(&mut self, input: &mut &[u8]) {
-        let mut rest = *input;
-        // The five line bits before this word, of which only the last run of 1s matters.
-        let mut history = low_bits(self.ones) << (5 - self.ones);
+    /// Reads the inside of a frame `STEP` bytes at a time. Stops short of a sixth 1 bit, the end of
+    /// the input and the limit, which are for [`Self::read_byte`].
+    #[inline(always)]
+    fn read_data<const STEP: usize>(&mut self, input: &mut &[u8]) {
         // Locals stay in registers, which fields behind `self` do not.
+        let mut rest = *input;
         let mut partial = self.partial;
-        let mut partial_len = self.partial_len;
+        let mut before = byte_ending_with(self.ones);
         while let Some(chunk) = rest.first_chunk::<8>()
             && self.frame.len() + 8 <= self.limit
         {
-            let (bits, levels) = self.unpack(u64::from_le_bytes(*chunk));
-
-            // With the history shifted in below, bit n of `after_five` says that the five bits
-            // before bit n are 1s. A 0 there was inserted, and a 1 is part of a flag or an abort.
-            let line = bits << 5 | history;
-            let pairs = line & line >> 1;
-            let after_five = pairs & pairs >> 2 & line >> 4;
-            let sixth = after_five & bits & low_bits(WORD_BITS);
-            let len = if sixth == 0 { WORD_BITS } else { sixth.trailing_zeros() / 8 * 8 };
-            if len == 0 {
-                break;
-            }
-            let (data, removed) = remove_zeros(bits & low_bits(len), after_five & low_bits(len));
-
-            // Storing all eight bytes and cutting back is quicker than storing a varying number.
-            partial |= data << partial_len;
-            partial_len += len - removed;
-            let whole_bytes = partial_len / 8;
-            let frame_len = self.frame.len() + whole_bytes as usize;
-            self.frame.extend_from_slice(&partial.to_le_bytes());
+            let (line, levels) = self.unpack(u64::from_le_bytes(*chunk));
+            let line: [u8; STEP] = core::array::from_fn(|index| (line >> (8 * index)) as u8);
+            let Some(data) = Direction::RemoveZeros.convert(before, &line) else { break };
+            partial.push(data);
+            let (bytes, whole) = partial.take_bytes();
+            let frame_len = self.frame.len() + whole;
+            self.frame.extend_from_slice(&bytes);
             self.frame.truncate(frame_len);
-            partial >>= 8 * whole_bytes;
-            partial_len %= 8;
 
-            history = bits >> (len - 5) & low_bits(5);
-            self.level = levels >> (len - 1) & 1;
-            if sixth != 0 {
-                rest = &rest[len as usize / 8..];
-                break;
-            }
-            // A constant step lets the next load start before this word is done.
-            rest = &rest[WORD_BITS as usize / 8..];
+            before = line[STEP - 1];
+            self.level = levels >> (8 * STEP - 1) & 1;
+            rest = &rest[STEP..];
         }
         self.partial = partial;
-        self.partial_len = partial_len;
-        self.ones = (history << (u64::BITS - 5)).leading_ones();
+        self.ones = before.leading_ones();
         *input = rest;
     }
 
@@ -183,16 +162,14 @@ impl BitDecoder {
         if !self.in_frame {
             return None;
         }
-        self.partial |= bit << self.partial_len;
-        self.partial_len += 1;
-        if self.partial_len == 8 {
+        self.partial.push(Bits::new(bit, 1));
+        if self.partial.len == 8 {
             if self.frame.len() >= self.limit {
                 self.restart(false);
                 return Some(LineFault::TooLong { limit: self.limit });
             }
-            self.frame.push(self.partial as u8);
-            self.partial = 0;
-            self.partial_len = 0;
+            let ([byte, ..], _) = self.partial.take_bytes();
+            self.frame.push(byte);
         }
         None
     }
@@ -213,35 +190,14 @@ impl BitDecoder {
 
     fn frame_bits(&self) -> usize {
         let whole = if self.lent { 0 } else { self.frame.len() };
-        whole * 8 + self.partial_len as usize
+        whole * 8 + self.partial.len as usize
     }
 
     fn restart(&mut self, in_frame: bool) {
         if !self.lent {
             self.frame.clear();
         }
-        self.partial = 0;
-        self.partial_len = 0;
+        self.partial = Bits::NONE;
         self.in_frame = in_frame;
-    }
-}
-
-/// Closes up the 0 bits that `marks` points at. Returns the bits and how many went.
-#[inline]
-fn remove_zeros(mut bits: u64, mut marks: u64) -> (u64, u32) {
-    // Doubling everything below a 0 bit fills its place. With no mark left the whole word doubles,
-    // which the final shift undoes, so marks go three at a time and the branch is seldom missed.
-    let (mut rounds, mut removed) = (0, 0);
-    loop {
-        for _ in 0..3 {
-            removed += u32::from(marks != 0);
-            let below = marks.wrapping_sub(1);
-            bits += bits & (marks ^ below);
-            marks &= below;
-        }
-        rounds += 3;
-        if marks == 0 {
-            return (bits >> rounds, removed);
-        }
     }
 }

@@ -2,17 +2,20 @@
 
 use bytes::BufMut;
 
-use super::{BitOrder, Coding, Signalling, low_bits};
+use super::stuffing::{Direction, insert_among_ones};
+use super::word::Bits;
+use super::{BitOrder, Coding, Signalling};
 use crate::wire::error::{EmitError, check_room};
 use crate::wire::fcs::fcs_of_parts;
 use crate::wire::frame::Frame;
 
-const FLAG: u64 = 0x7E;
+const FLAG: Bits = Bits::new(0x7E, 8);
 /// How many bytes gather between two writes to the caller's buffer. Firmware has little stack.
-const STAGE: usize = if cfg!(feature = "std") { 320 } else { 32 };
+const STAGE: usize = if cfg!(feature = "std") { 336 } else { 32 };
+/// Up to here, the stage has room for a word of data and then a word for the pattern that ends it.
+const FULL: usize = STAGE - 16;
 /// How many bytes are stuffed at once. With their inserted zeros they must fit a word.
 const STEP: usize = 6;
-const STEP_BITS: u32 = 8 * STEP as u32;
 
 /// Turns frames into line bits.
 ///
@@ -36,7 +39,10 @@ const STEP_BITS: u32 = 8 * STEP as u32;
 #[derive(Clone, Debug)]
 pub struct BitEncoder {
     coding: Coding,
-    tail: Tail,
+    /// Bits short of a byte.
+    pending: Bits,
+    /// The open frame's last byte, or 0 at its start.
+    before: u8,
     /// The NRZI level, in every bit.
     level: u64,
     after_flag: bool,
@@ -45,8 +51,7 @@ pub struct BitEncoder {
 impl BitEncoder {
     /// An encoder on an idle line.
     pub const fn new(coding: Coding) -> Self {
-        let tail = Tail { pending: 0, pending_len: 0, history: 0 };
-        Self { coding, tail, level: u64::MAX, after_flag: false }
+        Self { coding, pending: Bits::NONE, before: 0, level: u64::MAX, after_flag: false }
     }
 
     /// The room that [`frame`](Self::frame) asks for, given the frame's length without its FCS.
@@ -62,8 +67,8 @@ impl BitEncoder {
             if !self.after_flag {
                 self.flag(out)?;
             }
-            self.stuff(&[header, frame.info, &fcs_of_parts(header, frame.info)], out);
-            self.flag(out)
+            self.write(&[header, frame.info, &fcs_of_parts(header, frame.info)], Some(FLAG), out);
+            Ok(())
         })?
     }
 
@@ -71,76 +76,81 @@ impl BitEncoder {
     /// is to be aborted. The caller supplies the flags and the FCS.
     pub fn data(&mut self, bytes: &[u8], out: &mut impl BufMut) -> Result<(), EmitError> {
         check_room(out, bytes.len() + bytes.len() / 5 + 2)?;
-        self.stuff(&[bytes], out);
+        self.write(&[bytes], None, out);
         Ok(())
     }
 
     /// Writes a flag.
     pub fn flag(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        self.pattern(FLAG, 8, out)
+        self.pattern(FLAG, out)
     }
 
     /// Writes eight 1 bits, which make the receiver discard the open frame.
     pub fn abort(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        self.pattern(low_bits(8), 8, out)
+        self.pattern(Bits::ones(8), out)
     }
 
     /// Writes at least fifteen 1 bits, which idle the line, and ends on a byte boundary.
     pub fn idle(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let len = 24 - self.tail.pending_len;
-        self.pattern(low_bits(len), len, out)
+        self.pattern(Bits::ones(24 - self.pending.len), out)
     }
 
     /// Fills the last byte with 1 bits and writes it.
     pub fn finish(&mut self, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let len = (8 - self.tail.pending_len) % 8;
-        self.pattern(low_bits(len), len, out)
+        self.pattern(Bits::ones((8 - self.pending.len) % 8), out)
     }
 
     /// Writes bits with no zero insertion.
-    fn pattern(&mut self, bits: u64, len: u32, out: &mut impl BufMut) -> Result<(), EmitError> {
-        let word = self.tail.pending | bits << self.tail.pending_len;
-        let total = self.tail.pending_len + len;
-        check_room(out, total as usize / 8)?;
-        self.send(&mut word.to_le_bytes(), total as usize / 8, out);
-        self.tail.pending = word >> (total & !7);
-        self.tail.pending_len = total % 8;
-        self.tail.history = 0;
-        self.after_flag = bits == FLAG;
+    fn pattern(&mut self, bits: Bits, out: &mut impl BufMut) -> Result<(), EmitError> {
+        check_room(out, (self.pending.len + bits.len) as usize / 8)?;
+        self.write(&[], Some(bits), out);
         Ok(())
     }
 
-    /// Writes bytes with zero insertion.
-    fn stuff(&mut self, parts: &[&[u8]], out: &mut impl BufMut) {
+    /// Writes `parts` with zero insertion, and then `pattern` without.
+    fn write(&mut self, parts: &[&[u8]], pattern: Option<Bits>, out: &mut impl BufMut) {
         let mut stage = [0; STAGE];
-        // A local stays in registers, which a field behind `self` does not.
-        let mut tail = self.tail;
         let mut staged = 0;
+        // Locals stay in registers, which fields behind `self` do not.
+        let mut pending = self.pending;
+        let mut before = self.before;
+        let mut add = |bits: Bits, room: &mut [u8]| {
+            pending.push(bits);
+            let (bytes, whole) = pending.take_bytes();
+            room[..bytes.len()].copy_from_slice(&bytes);
+            whole
+        };
         for mut rest in parts.iter().copied() {
             while !rest.is_empty() {
-                while let Some(bytes) = rest.first_chunk::<8>()
-                    && let Some(out) = stage[staged..].first_chunk_mut()
+                while cfg!(feature = "std")
+                    && let Some((bytes, later)) = rest.split_first_chunk::<STEP>()
+                    && bytes[0] != 0xFF
+                    && staged <= FULL
+                    && let Some(bits) = Direction::InsertZeros.convert(before, bytes)
                 {
-                    let bits = u64::from_le_bytes(*bytes) & low_bits(STEP_BITS);
-                    staged += tail.add(bits, STEP_BITS, out);
-                    rest = &rest[STEP..];
+                    staged += add(bits, &mut stage[staged..]);
+                    before = bytes[STEP - 1];
+                    rest = later;
                 }
-                match stage[staged..].first_chunk_mut() {
-                    Some(out) => {
-                        let bytes = rest.split_off(..rest.len().min(STEP)).unwrap_or_default();
-                        let bits = bytes.iter().rfold(0, |bits, byte| bits << 8 | u64::from(*byte));
-                        staged += tail.add(bits, 8 * bytes.len() as u32, out);
-                    }
-                    None => self.send(&mut stage, core::mem::take(&mut staged), out),
+                if staged > FULL {
+                    self.send(&mut stage, core::mem::take(&mut staged), out);
                 }
+                staged += add(take_odd_bytes(&mut before, &mut rest), &mut stage[staged..]);
                 self.after_flag = false;
             }
         }
+        if let Some(pattern) = pattern {
+            staged += add(pattern, &mut stage[staged..]);
+            before = 0;
+            self.after_flag = pattern == FLAG;
+        }
         self.send(&mut stage, staged, out);
-        self.tail = tail;
+        self.pending = pending;
+        self.before = before;
     }
 
     /// Applies the coding to the first `len` bytes of `stage`, which is whole words, and writes them.
+    #[inline(never)]
     fn send(&mut self, stage: &mut [u8], len: usize, out: &mut impl BufMut) {
         let words = stage[..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
         if self.coding.signalling == Signalling::Nrzi {
@@ -164,80 +174,19 @@ impl BitEncoder {
     }
 }
 
-/// The end of what has been encoded, which the next bits build on.
-#[derive(Clone, Copy, Debug)]
-struct Tail {
-    /// Bits short of a byte, and how many there are.
-    pending: u64,
-    pending_len: u32,
-    /// The open frame's last four bits, for [`insert_zeros`].
-    history: u64,
-}
-
-impl Tail {
-    /// Stuffs the `len` lowest of `bits`, stores them in `out`, and returns how many bytes are whole.
-    #[inline(always)]
-    fn add(&mut self, bits: u64, len: u32, out: &mut [u8; 8]) -> usize {
-        let (bits, len) = insert_zeros(bits, len, &mut self.history);
-        *out = (self.pending | bits << self.pending_len).to_le_bytes();
-        let total = self.pending_len + len;
-        self.pending_len = total % 8;
-        self.pending = bits >> (len - self.pending_len);
-        total as usize / 8
-    }
-}
-
-/// Puts a 0 after every five 1 bits among the `len` lowest of `bits`. Returns the new bits and their
-/// number. `history` has the four bits that came before, with a 0 wherever a run was ended.
+/// Takes what a whole step could not: the next byte, or the next few if they are FF.
 #[inline(always)]
-fn insert_zeros(mut bits: u64, mut len: u32, history: &mut u64) -> (u64, u32) {
-    // With the history shifted in below, bit n of `fives` says that data bit n is the last of five 1s.
-    let line = bits << 4 | *history;
-    let pairs = line & line >> 1;
-    let fives = pairs & pairs >> 2 & line >> 4;
-
-    if fives & fives << 5 != 0 {
-        let (line, inserted) = replace_runs(line, fives);
-        *history = line >> (len + inserted);
-        return (line >> 4, len + inserted);
+fn take_odd_bytes(before: &mut u8, bytes: &mut &[u8]) -> Bits {
+    if cfg!(feature = "std")
+        && let Some(rest) = bytes.strip_prefix(&[0xFF; 5])
+    {
+        *bytes = rest;
+        return insert_among_ones(before, 5);
     }
-
-    // No run has ten bits, so each gets at most one 0, after its first five.
-    let mut marks = fives & !(line << 1);
-    *history = (line & !(marks << 4)) >> len;
-
-    // Doubling everything above a mark leaves a 0 after it. With no mark left a round does nothing,
-    // so they go two at a time and the branch is seldom missed.
-    loop {
-        for _ in 0..2 {
-            let above = marks ^ marks.wrapping_neg();
-            len += u32::from(marks != 0);
-            bits += bits & above;
-            marks = (marks & above) << 1;
-        }
-        if marks == 0 {
-            return (bits, len);
-        }
-    }
-}
-
-/// Replaces each run of five or more 1 bits in `line` with the same run with its zeros inserted.
-/// `fives` has a bit wherever five 1s start. Returns the new bits, and how many more there are.
-#[inline(always)]
-fn replace_runs(line: u64, fives: u64) -> (u64, u32) {
-    /// Five 1 bits and a 0, over and over.
-    const STUFFED_ONES: u64 = 0xF7DF_7DF7_DF7D_F7DF;
-    let (mut stuffed, mut inserted) = (line, 0);
-    let mut starts = fives & !(line << 1);
-    while starts != 0 {
-        let start = starts.trailing_zeros();
-        let len = (line >> start).trailing_ones();
-        let before = stuffed & low_bits(start + inserted);
-        let run = (STUFFED_ONES & low_bits(len + len / 5)) << (start + inserted);
-        inserted += len / 5;
-        let after = (line & !low_bits(start + len)) << inserted;
-        stuffed = before | run | after;
-        starts &= starts - 1;
-    }
-    (stuffed, inserted)
+    let Some(&byte) = bytes.split_off_first() else { return Bits::NONE };
+    let Some(bits) = Direction::InsertZeros.convert(*before, &[byte]) else {
+        return insert_among_ones(before, 1);
+    };
+    *before = byte;
+    bits
 }

@@ -4,6 +4,8 @@
 
 pub(crate) mod decoder;
 pub(crate) mod encoder;
+mod stuffing;
+mod word;
 
 use core::fmt;
 
@@ -79,10 +81,4 @@ impl fmt::Display for Coding {
             BitOrder::MsbFirst => "most significant bit first",
         })
     }
-}
-
-/// A word with its `count` lowest bits set.
-#[inline]
-const fn low_bits(count: u32) -> u64 {
-    (1 << count) - 1
 }
