@@ -33,7 +33,15 @@ impl Pu {
             && self.lus[place].is_ready_for(&piu)
         {
             log_piu("received", bytes);
-            self.lus[place].take_directly(&piu, bytes, take, &mut self.cx);
+            let (lu, cx) = (&mut self.lus[place], &mut self.cx);
+            // A later segment needs few of the checks, and so gets a copy of the code without them.
+            match piu.rh {
+                Some(rh) => {
+                    let request = Request { th: piu.th, rh, code: None };
+                    lu.take_directly(&piu, Some(request), bytes, take, cx);
+                }
+                None => lu.take_directly(&piu, None, bytes, take, cx),
+            }
             self.schedule(place);
             return Ok(());
         }
@@ -70,34 +78,45 @@ impl Lu {
     fn take_directly(
         &mut self,
         piu: &Piu<'_>,
+        request: Option<Request>,
         bytes: &[u8],
         take: impl FnOnce(u8, Piece<'_>) -> bool,
         cx: &mut Context,
     ) {
         self.inbox.note_segment(piu.th);
-        let request = piu.rh.map(|rh| Request { th: piu.th, rh, code: None });
-        let verdict = self.examine(piu.th, request, piu.ru.len(), cx);
-        let offer = match verdict {
-            // An event, such as the outcome of the device's last record, must be seen first.
-            Ok(Some(offer)) if cx.events.is_empty() && !self.inbox.is_broken_off_by(&offer) => {
-                offer
-            }
-            _ => return self.hold(bytes, verdict, Position::of(piu.th), cx),
+        let position = Position::of(piu.th);
+        let offer = match self.examine(piu.th, request, piu.ru.len(), cx) {
+            Ok(Some(offer)) => offer,
+            Ok(None) => return self.hold(bytes, Ok(None), position, cx),
+            Err(cause) => return self.hold(bytes, Err(cause), position, cx),
         };
+        // An event, such as the outcome of the device's last record, must be seen first.
+        if !cx.events.is_empty() || self.inbox.is_broken_off_by(&offer) {
+            return self.hold(bytes, Ok(Some(offer)), position, cx);
+        }
         let piece = offer.piece(bytes);
         // Only the two ends of a chain move the bracket or the turn.
         if piece.first {
-            self.announce_status(cx);
+            self.announce_turn(cx);
         }
         if !take(self.address, piece) {
             return self.inbox.keep_unanswered(bytes, offer);
         }
         self.inbox.chain = (!piece.last).then_some(Session::LuLu);
-        self.end_piu(offer.position, cx);
+        self.end_piu(position, cx);
         if piece.last {
-            self.announce_status(cx);
+            self.announce_turn(cx);
         }
         debug_assert_eq!(self.announced, self.status());
+    }
+
+    /// Reports a change in the two parts of the status that an application's data can change.
+    #[cfg_attr(feature = "std", inline(always))]
+    fn announce_turn(&mut self, cx: &mut Context) {
+        if (self.input(), self.is_in_bracket()) != (self.announced.input, self.announced.in_bracket)
+        {
+            self.announce_status(cx);
+        }
     }
 
     /// Puts a PIU that has been examined in the inbox, from where it goes the long way.

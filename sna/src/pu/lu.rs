@@ -158,17 +158,21 @@ impl Lu {
 
     #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn status(&self) -> Status {
-        let half = self.session.as_ref().map(|session| &session.half);
         Status {
             active: self.sscp.is_some(),
             lu_type: self.session.as_ref().map(|session| session.lu_type),
             owner: self.owner,
             input: self.input(),
             bind_waiting: self.waiting_bind.is_some(),
-            in_bracket: half.is_some_and(|half| {
-                half.turns.bracket() != Bracket::Between || half.sending() == Some(Kind::Rtr)
-            }),
+            in_bracket: self.is_in_bracket(),
         }
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn is_in_bracket(&self) -> bool {
+        self.session.as_ref().is_some_and(|LuLu { half, .. }| {
+            half.turns.bracket() != Bracket::Between || half.sending() == Some(Kind::Rtr)
+        })
     }
 
     #[cfg_attr(feature = "std", inline(always))]

@@ -180,6 +180,11 @@ impl Pu {
             let place = usize::from(self.round.pop_front()?);
             self.lus[place].transmit(&mut self.cx);
             self.lus[place].scheduled = false;
+            // Most turns find nothing to send, and so change nothing.
+            if cfg!(feature = "std") && self.cx.out.is_empty() && !self.lus[place].is_sending() {
+                debug_assert_eq!(self.lus[place].announced, self.lus[place].status());
+                continue;
+            }
             self.settle(place, !self.cx.out.is_empty());
         }
         self.cx.out.next().inspect(|bytes| log_piu("sent", bytes))

@@ -22,6 +22,11 @@ impl Lu {
         }
     }
 
+    /// Whether a chain is under way or waits for its definite response.
+    pub(super) fn is_sending(&self) -> bool {
+        self.session.as_ref().is_some_and(|session| session.half.is_sending())
+    }
+
     fn transmit_expedited(&mut self, cx: &mut Context) {
         let (plu, code, parameters): (_, _, &[u8]) = match (self.unbinding, &mut self.session) {
             (Some(Unbinding::Due(plu)), _) => {

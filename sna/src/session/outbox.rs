@@ -94,6 +94,7 @@ impl Outbox {
         self.accept_with(request, Rh::empty(), parameters);
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn accept_with(&mut self, request: &Request, flags: Rh, parameters: &[u8]) {
         if request.rh.wants_definite_response() {
             let rh = request.rh.positive_response() | flags;
@@ -108,6 +109,7 @@ impl Outbox {
         self.respond(request, rh, &sense.to_bytes(), request.code_bytes());
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     fn respond(&mut self, request: &Request, mut rh: Rh, start: &[u8], rest: &[u8]) {
         let mut th = request.th.reply();
         // Alfaskop System 41 Reference Manual, chapter 6, "Headers".

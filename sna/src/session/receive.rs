@@ -259,6 +259,7 @@ impl HalfSession {
 
     /// Ends the RU that is arriving: queues the responses that it has earned, and ends its chain if
     /// it is the last.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn finish_ru(&mut self, out: &mut Outbox) {
         let Some(ArrivingRu { request, .. }) = self.arriving.take() else { return };
         let Some(Incoming { chain, state, .. }) = self.incoming else { return };
@@ -279,6 +280,7 @@ impl HalfSession {
         }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
     fn queue_responses(&self, request: Request, state: Reception, out: &mut Outbox) {
         // A request for pacing is answered even in a refused chain, or its sender would stall.
         let mut pacing_owed = request.rh & Rh::PACING;

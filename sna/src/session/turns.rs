@@ -210,6 +210,7 @@ impl Turns {
     }
 
     /// Judges the first RU of a chain, and changes nothing.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn check_chain(&self, chain: Chain, rh: Rh, rules: Rules) -> Result<(), Violation> {
         match chain.kind {
             // The secondary sends these out of turn, so they can cross anything.
