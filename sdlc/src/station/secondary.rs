@@ -138,7 +138,7 @@ impl Secondary {
             }),
         };
         let reply = result.unwrap_or_else(|reason| {
-            self.reject(&frame, reason);
+            self.reject(frame, reason);
             Reply::ByMode
         });
         if frame.poll_final {
@@ -223,6 +223,7 @@ impl Secondary {
         self.last_heard.checked_add(timeout)
     }
 
+    #[cfg_attr(feature = "std", cold)]
     fn execute(&mut self, code: Unnumbered, info: &[u8]) -> Result<Reply, RejectReason> {
         match self.mode {
             _ if self.sets_mode(code) => self.set_mode(code, info),
@@ -297,10 +298,11 @@ impl Secondary {
     }
 
     /// There is no frame reject condition in disconnected mode, and the first report stands.
-    fn reject(&mut self, frame: &Frame<'_>, reason: RejectReason) {
+    #[cfg_attr(feature = "std", cold)]
+    fn reject(&mut self, frame: Frame<'_>, reason: RejectReason) {
         let (ns, nr) = self.transfer.counts();
         if self.is_up()
-            && let Ok(report) = FrameReject::new(frame, ns, nr, reason)
+            && let Ok(report) = FrameReject::new(&frame, ns, nr, reason)
         {
             bump(&mut self.transfer.counters.frame_rejects);
             self.mode = Mode::FrameReject(report);

@@ -7,7 +7,7 @@ use super::bits::decoder::BitDecoder;
 use super::bits::encoder::BitEncoder;
 use super::control::Modulus;
 use super::error::{EmitError, LineFault};
-use super::frame::{Frame, Sender};
+use super::frame::{Frame, Sender, check_fcs};
 use super::{ibm3705, serial_bridge};
 
 /// What surrounds a frame on its way between two stations.
@@ -97,15 +97,15 @@ impl Codec {
         if input.is_empty() {
             return None;
         }
-        let unchecked = |bytes| Ok(Frame::parse(bytes, modulus)?);
-        let checked = |bytes| Ok(Frame::parse_with_fcs(bytes, modulus)?);
-        Some(match &mut self.state {
-            State::Bare => unchecked(core::mem::take(input)),
+        let checked = |bytes| Ok(check_fcs(bytes)?);
+        let found = match &mut self.state {
+            State::Bare => Ok(core::mem::take(input)),
             State::WithFcs => checked(core::mem::take(input)),
             State::Bits(decoder, _) => decoder.decode_frame(input)?.and_then(checked),
-            State::Ibm3705(decoder) => decoder.decode(input)?.and_then(unchecked),
+            State::Ibm3705(decoder) => decoder.decode(input)?,
             State::SerialBridge(decoder) => decoder.decode(input)?.and_then(checked),
-        })
+        };
+        Some(found.and_then(|bytes| Ok(Frame::parse(bytes, modulus)?)))
     }
 
     /// Adds a frame to the transmission in `out`, which is empty before the first.

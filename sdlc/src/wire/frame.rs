@@ -65,18 +65,7 @@ impl<'a> Frame<'a> {
     /// Checks the FCS that ends `input`, and parses the frame before it.
     #[cfg_attr(feature = "std", inline(always))]
     pub fn parse_with_fcs(input: &'a [u8], modulus: Modulus) -> Result<Self, ParseError> {
-        let (body, &received) = input
-            .split_last_chunk()
-            .filter(|(body, _)| body.len() >= 2)
-            .ok_or(ParseError::Truncated { offset: 0, field: "frame" })?;
-        match fcs(body) {
-            computed if computed == received => Self::parse(body, modulus),
-            computed => Err(ParseError::BadFcs {
-                offset: body.len(),
-                received: u16::from_be_bytes(received),
-                computed: u16::from_be_bytes(computed),
-            }),
-        }
+        Self::parse(check_fcs(input)?, modulus)
     }
 
     /// The number of bytes that [`emit`](Self::emit) writes.
@@ -112,6 +101,23 @@ impl<'a> Frame<'a> {
     pub(crate) fn with_header<T>(&self, write: impl FnOnce(&[u8]) -> T) -> Result<T, EmitError> {
         let [first, second] = self.control.encode(self.poll_final, self.modulus)?;
         Ok(write(&[self.address.0, first, second][..=self.control.encoded_len(self.modulus)]))
+    }
+}
+
+/// Checks the FCS that ends `input`, and gives the frame before it.
+#[cfg_attr(feature = "std", inline(always))]
+pub(super) fn check_fcs(input: &[u8]) -> Result<&[u8], ParseError> {
+    let (body, &received) = input
+        .split_last_chunk()
+        .filter(|(body, _)| body.len() >= 2)
+        .ok_or(ParseError::Truncated { offset: 0, field: "frame" })?;
+    match fcs(body) {
+        computed if computed == received => Ok(body),
+        computed => Err(ParseError::BadFcs {
+            offset: body.len(),
+            received: u16::from_be_bytes(received),
+            computed: u16::from_be_bytes(computed),
+        }),
     }
 }
 
