@@ -117,7 +117,8 @@ impl Controller {
         if self.cluster.is_quiet() {
             return None;
         }
-        self.next_event().map(Event::logged)
+        let event = self.next_event();
+        if cfg!(feature = "log") { event.map(Event::logged) } else { event }
     }
 
     #[inline(never)]
@@ -126,8 +127,8 @@ impl Controller {
             return self.cluster.watch.next_event();
         }
         loop {
-            if let Some(event) = self.cluster.next_event() {
-                return Some(event);
+            if let event @ Some(_) = self.cluster.next_event() {
+                return event;
             }
             if let Some(port) = self.cluster.hand_out_record() {
                 return self.cluster.record_event(port);

@@ -301,6 +301,7 @@ impl Cluster {
         }
     }
 
+    #[cold]
     fn serve_copies(&mut self) {
         let mut index = 0;
         while let Some(&display) = self.copy_queue.get(index) {
@@ -333,6 +334,7 @@ impl Cluster {
 
     /// PTS-100 3274 Remote Emulator, 7.3.2. A printer that has failed for good is reported as
     /// available too, and the host learns the truth when it asks again.
+    #[cold]
     fn find_news_for_hosts(&mut self) {
         for display in self.awaiting_printer {
             let news = match self.prospect(display) {

@@ -11,7 +11,6 @@ pub(crate) mod wiring;
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
-use core::ops::BitOr;
 
 use self::copy::Copier;
 use self::notices::Panel;
@@ -46,14 +45,6 @@ impl Ports {
 
     pub(crate) fn is_empty(self) -> bool {
         self.0 == 0
-    }
-}
-
-impl BitOr for Ports {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
     }
 }
 
@@ -363,6 +354,7 @@ impl Cluster {
     }
 
     /// Sounds the alarm and starts a printer, as a WCC or CCC asks.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn start_alarm_and_printout(&mut self, port: u8, outcome: Outcome) {
         if outcome.alarm() {
             self.alarm(port);
@@ -425,15 +417,19 @@ impl Cluster {
     /// Whether there is neither an event nor a device to be looked at for one.
     #[inline]
     pub(crate) fn is_quiet(&self) -> bool {
-        let ports = self.repaint | self.alarms | self.status_to_check | self.running | self.offers;
-        ports.is_empty() && self.queued_events() == 0
+        self.status_to_check.is_empty() && !self.has_news()
+    }
+
+    /// Whether anything but a change of status may have an event to give.
+    #[inline]
+    fn has_news(&self) -> bool {
+        let sets = [self.repaint, self.alarms, self.running, self.offers];
+        self.queued_events() > 0 || sets.iter().any(|ports| !ports.is_empty())
     }
 
     pub(crate) fn may_have_events(&self) -> bool {
-        let ports = self.repaint | self.alarms | self.running | self.offers;
         let mut touched = self.status_to_check;
-        self.queued_events() > 0
-            || !ports.is_empty()
+        self.has_news()
             || touched.any(|port| self.status(port) != self.get(port).map(|d| d.announced))
     }
 

@@ -326,6 +326,7 @@ impl Cluster {
 
     /// Runs one printer one step. `None` means that none has work, and `Some(None)` that the step
     /// gave no output.
+    #[inline(never)]
     pub(crate) fn run_printer(&mut self) -> Option<Option<Output>> {
         let port = self.running.next()?;
         let options = self.profile.scs;

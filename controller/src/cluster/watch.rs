@@ -3,6 +3,7 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
+use crate::sdlc::Frame;
 use crate::{Direction, Event};
 
 #[derive(Clone, Debug, Default)]
@@ -17,12 +18,9 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    /// Keeps the frame that `write` appends, if the caller is watching.
-    #[inline]
-    pub(crate) fn keep(&mut self, direction: Direction, write: impl FnOnce(&mut Vec<u8>)) {
-        if !self.is_on {
-            return;
-        }
+    /// Keeps the frame that `write` appends.
+    #[cold]
+    fn keep(&mut self, direction: Direction, write: impl FnOnce(&mut Vec<u8>)) {
         if self.ends.is_empty() {
             self.bytes.clear();
             self.start = 0;
@@ -34,9 +32,21 @@ impl Watch {
         }
     }
 
+    /// Keeps an SDLC frame, if the caller is watching.
+    #[inline]
+    pub(crate) fn keep_frame(&mut self, direction: Direction, frame: Frame<'_>) {
+        if self.is_on {
+            // A `Vec` always has room.
+            self.keep(direction, move |kept| _ = frame.emit(kept));
+        }
+    }
+
+    /// Keeps bytes as they crossed the line, if the caller is watching.
     #[inline]
     pub(crate) fn keep_bytes(&mut self, direction: Direction, bytes: &[u8]) {
-        self.keep(direction, |kept| kept.extend_from_slice(bytes));
+        if self.is_on {
+            self.keep(direction, |kept| kept.extend_from_slice(bytes));
+        }
     }
 
     pub(crate) fn unseen(&self) -> usize {

@@ -39,8 +39,7 @@ impl Sdlc {
         let Some(parsed) = self.codec.decode(input, self.station.modulus()) else { return };
         match parsed {
             Ok(frame) => {
-                // A `Vec` always has room.
-                cluster.watch.keep(Direction::FromHost, |kept| _ = frame.emit(kept));
+                cluster.watch.keep_frame(Direction::FromHost, frame);
                 self.station.set_busy(sna.pu.is_congested());
                 let room = room_for(frame.info, &cluster.profile);
                 let piu = self.station.handle_frame_in_place(now, frame, room);
@@ -100,7 +99,7 @@ impl Sdlc {
         }
         self.station.set_busy(sna.pu.is_congested());
         while let Some(frame) = self.station.poll_transmit(now) {
-            cluster.watch.keep(Direction::ToHost, |kept| _ = frame.emit(kept));
+            cluster.watch.keep_frame(Direction::ToHost, frame);
             // `Ok(false)` says that this framing puts more frames in the same transmission.
             if self.codec.encode(&frame, out) != Ok(false) {
                 self.polled = !frame.poll_final;

@@ -62,6 +62,7 @@ impl Bsc {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn receive(&mut self, now: Duration, input: &mut &[u8], cluster: &mut Cluster) {
         let offered = *input;
         self.station.handle_input(now, input);
@@ -209,6 +210,7 @@ impl Bsc {
     }
 
     /// Tells the station of a device's state.
+    #[inline(never)]
     pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
         super::update_owner_outside_sna(port, cluster);
         self.release_line(port, cluster);

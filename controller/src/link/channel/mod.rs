@@ -320,6 +320,7 @@ impl Channel {
     }
 
     /// Raises the asynchronous status that a device's state calls for (table 5).
+    #[inline(never)]
     pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
         super::update_owner_outside_sna(port, cluster);
         let available = cluster.is_available(port);

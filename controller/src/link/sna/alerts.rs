@@ -122,6 +122,7 @@ impl Alerts {
     }
 
     /// Counts a chain that the host has sent to an LU.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn count_chain(&mut self, lu: u8) {
         if self.rules.product.is_some() {
             self.count(self.addresses.port(lu), |counts| {

@@ -130,7 +130,7 @@ impl Sna {
 
     /// Takes a PIU. The caller has seen that the PU is not congested.
     pub(crate) fn receive(&mut self, piu: &[u8], cluster: &mut Cluster) {
-        let mut taken = None;
+        let (mut written, mut unanswered) = (None, None);
         _ = self.pu.handle_piu_with(
             piu,
             #[inline(always)]
@@ -138,21 +138,25 @@ impl Sna {
                 self.manager.observe_data(lu, piece);
                 let Some(port) = self.addresses.port(lu) else { return false };
                 let state = &mut self.lus[usize::from(port)];
-                let answer = outbound::take_piece(port, piece, state, self.scs_printers, cluster);
-                // The answer to a printer's query is more than a response.
-                let is_accepted = matches!(answer, Answer::Accept) && !state.chain.has_query();
-                taken = Some((port, piece.last, answer, is_accepted));
-                is_accepted
+                match outbound::take_piece(port, piece, state, self.scs_printers, cluster) {
+                    // The answer to a printer's query is more than a response.
+                    Answer::Accept if !state.chain.has_query() => {
+                        written = piece.last.then_some(port)
+                    }
+                    answer => unanswered = Some((port, answer, piece.last)),
+                }
+                unanswered.is_none()
             },
         );
-        if let Some((port, ends_write, answer, is_accepted)) = taken {
-            if !is_accepted {
-                self.answer_piece(port, answer, ends_write, cluster);
-            } else if ends_write {
-                self.note_write(port, cluster);
-            }
+        if let Some(port) = written {
+            self.note_write(port, cluster);
         }
-        self.take_events(cluster);
+        if let Some((port, answer, ends_write)) = unanswered {
+            self.answer_piece(port, answer, ends_write, cluster);
+        }
+        if self.pu.has_events() {
+            self.dispatch_events(cluster);
+        }
     }
 
     pub(crate) fn reset(&mut self, cluster: &mut Cluster) {
@@ -246,7 +250,7 @@ impl Sna {
     }
 
     /// A device has accepted a whole chain from its application.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     fn note_write(&mut self, port: u8, cluster: &Cluster) {
         if let Some(device) = cluster.get(port) {
             self.manager.chain_written(self.addresses.lu(port), &self.pu, &device.buffer);

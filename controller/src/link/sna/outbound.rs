@@ -18,16 +18,37 @@ pub(super) fn take_piece(
     scs_printers: Ports,
     cluster: &mut Cluster,
 ) -> Answer {
-    // A line terminal fetches its data from the PU, at its own pace.
-    if cluster.get(port).is_some_and(|device| device.is_line_terminal) {
-        cluster.report(Event::LineData { port });
-        return Answer::Later;
-    }
-    let is_scs = scs_printers.contains(port);
-    let answer = match piece.session {
-        _ if cluster.remote(port).is_some() => remote::collect(port, piece, cluster),
+    let Some(device) = cluster.get(port) else { return Answer::Accept };
+    match piece.session {
+        // A line terminal fetches its data from the PU, at its own pace.
+        _ if device.is_line_terminal => {
+            cluster.report(Event::LineData { port });
+            Answer::Later
+        }
+        _ if device.remote.is_some() => remote::collect(port, piece, cluster),
+        // The PU refuses the SSCP's messages to a printer.
         Session::SscpLu => take_message(port, piece, &mut lu.message, cluster),
-        Session::LuLu => take_data(port, piece, is_scs.then_some(&mut lu.chain), cluster),
+        Session::LuLu if device.printer.is_some() => {
+            let scs = scs_printers.contains(port).then_some(&mut lu.chain);
+            take_print_data(port, piece, scs, cluster)
+        }
+        Session::LuLu => take_record(port, piece, cluster),
+    }
+}
+
+/// Takes a printer's data: SCS if it is bound for that, or else a 3270 record.
+#[inline(never)]
+fn take_print_data(
+    port: u8,
+    piece: Piece<'_>,
+    scs: Option<&mut ScsChain>,
+    cluster: &mut Cluster,
+) -> Answer {
+    let printer = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut());
+    let answer = match (printer.and_then(printer::refusal), scs) {
+        (Some(sense), _) => Answer::Refuse(sense),
+        (None, Some(chain)) => chain.take(port, piece, cluster),
+        (None, None) => take_record(port, piece, cluster),
     };
     // The next bracket may have begun by the time that the LU's status is read.
     // Fetching the printer also marks the port as changed.
@@ -63,22 +84,9 @@ fn take_message(
     Answer::Accept
 }
 
-/// Takes an application's data: SCS for a printer that is bound for it, or else a 3270 record.
+/// Takes a piece of a 3270 record.
 #[cfg_attr(feature = "std", inline(always))]
-fn take_data(
-    port: u8,
-    piece: Piece<'_>,
-    scs: Option<&mut ScsChain>,
-    cluster: &mut Cluster,
-) -> Answer {
-    if let Some(printer) = cluster.get_mut(port).and_then(|device| device.printer.as_deref_mut()) {
-        if let Some(sense) = printer::refusal(printer) {
-            return Answer::Refuse(sense);
-        }
-        if let Some(chain) = scs {
-            return chain.take(port, piece, cluster);
-        }
-    }
+fn take_record(port: u8, piece: Piece<'_>, cluster: &mut Cluster) -> Answer {
     match write(port, piece, cluster) {
         Ok(Some(outcome)) => finish_record(port, outcome, piece.synchronized, cluster),
         Ok(None) => Answer::Accept,

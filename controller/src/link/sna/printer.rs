@@ -46,6 +46,7 @@ pub(super) fn refusal(printer: &mut Printer) -> Option<Sense> {
 
 impl Sna {
     /// Tells the PU of a printer's state. If `job_ended`, the host is about to get a response.
+    #[inline(never)]
     pub(super) fn report_printer_state(
         &mut self,
         port: u8,

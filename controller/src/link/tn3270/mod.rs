@@ -63,6 +63,7 @@ impl Tn3270 {
     }
 
     /// Takes bytes up to the end of the first record, so that each screen gets its own event.
+    #[inline(never)]
     pub(crate) fn receive(&mut self, input: &mut &[u8], cluster: &mut Cluster) {
         const IAC: u8 = 0xFF;
         let mut ends = memchr::memchr_iter(tn3270::Command::EOR.get(), input);
@@ -242,6 +243,7 @@ impl Tn3270 {
     }
 
     /// Tells the server of the device's state, and the device of the connection's.
+    #[inline(never)]
     pub(super) fn sync_device(&mut self, port: u8, cluster: &mut Cluster) {
         let Some(device) = cluster.get_mut(port) else { return };
         let verdict = device.verdict.take();
