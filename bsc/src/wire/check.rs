@@ -41,22 +41,19 @@ fn crc16_by_words(start: &[u8; 8], bytes: &[u8]) -> u16 {
 
     // The bytes that fill no word come first. Zeros in front of them change no remainder.
     let (head, words) = bytes.as_rchunks::<8>();
-    let mut folded = u64::from_le_bytes(*start).unbounded_shl(64 - 8 * head.len() as u32);
-    let mut sum = folded;
-    let (odd_words, rows) = words.as_rchunks::<4>();
-    for word in odd_words.iter().copied().map(u64::from_le_bytes) {
-        folded = times_x64(folded) ^ word;
+    let head = u64::from_le_bytes(*start).unbounded_shl(64 - 8 * head.len() as u32);
+    let mut sum = head;
+    // Long division cancels a leading bit by adding it in 14 and 15 bits further on. The factor's
+    // sixteenth power has those distances at 224 and 240, which cancels a whole word at a time.
+    let mut window = [0, 0, 0, head];
+    for word in words.iter().copied().map(u64::from_le_bytes) {
+        let [leading, second, third, fourth] = window;
+        let into_fourth = (leading ^ leading << 16) << 32;
+        let into_next = (leading ^ leading >> 16) >> 16;
+        window = [second, third, fourth ^ into_fourth, word ^ into_next];
         sum ^= word;
     }
-    // Each column of these rows is folded by itself, so that the processor can do four at once.
-    let mut columns = [0, 0, 0, folded];
-    for row in rows {
-        for (column, word) in columns.iter_mut().zip(row.map(u64::from_le_bytes)) {
-            *column = times_x256(*column) ^ word;
-            sum ^= word;
-        }
-    }
-    let folded = columns.into_iter().fold(0, |folded, column| times_x64(folded) ^ column);
+    let folded = window.into_iter().fold(0, |folded, word| times_x64(folded) ^ word);
 
     // A CRC is the remainder of its message with sixteen zeros after it.
     let crc = remainder(folded >> 16 ^ carry_round(folded << 48));
@@ -68,12 +65,6 @@ fn crc16_by_words(start: &[u8; 8], bytes: &[u8]) -> u16 {
 #[inline]
 fn times_x64(word: u64) -> u64 {
     word >> 8 ^ word >> 4 ^ carry_round(word << 56 ^ word << 60)
-}
-
-/// Stands for `word` with 256 zeros after it. By the factor, x^256 leaves x^4 + x.
-#[inline]
-fn times_x256(word: u64) -> u64 {
-    word >> 4 ^ word >> 1 ^ carry_round(word << 60 ^ word << 63)
 }
 
 /// Multiplies by x^64 the few bits that a shift has pushed out of a word. They then fit in it.

@@ -165,18 +165,25 @@ impl Decoder {
 
     /// Advances `input` to the end of the next frame or fault, and returns that. `None` means that
     /// all of `input` has been taken in.
+    // Only this shell is inlined, so that the frame is built where the caller wants it.
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn decode(&mut self, input: &mut &[u8]) -> Option<Result<Frame<'_>, ParseError>> {
-        if let Some(rest) = self.whole_block(input) {
-            self.offset = self.offset.wrapping_add(input.len() - rest.len());
-            *input = rest;
-            return Some(self.last_found());
+        if input.is_empty() {
+            return None;
         }
-        self.decode_by_states(input)
+        match self.whole_block(input) {
+            Some(rest) => {
+                self.offset = self.offset.wrapping_add(input.len() - rest.len());
+                *input = rest;
+            }
+            None => self.decode_by_states(input)?,
+        }
+        Some(self.last_found())
     }
 
-    /// Apart from `decode`, so that the usual block does not pay for this loop's large stack frame.
+    /// Reads on until something is found, or the input ends.
     #[inline(never)]
-    fn decode_by_states(&mut self, input: &mut &[u8]) -> Option<Result<Frame<'_>, ParseError>> {
+    fn decode_by_states(&mut self, input: &mut &[u8]) -> Option<()> {
         loop {
             self.take_run(input);
             let (&byte, rest) = input.split_first()?;
@@ -186,7 +193,7 @@ impl Decoder {
                 self.offset = self.offset.wrapping_add(1);
             }
             if matches!(step, Step::Found | Step::FoundBefore) {
-                return Some(self.last_found());
+                return Some(());
             }
         }
     }
