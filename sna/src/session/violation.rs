@@ -26,15 +26,24 @@ macro_rules! violations {
 
         impl Violation {
             const fn usual_sense(self) -> Option<Sense> {
+                match self.usual_code() {
+                    0 => None,
+                    code => Some(Sense::from_code(code)),
+                }
+            }
+
+            /// 0 for none. On its own, this compiles to a table of two bytes a violation.
+            #[inline(never)]
+            const fn usual_code(self) -> u16 {
                 match self {
-                    $(Self::$name => violations!(@sense $sense),)*
-                    Self::Bind(_) => Some(Sense::INVALID_SESSION_PARAMETERS),
+                    $(Self::$name => violations!(@code $sense),)*
+                    Self::Bind(_) => Sense::INVALID_SESSION_PARAMETERS.code(),
                 }
             }
         }
     };
-    (@sense None) => { None };
-    (@sense $code:literal) => { Some(Sense::from_code($code)) };
+    (@code None) => { 0 };
+    (@code $code:literal) => { $code };
 }
 
 violations! {
