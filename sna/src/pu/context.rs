@@ -39,7 +39,14 @@ impl Context {
 
     /// Takes back data that has not been polled.
     pub(super) fn withdraw(&mut self, address: u8) {
-        self.events.retain(|event| !matches!(*event, Queued::Data(to) if to == address));
+        // As `retain`, which would cost firmware 300 bytes.
+        for _ in 0..self.events.len() {
+            match self.events.pop_front() {
+                Some(Queued::Data(to)) if to == address => {}
+                Some(event) => self.events.push_back(event),
+                None => break,
+            }
+        }
     }
 
     pub(super) fn refuse(&mut self, request: &Request, sense: Sense, cause: Option<Violation>) {

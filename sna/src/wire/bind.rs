@@ -8,7 +8,7 @@ use nom::bytes::complete::take;
 use super::codec::{Layout, Writer};
 use super::error::ParseError;
 use super::macros::emitters;
-use super::parse::{Parsed, counted, field, invalid, padded, run};
+use super::parse::{Parsed, field, invalid, padded, run};
 use super::text::{Name, hex_field, words};
 
 bitflags::bitflags! {
@@ -274,12 +274,14 @@ impl<'a> Bind<'a> {
         }
 
         // From here on, the first field that is missing or cut short ends the parsing.
-        let crypto: Parsed<'a, _> = take(cryptography_options & 0x0F).parse(input);
-        if let Ok((after, crypto)) = crypto {
+        // It is no error, so nom is not used: its errors would cost firmware 400 bytes.
+        let crypto_len = usize::from(cryptography_options & 0x0F);
+        if let Some((crypto, after)) = input.split_at_checked(crypto_len) {
             input = after;
             bind.crypto = crypto;
             for slot in &mut bind.counted {
-                let Ok((after, bytes)) = counted(input) else { break };
+                let Some((&len, after)) = input.split_first() else { break };
+                let Some((bytes, after)) = after.split_at_checked(len.into()) else { break };
                 input = after;
                 *slot = bytes;
                 bind.counted_len += 1;
