@@ -23,8 +23,8 @@ impl Event<'_> {
     /// Copies what the event lends.
     pub fn into_owned(self) -> OwnedEvent {
         OwnedEvent(match self {
-            Self::Line(line) => Owned::Line(line.row.clone(), line.geometry),
-            Self::LinePart(line) => Owned::LinePart(line.row.clone(), line.geometry),
+            Self::Line(line) => Owned::Line(line.row.clone(), line.geometry()),
+            Self::LinePart(line) => Owned::LinePart(line.row.clone(), line.geometry()),
             Self::PageEnd(geometry) => Owned::PageEnd(geometry),
             Self::Transparent { data, ascii, column } => {
                 Owned::Transparent { data: Bytes::copy_from_slice(data), ascii, column }
@@ -41,8 +41,8 @@ impl OwnedEvent {
     /// The event, to be matched.
     pub fn as_event(&self) -> Event<'_> {
         match self.0 {
-            Owned::Line(ref row, geometry) => Event::Line(Line { row, geometry }),
-            Owned::LinePart(ref row, geometry) => Event::LinePart(Line { row, geometry }),
+            Owned::Line(ref row, ref geometry) => Event::Line(Line { row, geometry }),
+            Owned::LinePart(ref row, ref geometry) => Event::LinePart(Line { row, geometry }),
             Owned::PageEnd(geometry) => Event::PageEnd(geometry),
             Owned::Transparent { ref data, ascii, column } => {
                 Event::Transparent { data, ascii, column }

@@ -11,6 +11,10 @@ use crate::{Channel, Control, Element, Movement};
 const DEFAULT_LINE_HEIGHT: u8 = 12;
 const DEFAULT_PITCH: u8 = 10;
 
+fn page_length(page: &Axis) -> Option<u8> {
+    Some(page.size).filter(|&lines| lines != 0)
+}
+
 /// The print head and the paper under it.
 #[derive(Clone, Debug)]
 pub(super) struct Carriage {
@@ -24,32 +28,27 @@ pub(super) struct Carriage {
     shifted_out: bool,
     /// The first byte of a double-byte character, until its second comes.
     first_half: Option<u8>,
-    line_height: u8,
-    pitch: u8,
+    /// The sizes in force, which each line lends.
+    pub(super) geometry: Geometry,
 }
 
 impl Carriage {
     pub(super) fn new(options: Options) -> Self {
+        let (format, page) = (Axis::horizontal(&options), Axis::vertical(&options));
         Self {
-            paper: Paper::new(Axis::vertical(&options)),
-            format: Axis::horizontal(&options),
+            geometry: Geometry {
+                line_length: format.size,
+                page_length: page_length(&page),
+                line_height: DEFAULT_LINE_HEIGHT,
+                characters_per_inch: DEFAULT_PITCH,
+            },
+            paper: Paper::new(page),
+            format,
             options,
             column: 1,
             style: Style::default(),
             shifted_out: false,
             first_half: None,
-            line_height: DEFAULT_LINE_HEIGHT,
-            pitch: DEFAULT_PITCH,
-        }
-    }
-
-    #[inline]
-    pub(super) fn geometry(&self) -> Geometry {
-        Geometry {
-            line_length: self.format.size,
-            page_length: Some(self.paper.format.size).filter(|&lines| lines != 0),
-            line_height: self.line_height,
-            characters_per_inch: self.pitch,
         }
     }
 
@@ -64,8 +63,17 @@ impl Carriage {
         if self.style.double_byte { 1 } else { self.columns_left().max(1) }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn put(&mut self, text: &[u8]) {
+        if self.style.double_byte || self.options.undefined_graphics.is_some() {
+            self.put_bytewise(text);
+        } else {
+            self.put_styled(text, self.style);
+        }
+    }
+
+    #[inline(never)]
+    fn put_bytewise(&mut self, text: &[u8]) {
         match (text, self.options.undefined_graphics) {
             (&[byte], _) if self.style.double_byte => self.put_half(byte),
             (_, Some(undefined)) => {
@@ -104,7 +112,7 @@ impl Carriage {
         }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     fn put_styled(&mut self, text: &[u8], style: Style) {
         if self.columns_left() == 0 {
             self.new_line();
@@ -119,13 +127,13 @@ impl Carriage {
         self.put_styled(&[code.max(BLANK)], style);
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn new_line(&mut self) {
         self.carriage_return();
         self.paper.feed();
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn carriage_return(&mut self) {
         self.end_character();
         self.column = self.format.first.into();
@@ -158,16 +166,23 @@ impl Carriage {
             Element::PresentationPosition(how, value) => self.position(how, value, offset)?,
             Element::SetHorizontalFormat(format) => {
                 self.format.set_horizontal(format, &self.options, offset)?;
+                self.geometry.line_length = self.format.size;
             }
             Element::SetVerticalFormat(format) => {
                 self.paper.format.set_vertical(format, &self.options, offset)?;
+                self.geometry.page_length = page_length(&self.paper.format);
                 self.paper.restart_count();
             }
-            Element::SetLineDensity(None | Some(0)) => self.line_height = DEFAULT_LINE_HEIGHT,
-            Element::SetLineDensity(Some(points)) => self.line_height = points,
-            Element::SetPrintDensity(None | Some(0)) => self.pitch = DEFAULT_PITCH,
+            Element::SetLineDensity(None | Some(0)) => {
+                self.geometry.line_height = DEFAULT_LINE_HEIGHT
+            }
+            Element::SetLineDensity(Some(points)) => self.geometry.line_height = points,
+            Element::SetPrintDensity(None | Some(0)) => {
+                self.geometry.characters_per_inch = DEFAULT_PITCH
+            }
             Element::SetPrintDensity(Some(pitch)) => {
-                self.pitch = within(offset, "SPD density", pitch, (0, u8::MAX))?;
+                self.geometry.characters_per_inch =
+                    within(offset, "SPD density", pitch, (0, u8::MAX))?;
             }
             _ => {}
         }
@@ -249,7 +264,7 @@ impl Carriage {
             Movement::RHPP => self.column += amount.min(self.columns_left()),
             Movement::AVPP if amount == line => {}
             Movement::AVPP => {
-                let limit = self.geometry().page_length.unwrap_or(u8::MAX);
+                let limit = self.geometry.page_length.unwrap_or(u8::MAX);
                 self.skip_to(within(offset, "PP line", value, (1, limit))?.into());
             }
             Movement::RVPP => self.paper.down_to(line.saturating_add(amount)),

@@ -82,7 +82,7 @@ pub struct Geometry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Line<'a> {
     pub(crate) row: &'a Row,
-    pub(crate) geometry: Geometry,
+    pub(crate) geometry: &'a Geometry,
 }
 
 impl<'a> Line<'a> {
@@ -121,7 +121,7 @@ impl<'a> Line<'a> {
     /// The sizes in force.
     #[inline]
     pub fn geometry(&self) -> Geometry {
-        self.geometry
+        *self.geometry
     }
 }
 
@@ -161,14 +161,18 @@ impl Row {
     }
 
     /// Prints `text` from `index`, which counts from 0.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn put(&mut self, index: usize, text: &[u8], style: Style) {
         if index >= self.text.len() && style == Style::default() {
             self.text.resize(index, BLANK);
             self.text.extend_from_slice(text);
         } else {
-            (index..).zip(text).for_each(|(index, &code)| self.strike(index, code, style, None));
+            self.strike_each(index, text, style);
         }
+    }
+
+    fn strike_each(&mut self, index: usize, text: &[u8], style: Style) {
+        (index..).zip(text).for_each(|(index, &code)| self.strike(index, code, style, None));
     }
 
     /// Prints a double-byte character from `index`, so that the line's text never has half of one.
@@ -233,8 +237,14 @@ impl Row {
     }
 
     /// Drops trailing blanks, and gives every column a style if any has one.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn finish(&mut self) {
+        if !self.styles.is_empty() || self.text.last() == Some(&BLANK) {
+            self.trim();
+        }
+    }
+
+    fn trim(&mut self) {
         if self.styles.is_empty() {
             // Reports are often padded to the full line, so take blanks a word at a time.
             let mut text = &self.text[..];

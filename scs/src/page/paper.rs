@@ -46,13 +46,13 @@ impl Paper {
         if self.turned { self.start_page_at(self.format.first.into()) } else { self.line = 1 }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn feed(&mut self) {
         self.down_to(self.line.saturating_add(1));
     }
 
     /// Moves down to `line`, or to the next page if that is past the bottom margin.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn down_to(&mut self, line: usize) {
         self.row.finish();
         self.release_row();
@@ -86,7 +86,7 @@ impl Paper {
         }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     fn release_row(&mut self) {
         mem::swap(&mut self.row, &mut self.finished);
         self.row.clear();
@@ -110,8 +110,8 @@ impl Paper {
         self.due_row | self.due_page_end
     }
 
-    #[inline]
-    pub(super) fn take_output(&mut self, geometry: Geometry) -> Option<Event<'_>> {
+    #[cfg_attr(feature = "std", inline(always))]
+    pub(super) fn take_output<'a>(&'a mut self, geometry: &'a Geometry) -> Option<Event<'a>> {
         if self.due_blanks > 0 {
             self.due_blanks -= 1;
             Some(Event::Line(Line { row: Row::EMPTY, geometry }))
@@ -123,7 +123,7 @@ impl Paper {
                 Event::Line(line)
             })
         } else {
-            mem::take(&mut self.due_page_end).then_some(Event::PageEnd(geometry))
+            mem::take(&mut self.due_page_end).then_some(Event::PageEnd(*geometry))
         }
     }
 }

@@ -96,7 +96,7 @@ impl Printer {
 
     /// Prints from `input` up to the next event or error, or returns `None` once `input` is used
     /// up and no event waits.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn print(&mut self, input: &mut &[u8]) -> Option<Result<Event<'_>, PrintError>> {
         match self.advance(input) {
             Ok(_) => self.take_event().map(Ok),
@@ -106,7 +106,7 @@ impl Printer {
 
     /// The first half of [`print`](Self::print): returns whether an event waits for
     /// [`take_event`](Self::take_event). Apart, the two let a caller lend the event on.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn advance(&mut self, input: &mut &[u8]) -> Result<bool, PrintError> {
         while !self.has_event() {
             if self.unprinted > 0 {
@@ -118,45 +118,55 @@ impl Printer {
                 continue;
             }
             // Nearly all of a report is text and NL, and no option bears on them.
+            let text = self.decoder.take_text(input, self.carriage.room());
+            if !text.is_empty() {
+                self.carriage.put(text);
+                if self.has_event() {
+                    break;
+                }
+            }
             if self.decoder.take_control(input, |control| control == Control::NL).is_some() {
                 self.carriage.new_line();
-                continue;
+            } else if text.is_empty() && !self.do_control(input)? {
+                return Ok(false);
             }
-            if let text @ [_, ..] = self.decoder.take_text(input, self.carriage.room()) {
-                self.carriage.put(text);
-                continue;
+        }
+        Ok(true)
+    }
+
+    /// Carries out the control that comes next, and says whether `input` had the whole of one.
+    #[inline(never)]
+    fn do_control(&mut self, input: &mut &[u8]) -> Result<bool, PrintError> {
+        let offset = self.decoder.offset();
+        let Some(element) = self.decoder.decode(input) else { return Ok(false) };
+        let element = element?;
+        self.carriage.end_character();
+        let passes = self.carriage.options.pass_through;
+        match element {
+            Element::Control(control) if passes && control.get() == ESC => {
+                [ESC][..].clone_into(&mut self.transparent);
+                self.carriage.paper.release_part();
+                self.signal = Some(Signal::Escape);
+                self.escape = Some(Escape::Begun);
             }
-            let offset = self.decoder.offset();
-            let Some(element) = self.decoder.decode(input) else { return Ok(false) };
-            let element = element?;
-            self.carriage.end_character();
-            let passes = self.carriage.options.pass_through;
-            match element {
-                Element::Control(control) if passes && control.get() == ESC => {
-                    [ESC][..].clone_into(&mut self.transparent);
-                    self.carriage.paper.release_part();
-                    self.signal = Some(Signal::Escape);
-                    self.escape = Some(Escape::Begun);
-                }
-                Element::Transparent(data) | Element::AsciiTransparent(data) if passes => {
-                    let ascii = matches!(element, Element::AsciiTransparent(_));
-                    data.clone_into(&mut self.transparent);
-                    self.carriage.paper.release_part();
+            Element::Transparent(data) | Element::AsciiTransparent(data) if passes => {
+                let ascii = matches!(element, Element::AsciiTransparent(_));
+                data.clone_into(&mut self.transparent);
+                self.carriage.paper.release_part();
+                self.signal = Some(Signal::Transparent { ascii });
+            }
+            element if !self.carriage.admit(&element, offset)? => {}
+            Element::Control(Control::BEL) => self.signal = Some(Signal::Bell),
+            element @ (Element::Transparent(data) | Element::AsciiTransparent(data)) => {
+                let ascii = matches!(element, Element::AsciiTransparent(_));
+                data.clone_into(&mut self.transparent);
+                if ascii || !self.carriage.options.print_transparent {
                     self.signal = Some(Signal::Transparent { ascii });
+                } else {
+                    self.unprinted = data.len();
                 }
-                element if !self.carriage.admit(&element, offset)? => {}
-                Element::Control(Control::BEL) => self.signal = Some(Signal::Bell),
-                element @ (Element::Transparent(data) | Element::AsciiTransparent(data)) => {
-                    let ascii = matches!(element, Element::AsciiTransparent(_));
-                    data.clone_into(&mut self.transparent);
-                    if ascii || !self.carriage.options.print_transparent {
-                        self.signal = Some(Signal::Transparent { ascii });
-                    } else {
-                        self.unprinted = data.len();
-                    }
-                }
-                element => self.carriage.obey(element, offset)?,
             }
+            element => self.carriage.obey(element, offset)?,
         }
         Ok(true)
     }
@@ -189,7 +199,7 @@ impl Printer {
     }
 
     /// The event that waits, if there is one.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub fn take_event(&mut self) -> Option<Event<'_>> {
         // The part of a line that came before a signal goes first.
         let signal = if self.carriage.paper.has_output() { None } else { self.signal.take() };
@@ -203,8 +213,7 @@ impl Printer {
                 Some(Event::Transparent { data, ascii, column })
             }
             None => {
-                let geometry = self.carriage.geometry();
-                let output = self.carriage.paper.take_output(geometry)?;
+                let output = self.carriage.paper.take_output(&self.carriage.geometry)?;
                 match output {
                     Event::Line(line) => log!(trace, "line of {} columns", line.text().len()),
                     Event::PageEnd(geometry) => log!(debug, "page ended: {geometry:?}"),

@@ -134,19 +134,31 @@ impl<'a> Element<'a> {
     }
 }
 
-/// The length of the text that `input` starts with, found eight bytes at a time.
+/// The length of the text that `input` starts with, found a block at a time.
 #[inline]
 pub(crate) fn text_len(input: &[u8]) -> usize {
-    let (words, tail) = input.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        // A control has neither of its top two bits set.
-        let controls = !(word | word << 1) & 0x8080_8080_8080_8080;
-        if controls != 0 {
-            return index * 8 + controls.trailing_zeros() as usize / 8;
+    let (blocks, tail) = input.as_chunks::<32>();
+    for (index, block) in blocks.iter().enumerate() {
+        // Unlike `any`, a fold does not stop early, and so becomes a vector comparison.
+        if block.iter().fold(false, |found, &code| found | (code < BLANK)) {
+            return index * 32 + controls_in(block).trailing_zeros() as usize;
         }
     }
-    words.len() * 8 + tail.iter().take_while(|&&code| code >= BLANK).count()
+    blocks.len() * 32 + tail.iter().take_while(|&&code| code >= BLANK).count()
+}
+
+/// A bit for each byte of `block` that is a control.
+#[inline]
+fn controls_in(block: &[u8; 32]) -> u32 {
+    let mut bits = [0; 4];
+    for (bits, word) in bits.iter_mut().zip(block.as_chunks().0) {
+        let word = u64::from_le_bytes(*word);
+        // A control has neither of its top two bits set.
+        let top_bits = !(word | word << 1) & 0x8080_8080_8080_8080;
+        // The product has those eight bits side by side in its top byte.
+        *bits = (top_bits.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
+    }
+    u32::from_le_bytes(bits)
 }
 
 /// Parses the control that `input` starts with. The only nom error is `Incomplete`.
