@@ -5,6 +5,10 @@ use std::io::{self, BufWriter, Write};
 
 use crate::Error;
 
+/// About how much is written at once. With a line or two more it still fits an empty pipe of
+/// 64 KiB, so the writer need not wait for the reader in the middle of it.
+pub(crate) const BLOCK: usize = 56 * 1024;
+
 /// The most notes that an iterator keeps. Each kind is given once or a few times in a file.
 const NOTE_LIMIT: usize = 100;
 
@@ -42,7 +46,7 @@ pub(crate) struct Observed<'a, W: Write> {
 
 impl<'a, W: Write> Observed<'a, W> {
     pub(crate) fn new(out: W, observer: &'a mut dyn Observer) -> Self {
-        Self { out: BufWriter::with_capacity(64 * 1024, out), observer }
+        Self { out: BufWriter::with_capacity(BLOCK, out), observer }
     }
 }
 

@@ -53,7 +53,7 @@ impl<W: Write> Document<W> {
     }
 
     /// Changes the code page of what is written from now on.
-    #[inline]
+    #[inline(always)]
     pub fn set_code_page(&mut self, page: &'static CodePage) {
         match self {
             Self::Text(text) => text.set_code_page(page),
@@ -69,6 +69,16 @@ impl<W: Write> Document<W> {
             Self::Text(text) => text.write(event),
             #[cfg(feature = "pdf")]
             Self::Pdf(pdf) => pdf.write(event),
+        }
+    }
+
+    /// As [`write`](Self::write) does for [`Event::Line`].
+    #[inline(always)]
+    pub(crate) fn write_line(&mut self, line: Line<'_>) -> io::Result<()> {
+        match self {
+            Self::Text(text) => text.write_line(line),
+            #[cfg(feature = "pdf")]
+            Self::Pdf(pdf) => pdf.write(Event::Line(line)),
         }
     }
 

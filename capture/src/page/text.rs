@@ -8,9 +8,13 @@ use bluewire_scs::{Event, Line, Strike};
 use bluewire_termtables::CodePage;
 
 use super::Omission;
+use crate::report::BLOCK;
 
-/// Large enough that system calls cost little, and small enough to stay in the cache.
-const BLOCK: usize = 64 * 1024;
+/// How many codes are gathered and then translated: few enough to be still in the fastest cache.
+const BATCH: usize = 4 * 1024;
+
+/// How much is translated on the guess that it is all ASCII.
+const RUN: usize = 512;
 
 /// Stands for a character that has no byte of its own. Like the rest of Latin-1, it is not ASCII.
 const WIDE: u8 = 0x80;
@@ -27,7 +31,7 @@ pub struct TextWriter<W> {
     page: &'static CodePage,
     /// The ASCII of each pair of codes. Look-ups are most of the time that a report takes.
     pairs: Box<[[u8; 2]; 1 << 16]>,
-    /// Lines in the host's code, translated a block at a time. They hold no code below `40`, so
+    /// Lines in the host's code, translated a batch at a time. They hold no code below `40`, so
     /// ASCII's LF and FF can stand among them.
     codes: Vec<u8>,
     block: Vec<u8>,
@@ -65,7 +69,7 @@ impl<W: Write> TextWriter<W> {
     }
 
     /// Changes the code page of what is written from now on.
-    #[inline]
+    #[inline(always)]
     pub fn set_code_page(&mut self, page: &'static CodePage) {
         if page.number() != self.page.number() {
             self.translate_codes();
@@ -78,7 +82,7 @@ impl<W: Write> TextWriter<W> {
     #[inline]
     pub fn write(&mut self, event: Event<'_>) -> io::Result<()> {
         match event {
-            Event::Line(line) => return self.line(line),
+            Event::Line(line) => return self.write_line(line),
             Event::PageEnd(_) => return self.end_with(b'\x0C'),
             Event::LinePart(line) => {
                 self.continue_line(line);
@@ -115,8 +119,8 @@ impl<W: Write> TextWriter<W> {
             .collect())
     }
 
-    #[inline]
-    fn line(&mut self, line: Line<'_>) -> io::Result<()> {
+    #[inline(always)]
+    pub(super) fn write_line(&mut self, line: Line<'_>) -> io::Result<()> {
         if line.styles().is_empty() && self.columns_written == 0 {
             self.codes.extend_from_slice(line.text());
         } else {
@@ -152,30 +156,37 @@ impl<W: Write> TextWriter<W> {
         self.columns_written = column - 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_with(&mut self, byte: u8) -> io::Result<()> {
         self.codes.push(byte);
         self.columns_written = 0;
-        self.flush_if_full()
+        if self.codes.len() >= BATCH || self.block.len() >= BLOCK {
+            self.flush_if_full()
+        } else {
+            Ok(())
+        }
     }
 
-    #[inline]
+    #[inline(never)]
     fn flush_if_full(&mut self) -> io::Result<()> {
-        if self.codes.len() + self.block.len() >= BLOCK { self.flush() } else { Ok(()) }
+        self.translate_codes();
+        if self.block.len() >= BLOCK { self.flush() } else { Ok(()) }
     }
 
     fn translate_codes(&mut self) {
         // Most text is ASCII: translate a run blindly, and redo it only if that was wrong.
-        for run in self.codes.chunks(256) {
-            let (mut ascii, (pairs, odd)) = ([[0; 2]; 128], run.as_chunks());
-            for (to, &pair) in ascii.iter_mut().zip(pairs) {
-                *to = self.pairs[usize::from(u16::from_le_bytes(pair))];
-            }
-            let ascii = ascii[..pairs.len()].as_flattened();
-            let rest = if ascii.is_ascii() {
-                self.block.extend_from_slice(ascii);
+        for run in self.codes.chunks(RUN) {
+            let (start, (fours, odd)) = (self.block.len(), run.as_chunks());
+            let ascii = |pair: u32| self.pairs[usize::from(pair as u16)];
+            self.block.extend(fours.iter().flat_map(|&four| {
+                let four = u32::from_le_bytes(four);
+                let ([a, b], [c, d]) = (ascii(four), ascii(four >> 16));
+                [a, b, c, d]
+            }));
+            let rest = if self.block[start..].is_ascii() {
                 odd
             } else {
+                self.block.truncate(start);
                 run
             };
             for line in rest.split_inclusive(|&code| is_end(code)) {

@@ -6,7 +6,7 @@ mod spool;
 
 use std::io;
 
-use bluewire_scs::Event;
+use bluewire_scs::{Event, Line};
 use bluewire_termtables::CodePage;
 
 use crate::DeviceId;
@@ -25,6 +25,16 @@ pub(crate) trait PrintOutlet: Outlet {
         page: &'static CodePage,
         event: Event<'_>,
     ) -> io::Result<()>;
+
+    /// Takes an [`Event::Line`]. Nearly every event is one, so an outlet may have a quicker way.
+    fn line(
+        &mut self,
+        device: DeviceId,
+        page: &'static CodePage,
+        line: Line<'_>,
+    ) -> io::Result<()> {
+        self.event(device, page, Event::Line(line))
+    }
 
     fn finish(&mut self) -> io::Result<()>;
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use bluewire_scs::{Event, Geometry};
+use bluewire_scs::{Event, Geometry, Line};
 use bluewire_termtables::CodePage;
 
 use super::PrintOutlet;
@@ -66,7 +66,6 @@ impl<'a, W: Write> Pages<'a, W> {
         self.device.is_some()
     }
 
-    #[inline]
     fn write(&mut self, event: Event<'_>) -> io::Result<()> {
         self.document.as_mut().map_or(Ok(()), |document| document.write(event))
     }
@@ -80,7 +79,7 @@ impl<'a, W: Write> Pages<'a, W> {
 }
 
 impl<W: Write> PrintOutlet for Pages<'_, W> {
-    #[inline]
+    #[inline(never)]
     fn event(
         &mut self,
         device: DeviceId,
@@ -107,6 +106,22 @@ impl<W: Write> PrintOutlet for Pages<'_, W> {
             document.set_code_page(page);
         }
         self.write(event)
+    }
+
+    #[inline(always)]
+    fn line(
+        &mut self,
+        device: DeviceId,
+        page: &'static CodePage,
+        line: Line<'_>,
+    ) -> io::Result<()> {
+        if self.device != Some(device) {
+            self.change_printer(device)?;
+        }
+        self.open_page = Some(line.geometry());
+        let Some(document) = &mut self.document else { return Ok(()) };
+        document.set_code_page(page);
+        document.write_line(line)
     }
 
     fn finish(&mut self) -> io::Result<()> {

@@ -127,6 +127,7 @@ impl<O: PrintOutlet> Spool<O> {
         let Some((printer, page)) = self.printers.get_mut(id) else { return Ok(()) };
         while let Some(result) = printer.print(&mut scs) {
             match result {
+                Ok(bluewire_scs::Event::Line(line)) => self.outlet.line(id, page, line)?,
                 Ok(event) => self.outlet.event(id, page, event)?,
                 Err(error) => self.outlet.fault(frame.error(format_args!("SCS {error}")))?,
             }
