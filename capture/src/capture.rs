@@ -211,6 +211,7 @@ impl Capture {
             self.stage = Stage::Ended;
             return self.pipeline.finish(sink);
         }
+        self.push_frames_at_hand(sink)?;
         match self.input.step() {
             Step::Unit(unit) => self.pipeline.push(unit, sink),
             Step::Fault(fault) => self.pipeline.push_fault(fault.into(), sink),
@@ -227,6 +228,16 @@ impl Capture {
                 self.pipeline.start(sink)
             }
         }
+    }
+
+    /// Most of a line's capture is polls, each so little work that it needs a tight loop.
+    fn push_frames_at_hand(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        while self.pipeline.reads_at_once()
+            && let Some(frame) = self.input.frame_at_hand()
+        {
+            self.pipeline.push(frame, sink)?;
+        }
+        Ok(())
     }
 
     /// Reads until `take` finds an item in `sink`, or nothing is left.

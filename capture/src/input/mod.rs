@@ -204,6 +204,15 @@ impl Input {
         }
     }
 
+    /// The unit that [`step`](Self::step) would give, if it is a frame that takes no work to find.
+    #[inline(always)]
+    pub(crate) fn frame_at_hand(&mut self) -> Option<Unit<'_>> {
+        match &mut self.reader {
+            Reader::Pcap(pcap) => pcap.frame_at_hand(),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn step(&mut self) -> Step<'_> {
         let next = match &mut self.reader {

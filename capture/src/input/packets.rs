@@ -44,6 +44,13 @@ impl Packets {
         self.count
     }
 
+    /// Counts a packet that the caller gives out as a frame itself, and gives its number.
+    pub(super) fn count_frame(&mut self) -> u64 {
+        self.count += 1;
+        self.fruitful = true;
+        self.count
+    }
+
     /// Takes the packet in `bytes`. If it holds a frame of its own, that is left there, and given.
     #[inline(always)]
     pub(super) fn add(&mut self, packet: Packet, bytes: &mut Vec<u8>, position: Position) -> Next {

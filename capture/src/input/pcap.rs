@@ -2,21 +2,22 @@
 
 use std::time::Duration;
 
-use pcap_file::pcap::{PcapParser, PcapTsResolution};
+use pcap_file::pcap::{PcapHeader, PcapParser, PcapTsResolution};
 use pcap_file::{DataLink, Endianness};
 
 use super::error::{Cause, Error};
 use super::packets::{Packet, Packets};
 use super::pcapng::{SECTION_HEADER, SHORTEST_BLOCK, Section};
 use super::source::Source;
-use super::{Next, Position};
+use super::{Content, Next, Position, Unit};
 
 /// The most bytes in a pcap packet or a pcapng block: four times libpcap's largest snapshot.
 const BLOCK_LIMIT: usize = 1024 * 1024;
+const PACKET_HEADER_LEN: usize = 16;
 
 pub(super) enum Format {
-    /// It has a parser once its header has been read.
-    Pcap(Option<PcapParser>),
+    /// It has a layout once its header has been read.
+    Pcap(Option<Layout>),
     PcapNg(Section),
 }
 
@@ -42,7 +43,22 @@ impl Pcap {
         Self { source, format: Some(format), packets: Packets::default(), damage: None }
     }
 
-    // Inlined, as is `Packets::add`, since a poll takes less time to read than its unit to copy.
+    /// The next packet, if it is an SDLC frame that is whole and has already been read. Anything
+    /// else is left for [`next`](Self::next), which takes longer than a poll does to list.
+    #[inline(always)]
+    pub(super) fn frame_at_hand(&mut self) -> Option<Unit<'_>> {
+        let Some(Format::Pcap(Some(layout))) = self.format else { return None };
+        let (header, rest) = self.source.at_hand().split_first_chunk()?;
+        let (packet, captured) = layout.parse(header).ok()?;
+        if packet.link != DataLink::SDLC || !(packet.length..=rest.len()).contains(&captured) {
+            return None;
+        }
+        let position =
+            Position::Packet { number: self.packets.count_frame(), offset: self.source.offset() };
+        let bytes = &self.source.take(PACKET_HEADER_LEN + captured)[PACKET_HEADER_LEN..];
+        Some(Unit { bytes, content: Content::Sdlc, direction: None, time: packet.time, position })
+    }
+
     #[inline(always)]
     pub(super) fn next(&mut self, out: &mut Vec<u8>) -> Next {
         loop {
@@ -89,10 +105,16 @@ impl Format {
     /// Reads a header or block, and gives its packet if it has one.
     fn read<'a>(&mut self, source: &'a mut Source) -> Result<Option<(Packet, &'a [u8])>, Cause> {
         match self {
-            Self::Pcap(Some(parser)) => read_pcap(parser, source).map(Some),
-            Self::Pcap(parser) => {
-                let header = take(source, 24, "file header")?;
-                *parser = Some(PcapParser::new(header).map_err(damaged)?.1);
+            Self::Pcap(Some(layout)) => {
+                let header = peek(source, PACKET_HEADER_LEN, "packet header")?;
+                let (packet, captured) = layout.parse(&header.as_chunks().0[0])?;
+                let record = take(source, PACKET_HEADER_LEN + captured, "packet")?;
+                Ok(Some((packet, &record[PACKET_HEADER_LEN..])))
+            }
+            Self::Pcap(layout) => {
+                let (_, parser) =
+                    PcapParser::new(take(source, 24, "file header")?).map_err(damaged)?;
+                *layout = Some(Layout::of(parser.header()));
                 Ok(None)
             }
             Self::PcapNg(section) => {
@@ -104,30 +126,41 @@ impl Format {
     }
 }
 
-fn read_pcap<'a>(parser: &PcapParser, source: &'a mut Source) -> Result<(Packet, &'a [u8]), Cause> {
-    const HEADER_LEN: usize = 16;
-    let header = parser.header();
-    let start = peek(source, HEADER_LEN, "packet header")?;
-    let length = std::array::from_fn(|index| start[8 + index]);
-    let length = match header.endianness {
-        Endianness::Big => u32::from_be_bytes(length),
-        Endianness::Little => u32::from_le_bytes(length),
-    };
-    let record = take(source, HEADER_LEN + within_limit(length, "packet")?, "packet")?;
-    // The raw form, as many writers state a snapshot length that they then exceed.
-    let (_, raw) = parser.next_raw_packet(record).map_err(damaged)?;
-    if raw.incl_len == 0 && raw.ts_sec == 0 && raw.orig_len == 0 {
-        return Err(Cause::Damaged("the packet header is all zeros".into()));
+/// What a pcap file's header says of all its packets.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    link: DataLink,
+    endianness: Endianness,
+    resolution: PcapTsResolution,
+}
+
+impl Layout {
+    fn of(header: PcapHeader) -> Self {
+        // The link type's high bits describe the FCS.
+        let link = DataLink::from(u32::from(header.datalink) & 0xFFFF);
+        Self { link, endianness: header.endianness, resolution: header.ts_resolution }
     }
-    let fraction = match header.ts_resolution {
-        PcapTsResolution::MicroSecond => Duration::from_micros(raw.ts_frac.into()),
-        PcapTsResolution::NanoSecond => Duration::from_nanos(raw.ts_frac.into()),
-    };
-    // The link type's high bits describe the FCS.
-    let link = DataLink::from(u32::from(header.datalink) & 0xFFFF);
-    let time = Some(Duration::from_secs(raw.ts_sec.into()) + fraction);
-    let packet = Packet { link, time, length: raw.orig_len as usize, direction: None };
-    Ok((packet, &record[HEADER_LEN..]))
+
+    /// Reads a packet's header, and says how many of its bytes were captured. That is not checked
+    /// against the file's snapshot length, which many writers exceed.
+    #[inline(always)]
+    fn parse(self, header: &[u8; PACKET_HEADER_LEN]) -> Result<(Packet, usize), Cause> {
+        let number = |index: usize| match self.endianness {
+            Endianness::Big => u32::from_be_bytes(header.as_chunks().0[index]),
+            Endianness::Little => u32::from_le_bytes(header.as_chunks().0[index]),
+        };
+        let (seconds, fraction, captured, length) = (number(0), number(1), number(2), number(3));
+        if captured == 0 && seconds == 0 && length == 0 {
+            return Err(Cause::Damaged("the packet header is all zeros".into()));
+        }
+        let fraction = match self.resolution {
+            PcapTsResolution::MicroSecond => Duration::from_micros(fraction.into()),
+            PcapTsResolution::NanoSecond => Duration::from_nanos(fraction.into()),
+        };
+        let time = Some(Duration::from_secs(seconds.into()) + fraction);
+        let packet = Packet { link: self.link, time, length: length as usize, direction: None };
+        Ok((packet, within_limit(captured, "packet")?))
+    }
 }
 
 #[inline]

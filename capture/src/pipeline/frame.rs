@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use bluewire_sdlc::Control;
 use bluewire_sna::{AnyTh, Rh};
 
 use super::device::Device;
@@ -42,6 +43,12 @@ impl Frame<'_> {
             Position::Packet { number, .. } => format!("frame {} (packet {number})", self.number),
             position => format!("frame {} ({position})", self.number),
         }
+    }
+
+    /// Whether it is an SDLC poll or acknowledgement, of which the header says everything.
+    pub(crate) fn is_supervisory(&self) -> bool {
+        let Link::Sdlc { frame, .. } = &self.link else { return false };
+        matches!(frame.control, Control::Supervisory { .. }) && frame.info.is_empty()
     }
 
     pub(crate) fn is_from_host(&self) -> bool {

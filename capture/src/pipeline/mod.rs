@@ -100,16 +100,33 @@ impl Pipeline {
         self.small_steps = true;
     }
 
-    #[inline]
+    /// Whether units may be pushed one after another, with no [`work`](Self::work) in between.
+    pub(crate) fn reads_at_once(&self) -> bool {
+        self.readers.is_some() && !self.small_steps
+    }
+
+    // A poll takes less time to read than to copy from call to call, so its whole path is inlined.
+    #[inline(always)]
     pub(crate) fn push(&mut self, unit: Unit<'_>, sink: &mut dyn Sink) -> Result<(), Error> {
         let (origin, Unit { content, bytes, .. }) = (Origin::of(&unit), unit);
-        if let Some(readers) = &mut self.readers {
-            if self.small_steps && bytes.len() > SMALL_STEP {
-                self.backlog.push_back(Ok(Held { origin, content, bytes: bytes.to_vec() }));
-                return Ok(());
-            }
-            return Ok(readers.push(origin, content, bytes, &mut self.progress.output(sink))?);
+        let Some(readers) = &mut self.readers else {
+            return self.add_to_sample(origin, content, bytes, sink);
+        };
+        if self.small_steps && bytes.len() > SMALL_STEP {
+            self.backlog.push_back(Ok(Held { origin, content, bytes: bytes.to_vec() }));
+            return Ok(());
         }
+        Ok(readers.push(origin, content, bytes, &mut self.progress.output(sink))?)
+    }
+
+    #[cold]
+    fn add_to_sample(
+        &mut self,
+        origin: Origin,
+        content: Content,
+        bytes: &[u8],
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
         match self.backlog.back_mut() {
             Some(Ok(start)) if content == Content::Raw && origin.direction.is_none() => {
                 start.bytes.extend_from_slice(bytes);

@@ -52,6 +52,7 @@ pub(super) struct Output<'a> {
 
 impl Output<'_> {
     /// The next frame, still empty. It went in direction `inferred`, unless the file knows better.
+    #[inline(always)]
     pub(super) fn frame<'f>(&mut self, origin: Origin, inferred: Direction) -> Frame<'f> {
         *self.count = match origin.position {
             // Beside SDLC a file may have TCP packets, each of which can hold several frames.
@@ -74,12 +75,20 @@ impl Output<'_> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn emit(&mut self, frame: &Frame<'_>) -> io::Result<()> {
         if self.filter.as_mut().is_none_or(|filter| filter.passes(frame)) {
             self.sink.frame(frame)?;
         } else {
             self.sink.pass_over(frame);
         }
+        let is_in_doubt = self.devices.has_unknown_sender && !*self.hinted;
+        if is_in_doubt || frame.fault.is_some() { self.report(frame) } else { Ok(()) }
+    }
+
+    /// Tells the user of a frame's fault, and of the first data whose sender is unknown.
+    #[cold]
+    fn report(&mut self, frame: &Frame<'_>) -> io::Result<()> {
         if self.devices.has_unknown_sender && !std::mem::replace(self.hinted, true) {
             self.sink.outlet().note(&format!(
                 "{}: the file does not show for sure which end sent this data, so it is masked, as \

@@ -159,7 +159,22 @@ impl Readers {
         }
     }
 
+    #[inline(always)]
     pub(super) fn push(
+        &mut self,
+        origin: Origin,
+        content: Content,
+        bytes: &[u8],
+        out: &mut Output<'_>,
+    ) -> io::Result<()> {
+        match (content, &mut self.sdlc) {
+            (Content::Sdlc, Some(sdlc)) => sdlc.push(origin, Ok(detect::unflagged(bytes)), out),
+            _ => self.route(origin, content, bytes, out),
+        }
+    }
+
+    #[inline(never)]
+    fn route(
         &mut self,
         mut origin: Origin,
         content: Content,

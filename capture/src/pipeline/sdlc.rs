@@ -99,6 +99,7 @@ impl Sdlc {
     }
 
     /// Takes the bytes between two flags, or the reason why there are none.
+    #[inline(always)]
     pub(super) fn push(
         &mut self,
         origin: Origin,
@@ -108,6 +109,16 @@ impl Sdlc {
         if self.held.is_empty() && self.read(origin, bytes, false, out)? {
             return Ok(());
         }
+        self.hold(origin, bytes, out)
+    }
+
+    #[cold]
+    fn hold(
+        &mut self,
+        origin: Origin,
+        bytes: Result<&[u8], Fault>,
+        out: &mut Output<'_>,
+    ) -> io::Result<()> {
         let is_long = bytes.is_ok_and(|bytes| bytes.len() > LONGEST_HELD);
         self.held.push_back((origin, bytes.map(<[u8]>::to_vec)));
         self.release(if is_long { 0 } else { LOOKAHEAD }, out)
@@ -128,18 +139,20 @@ impl Sdlc {
         Ok(())
     }
 
+    #[inline(always)]
     fn parse<'a>(&self, bytes: &'a [u8]) -> Result<(Frame<'a>, bool), ParseError> {
         let modulus = self.stations[usize::from(*bytes.first().unwrap_or(&0))].modulus;
-        let checked = || Frame::parse_with_fcs(bytes, modulus).map(|frame| (frame, true));
-        let bare = || Frame::parse(bytes, modulus).map(|frame| (frame, false));
-        match self.fcs {
-            Fcs::Absent => bare(),
-            Fcs::Present => checked(),
-            Fcs::Mixed => checked().or_else(|_| bare()),
+        if self.fcs != Fcs::Absent {
+            match Frame::parse_with_fcs(bytes, modulus) {
+                Err(_) if self.fcs == Fcs::Mixed => {}
+                checked => return Ok((checked?, true)),
+            }
         }
+        Ok((Frame::parse(bytes, modulus)?, false))
     }
 
     /// Hands one frame on. Unless it must `decide` now, it declines one that follows a gap.
+    #[inline(always)]
     fn read(
         &mut self,
         origin: Origin,
@@ -227,6 +240,7 @@ impl Sdlc {
     }
 
     /// Goes by what the frame holds, then by its counts, then by whose turn it is.
+    #[inline(always)]
     fn infer(&self, link: &Frame<'_>, devices: &Devices) -> Direction {
         use Unnumbered as U;
         let shown = match link.control {
