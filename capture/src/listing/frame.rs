@@ -299,7 +299,7 @@ impl OwnedFrames {
 impl FrameOutlet for OwnedFrames {
     fn frame(&mut self, decoded: &Decoded<'_>) -> io::Result<()> {
         let mut lines = Vec::new();
-        self.listing.write(decoded, &mut lines)?;
+        self.listing.write(decoded, &mut lines);
         let frame = Frame::new(decoded, String::from_utf8_lossy(&lines).into_owned());
         self.queue.items.push_back(Ok(frame));
         self.holds_last = decoded.within_record;
@@ -309,7 +309,7 @@ impl FrameOutlet for OwnedFrames {
     fn unfinished(&mut self, records: &[(DeviceId, Items<'_>)]) -> io::Result<()> {
         let Some(last) = self.queue.items.iter_mut().flatten().next_back() else { return Ok(()) };
         let mut lines = Vec::new();
-        self.listing.unfinished(records, &mut lines)?;
+        self.listing.unfinished(records, &mut lines);
         last.listing += &String::from_utf8_lossy(&lines);
         last.json = json::add_unfinished(std::mem::take(&mut last.json), records);
         Ok(())

@@ -174,6 +174,8 @@ impl<'a> Items<'a> {
     ) -> Result<(), ParseError> {
         let record = Outbound::parse(record, encoding)?;
         self.list.push(Item::Command(record));
+        // Growing the list step by step would copy it again and again.
+        self.list.reserve((record.encoded_len() / 8).min(1024));
         let mut mask = writes.mask(&record);
         for order in record.orders() {
             self.width.follow_order(order?, mask.screen(), mask.size());
@@ -277,13 +279,18 @@ impl<'a> Items<'a> {
         }
     }
 
-    fn single_byte_text(&mut self, text: &'a [u8], page: &'static CodePage) {
+    fn single_byte_text(&mut self, mut text: &'a [u8], page: &'static CodePage) {
         let is_graphic = |byte| page.to_char(byte).is_some();
-        let runs = text.chunk_by(|&a, &b| a == b || is_graphic(a) && is_graphic(b));
-        self.list.extend(runs.map(|run| match run[0] {
-            byte if is_graphic(byte) => Item::Text(run, page),
-            byte => Item::Control(Character(byte, page), run.len()),
-        }));
+        while let Some(&first) = text.first() {
+            let run;
+            if is_graphic(first) {
+                (run, text) = text.split_at(text.iter().take_while(|&&it| is_graphic(it)).count());
+                self.list.push(Item::Text(run, page));
+            } else {
+                (run, text) = text.split_at(text.iter().take_while(|&&it| it == first).count());
+                self.list.push(Item::Control(Character(first, page), run.len()));
+            }
+        }
     }
 
     fn words(&mut self, words: impl fmt::Display) {

@@ -5,6 +5,7 @@ mod frame;
 mod items;
 mod json;
 mod lan;
+mod lines;
 mod text;
 
 use std::fmt::Display;
@@ -18,7 +19,7 @@ use bluewire_sna::{Rh, Xid};
 use bluewire_tn3270::{Message, Subnegotiation};
 
 use crate::display::{Pieces, Secret, Terminal};
-use crate::options::Machine;
+use crate::options::{Machine, TextOptions};
 use crate::pipeline::{self, Data, DeviceId, Event, Sink, Sna, Stream};
 use crate::report::Outlet;
 use crate::table::{Budget, Table};
@@ -102,7 +103,13 @@ enum Info<'a> {
     Frmr(FrameReject),
 }
 
-impl Decoded<'_> {
+impl<'a> Decoded<'a> {
+    /// A frame of which nothing more is known yet.
+    fn new(frame: &'a pipeline::Frame<'a>, text: TextOptions, within_record: bool) -> Self {
+        let (items, reveal) = (Items::new(text), text.reveal);
+        Self { frame, info: None, ru: None, items, error: None, within_record, reveal }
+    }
+
     /// A telnet command in words. The data of an option that we do not know may be a password, as
     /// in NEW-ENVIRON, or a record that a lost IAC SE has let in. A window's size takes four bytes.
     fn telnet_words(&self, message: Message<'_>) -> String {
@@ -127,6 +134,10 @@ impl Decoded<'_> {
         if self.reveal { format!("{header:#}") } else { header.to_string() }
     }
 
+    fn has_errors(&self) -> bool {
+        self.frame.fault.is_some() || self.error.is_some()
+    }
+
     fn errors(&self) -> impl Iterator<Item = &dyn Display> {
         let fault = self.frame.fault.iter().map(|fault| fault as &dyn Display);
         fault.chain(self.error.iter().map(|error| error as &dyn Display))
@@ -146,18 +157,12 @@ impl<O> Lister<O> {
     }
 }
 
-impl<O: FrameOutlet> Sink for Lister<O> {
-    fn frame(&mut self, frame: &pipeline::Frame<'_>) -> io::Result<()> {
+impl<O: FrameOutlet> Lister<O> {
+    /// Lists a frame that may have more than a link's header.
+    #[inline(never)]
+    fn take_apart(&mut self, frame: &pipeline::Frame<'_>) -> io::Result<()> {
         let text = self.machine.text;
-        let mut decoded = Decoded {
-            frame,
-            info: None,
-            ru: None,
-            items: Items::new(text),
-            error: None,
-            within_record: false,
-            reveal: text.reveal,
-        };
+        let mut decoded = Decoded::new(frame, text, false);
         match info(frame.link) {
             Ok(info) => decoded.info = info,
             Err(error) => decoded.error = Some(error),
@@ -229,6 +234,16 @@ impl<O: FrameOutlet> Sink for Lister<O> {
             self.outlet.note(crate::DOUBLE_BYTE_NOTE)?;
         }
         decoded.error.map_or(Ok(()), |error| self.outlet.fault(frame.error(error)))
+    }
+}
+
+impl<O: FrameOutlet> Sink for Lister<O> {
+    fn frame(&mut self, frame: &pipeline::Frame<'_>) -> io::Result<()> {
+        if frame.is_supervisory() {
+            self.outlet.frame(&Decoded::new(frame, self.machine.text, self.unfinished > 0))
+        } else {
+            self.take_apart(frame)
+        }
     }
 
     /// Lists what there is of the host's records that the capture leaves unfinished.
