@@ -85,33 +85,63 @@ pub(crate) fn text_len(input: &[u8], encoding: Encoding) -> usize {
     run_len::<false>(input, encoding)
 }
 
+/// The bytes in a machine word.
+const WORD: usize = size_of::<usize>();
+
+/// The top bit of each byte from 01 to 3F. Every order is among those, and EBCDIC text seldom is.
+#[inline(always)]
+const fn controls_in(bytes: [u8; WORD]) -> usize {
+    // 01 in every byte. Multiplying a byte by it makes a word of copies of that byte.
+    const ONES: usize = usize::MAX / 0xFF;
+    let word = usize::from_le_bytes(bytes);
+    // Adding 7F to a byte's low six bits sets its top bit unless they are all zero.
+    let nonzero = (word & (ONES * 0x3F)) + ONES * 0x7F;
+    // The shift lays each byte's second bit over its top bit, and a control has neither set.
+    !(word | word << 1) & nonzero & (ONES * 0x80)
+}
+
 /// The number of bytes before the first order or, if `SHIFTS`, the first Shift Out.
 #[cfg_attr(feature = "std", inline(always))]
 #[cfg_attr(not(feature = "std"), inline)]
 fn run_len<const SHIFTS: bool>(input: &[u8], encoding: Encoding) -> usize {
-    // 01 in every byte. Multiplying a byte by it makes a word of copies of that byte.
-    const ONES: usize = usize::MAX / 0xFF;
-    const WORD: usize = size_of::<usize>();
     let is_order = |&byte: &u8| order_code(byte, encoding).is_some() || (SHIFTS && byte == SO);
-    let (words, tail) = input.as_chunks::<WORD>();
+    let skipped = if cfg!(feature = "std") { skip_to_control(input) } else { 0 };
+    if cfg!(feature = "std") && input.get(skipped).is_some_and(is_order) {
+        return skipped;
+    }
+    let (words, tail) = input[skipped..].as_chunks::<WORD>();
     for (index, bytes) in words.iter().enumerate() {
-        // Every order is in 01 to 3F, where EBCDIC text seldom is: test a word of bytes at once.
-        let word = usize::from_le_bytes(*bytes);
-        // Adding 7F to a byte's low six bits sets its top bit unless they are all zero.
-        let nonzero = (word & (ONES * 0x3F)) + ONES * 0x7F;
-        // The shift lays each byte's second bit over its top bit, and a control has neither set.
-        // What is left is the top bit of each byte from 01 to 3F.
-        let mut controls = !(word | word << 1) & nonzero & (ONES * 0x80);
+        let mut controls = controls_in(*bytes);
         while controls != 0 {
             let at = controls.trailing_zeros() as usize / 8;
             if is_order(&bytes[at]) {
-                return index * WORD + at;
+                return skipped + index * WORD + at;
             }
             // That control was text, as NL is. Clear its bit, which is the lowest.
             controls &= controls - 1;
         }
     }
-    words.len() * WORD + tail.iter().position(is_order).unwrap_or(tail.len())
+    skipped + words.len() * WORD + tail.iter().position(is_order).unwrap_or(tail.len())
+}
+
+/// The offset of the first byte from 01 to 3F, or else the end of the last whole pair of words.
+#[inline(always)]
+fn skip_to_control(input: &[u8]) -> usize {
+    let mut offset = 0;
+    for pair in input.as_chunks::<WORD>().0.as_chunks::<2>().0 {
+        // Unlike `any`, a fold does not stop early, and so becomes one vector comparison.
+        if pair.as_flattened().iter().fold(false, |found, byte| found | matches!(byte, 0x01..=0x3F))
+        {
+            let (first, second) = (controls_in(pair[0]), controls_in(pair[1]));
+            let bits = match first {
+                0 => usize::BITS + second.trailing_zeros(),
+                _ => first.trailing_zeros(),
+            };
+            return offset + bits as usize / 8;
+        }
+        offset += 2 * WORD;
+    }
+    offset
 }
 
 impl<'a> Order<'a> {
