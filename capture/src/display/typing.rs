@@ -157,16 +157,25 @@ impl Typing {
     }
 
     fn add_fields(&mut self, screen: &Buffer) {
-        for field in screen.fields().filter(|&field| can_be_sent(field)) {
-            let (start, width) = (field.start(), field.width());
-            if field.attribute().contains(Attribute::NON_DISPLAY) {
-                self.starts.insert(start);
-                for range in span(screen, start, width) {
-                    self.cells.insert_all(range);
-                }
-            } else if self.may_hold_secret(screen, start, width) {
-                self.starts.insert(start);
+        // This follows every write, so the loop does no more than pick out the few fields that count.
+        let has_cells = !self.cells.is_empty();
+        for field in screen.fields() {
+            let is_hidden = field.attribute().contains(Attribute::NON_DISPLAY);
+            if (is_hidden || has_cells) && can_be_sent(field) {
+                self.add_field(screen, field.start(), field.width(), is_hidden);
             }
+        }
+    }
+
+    #[inline(never)]
+    fn add_field(&mut self, screen: &Buffer, start: u16, width: u16, is_hidden: bool) {
+        if is_hidden {
+            self.starts.insert(start);
+            for range in span(screen, start, width) {
+                self.cells.insert_all(range);
+            }
+        } else if self.may_hold_secret(screen, start, width) {
+            self.starts.insert(start);
         }
     }
 }

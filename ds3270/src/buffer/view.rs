@@ -220,24 +220,29 @@ struct Cells<'a> {
     lacks_characters: bool,
     /// There is none on a screen with no double-byte text.
     walk: Option<Walk>,
+    /// The last cell, if it is a null with no style of its own.
+    #[cfg(feature = "std")]
+    null: Option<Cell>,
 }
 
 impl Iterator for Cells<'_> {
     type Item = Cell;
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline)]
     fn next(&mut self) -> Option<Cell> {
-        let grid = &self.buffer.grid;
-        let position = grid.wrap(self.positions.next()?);
-        let mut cell = self.single_byte_cell(position);
-        if double_byte::ENABLED
-            && let Some(walk) = self.walk
-        {
-            let next;
-            (cell, next) = pair_up(cell, walk, grid, position);
-            self.walk = Some(next);
+        let position = self.buffer.grid.wrap(self.positions.next()?);
+        // Much of a screen is runs of nulls, whose cells need be worked out only once.
+        #[cfg(feature = "std")]
+        if self.buffer.grid.is_plain_null(position) && self.walk.is_none() {
+            if self.null.is_none() {
+                self.null = Some(self.cell(position));
+            }
+            return self.null;
+        } else {
+            self.null = None;
         }
-        Some(cell)
+        Some(self.cell(position))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -246,6 +251,19 @@ impl Iterator for Cells<'_> {
 }
 
 impl Cells<'_> {
+    #[inline]
+    fn cell(&mut self, position: usize) -> Cell {
+        let mut cell = self.single_byte_cell(position);
+        if double_byte::ENABLED
+            && let Some(walk) = self.walk
+        {
+            let next;
+            (cell, next) = pair_up(cell, walk, &self.buffer.grid, position);
+            self.walk = Some(next);
+        }
+        cell
+    }
+
     #[inline]
     fn single_byte_cell(&mut self, position: usize) -> Cell {
         let Buffer { grid, options, .. } = self.buffer;
@@ -361,6 +379,8 @@ impl Buffer {
             },
             underlining: self.options.underline_order && self.follows_underline(start),
             walk: grid.may_have_double_byte().then(|| Walk::to(grid, start)),
+            #[cfg(feature = "std")]
+            null: None,
             lacks_characters: self.options.upper_case_screen
                 || self.options.undefined_codes == UndefinedCodes::Blank,
         }
@@ -400,13 +420,14 @@ impl Buffer {
         // Looking one attribute ahead gives each width without a search.
         let mut attributes = self.grid.all_fields();
         let first = attributes.next();
-        let mut next = first;
+        let len = self.grid.len();
+        // The last field wraps, and ends at the first one's attribute.
+        let last_end = len + first.unwrap_or(0);
+        let mut next = first.unwrap_or(len);
         core::iter::from_fn(move || {
-            let position = next?;
-            next = attributes.next();
-            // The last field wraps, and ends at the first one's attribute.
-            let end = next.unwrap_or(self.grid.len() + first?);
-            Some(self.field(position, end - position - 1))
+            let position = Some(next).filter(|&position| position < len)?;
+            next = attributes.next().unwrap_or(last_end);
+            Some(self.field(position, next - position - 1))
         })
     }
 

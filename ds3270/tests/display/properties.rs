@@ -78,6 +78,24 @@ proptest! {
         prop_assert_eq!(split.reply(Read::BUFFER), whole.reply(Read::BUFFER));
     }
 
+    /// A display with field validation does each order by itself, and one without has a quick loop.
+    #[test]
+    fn a_feature_that_no_write_uses_changes_nothing(seed: u64) {
+        let (mut rng, size, _) = start(seed);
+        let mut options = Options::default();
+        let mut usual = Buffer::new(size, size, options);
+        options.field_validation = true;
+        let mut validating = Buffer::new(size, size, options);
+        for _ in 0..8 {
+            let (record, key) = (generate::record(&mut rng, size), generate::key(&mut rng, size));
+            prop_assert_eq!(usual.apply(&record), validating.apply(&record));
+            prop_assert_eq!(usual.press(key), validating.press(key));
+            prop_assert_eq!(usual.cursor(), validating.cursor());
+            prop_assert!(usual.fields().eq(validating.fields()));
+            prop_assert_eq!(usual.all_cells(), validating.all_cells());
+        }
+    }
+
     #[test]
     fn any_structured_field_re_emits(
         id in prop::sample::select(FIELD_IDS),

@@ -4,6 +4,9 @@
 //! higher bit lies further along the screen. One test then passes over a whole word of positions:
 //! the lowest set bit is the next field attribute, and the highest is the previous one.
 
+#[cfg(feature = "std")]
+pub(super) mod canvas;
+
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -51,6 +54,32 @@ const fn without_lowest_bit(bits: usize) -> usize {
     bits & (bits - 1)
 }
 
+/// Marks a field attribute at `position`.
+#[inline(always)]
+fn set_mark(marks: &mut [Marks], position: usize, attribute: Attribute) {
+    let (marks, bit) = (&mut marks[position / WORD], 1 << (position % WORD));
+    marks.fields |= bit;
+    marks.unprotected &= !bit;
+    marks.unprotected |= if attribute.contains(Attribute::PROTECTED) { 0 } else { bit };
+}
+
+/// Clears the marks in `range`, which is not empty, and says whether there were any.
+#[inline(always)]
+fn clear_marks(marks: &mut [Marks], range: Range<usize>) -> bool {
+    let (last, mut lost) = (range.end - 1, 0);
+    let mut clear = |marks: &mut Marks, mask: usize| {
+        lost |= marks.fields & mask;
+        marks.fields &= !mask;
+        marks.unprotected &= !mask;
+    };
+    let mut mask = from(range.start);
+    for marks in &mut marks[range.start / WORD..last / WORD] {
+        clear(marks, core::mem::replace(&mut mask, usize::MAX));
+    }
+    clear(&mut marks[last / WORD], mask & through(last));
+    lost != 0
+}
+
 /// Clears `mask` in each code whose bit is set in `bits`, eight codes at a time.
 #[inline]
 fn clear_codes(codes: &mut [u8; WORD], bits: usize, mask: u8) {
@@ -76,6 +105,10 @@ pub(crate) struct Grid {
     styles: Vec<Style>,
     /// As long as `styles`, or empty while no position has any.
     extras: Vec<Extras>,
+    /// No position from here on has a field attribute or a style. Hosts erase a screen and then paint
+    /// it from the top, so most text has neither to remove.
+    #[cfg(feature = "std")]
+    plain_from: usize,
     /// Whether Shift Out or the double-byte set has been stored since the screen was erased.
     double_byte: bool,
     /// `None` means every row, and spares a full repaint the cost of tracking.
@@ -92,8 +125,18 @@ fn refill<T: Clone + Default>(plane: &mut Vec<T>, len: usize) {
 impl Grid {
     pub(crate) fn new(size: Size) -> Self {
         let (codes, marks, styles, extras) = Default::default();
-        let mut grid =
-            Self { size, len: 0, codes, marks, styles, extras, double_byte: false, changes: None };
+        let mut grid = Self {
+            size,
+            len: 0,
+            codes,
+            marks,
+            styles,
+            extras,
+            #[cfg(feature = "std")]
+            plain_from: 0,
+            double_byte: false,
+            changes: None,
+        };
         grid.erase(size);
         grid
     }
@@ -105,12 +148,17 @@ impl Grid {
         self.styles.clear();
         self.extras.clear();
         self.double_byte = false;
+        #[cfg(feature = "std")]
+        {
+            self.plain_from = 0;
+        }
     }
 
     /// Takes the contents of a screen that is no larger than `size`.
     pub(crate) fn copy_from(&mut self, source: &Self, size: Size) {
         self.erase(size);
         self.double_byte = source.double_byte;
+        self.note_not_plain(source.len);
         self.codes[..source.codes.len()].copy_from_slice(&source.codes);
         self.marks[..source.marks.len()].copy_from_slice(&source.marks);
         if !source.styles.is_empty() {
@@ -232,6 +280,15 @@ impl Grid {
     pub(crate) fn attribute(&self, position: usize) -> Option<Attribute> {
         let marked = self.marks[position / WORD].fields >> (position % WORD) & 1 != 0;
         marked.then(|| Attribute::from_bits_retain(self.codes[position]))
+    }
+
+    /// Whether `position` holds a null with no style.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn is_plain_null(&self, position: usize) -> bool {
+        self.code(position) == 0
+            && self.attribute(position).is_none()
+            && self.style(position) == Style::DEFAULT
     }
 
     /// The attribute that governs `position`. An unformatted screen is one unprotected field.
@@ -386,6 +443,7 @@ impl Grid {
     /// Copies the characters of `source` over those from `to`. Neither range wraps.
     pub(crate) fn move_text(&mut self, source: Range<usize>, to: usize) {
         let range = to..to + source.len();
+        self.note_not_plain(range.end);
         if !self.styles.is_empty() {
             self.styles.copy_within(source.clone(), to);
         }
@@ -403,8 +461,18 @@ impl Grid {
         self.unmark(range);
     }
 
+    /// Notes that a position before `_end` may now have a field attribute or a style.
+    #[inline(always)]
+    fn note_not_plain(&mut self, _end: usize) {
+        #[cfg(feature = "std")]
+        {
+            self.plain_from = self.plain_from.max(_end);
+        }
+    }
+
     #[cfg_attr(feature = "std", inline(always))]
     fn set_styles(&mut self, range: Range<usize>, style: Style) {
+        self.note_not_plain(range.end);
         if self.styles.is_empty() {
             if style == Style::DEFAULT {
                 return;
@@ -431,26 +499,13 @@ impl Grid {
         if range.is_empty() {
             return;
         }
-        let (last, mut lost) = (range.end - 1, 0);
-        let mut clear = |marks: &mut Marks, mask: usize| {
-            lost |= marks.fields & mask;
-            marks.fields &= !mask;
-            marks.unprotected &= !mask;
-        };
-        let mut mask = from(range.start);
-        for marks in &mut self.marks[range.start / WORD..last / WORD] {
-            clear(marks, core::mem::replace(&mut mask, usize::MAX));
-        }
-        clear(&mut self.marks[last / WORD], mask & through(last));
-        self.touch(range, lost != 0);
+        let had_field = clear_marks(&mut self.marks, range.clone());
+        self.touch(range, had_field);
     }
 
     #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn put_field(&mut self, position: usize, attribute: Attribute, style: Style) {
-        let (marks, bit) = (&mut self.marks[position / WORD], 1 << (position % WORD));
-        marks.fields |= bit;
-        marks.unprotected &= !bit;
-        marks.unprotected |= if attribute.contains(Attribute::PROTECTED) { 0 } else { bit };
+        set_mark(&mut self.marks, position, attribute);
         self.codes[position] = attribute.bits() & 0x3F;
         self.set_styles(position..position + 1, style);
         self.touch(position..position + 1, true);

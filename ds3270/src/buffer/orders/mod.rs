@@ -1,5 +1,8 @@
 //! Doing the orders of a write (IBM 3708 Description, "Orders and Attributes").
 
+#[cfg(feature = "std")]
+mod common;
+
 use super::Buffer;
 use super::double_byte;
 use super::error::WriteError;
@@ -20,6 +23,28 @@ pub(super) enum Previous {
     Order,
     /// Text, or a PT that was still erasing at the end of the buffer.
     Text,
+}
+
+/// Whether a pair is of a type that a [`Style`] has, with a value that is defined.
+#[inline(always)]
+fn is_known(pair: Pair) -> bool {
+    match pair.kind {
+        AttributeType::FOREGROUND | AttributeType::BACKGROUND => matches!(pair.value, 0 | 0xF0..),
+        AttributeType::HIGHLIGHT => matches!(pair.value, 0 | 0xF0..=0xF2 | 0xF4 | 0xF8),
+        AttributeType::CHARACTER_SET => matches!(pair.value, 0 | 0x40..=0xFE),
+        _ => false,
+    }
+}
+
+#[inline(always)]
+fn with_pair(style: Style, Pair { kind, value }: Pair) -> Style {
+    match kind {
+        AttributeType::FOREGROUND => style.with_foreground(Color::new(value)),
+        AttributeType::BACKGROUND => style.with_background(Color::new(value)),
+        AttributeType::HIGHLIGHT => style.with_highlight(Highlight::new(value)),
+        AttributeType::CHARACTER_SET => style.with_character_set(CharacterSet::new(value)),
+        _ => style,
+    }
 }
 
 impl Buffer {
@@ -91,7 +116,12 @@ impl Buffer {
         start: usize,
     ) -> Result<&'a [u8], WriteError> {
         let end = start + input.len();
-        while let Some(&code) = input.first() {
+        loop {
+            #[cfg(feature = "std")]
+            if USUAL && self.suits_common_orders() {
+                input = self.do_common_orders(input);
+            }
+            let Some(&code) = input.first() else { break };
             let offset = end - input.len();
             let unsupported = WriteError::UnsupportedOrder { offset, code };
             let encoding = if USUAL { Encoding::Ebcdic } else { self.options.encoding };
@@ -258,25 +288,11 @@ impl Buffer {
 
     #[inline]
     fn restyle(&self, style: Style, pair: Pair, offset: usize) -> Result<Style, WriteError> {
-        let known = match pair.kind {
-            AttributeType::FOREGROUND | AttributeType::BACKGROUND => {
-                matches!(pair.value, 0 | 0xF0..)
-            }
-            AttributeType::HIGHLIGHT => matches!(pair.value, 0 | 0xF0..=0xF2 | 0xF4 | 0xF8),
-            AttributeType::CHARACTER_SET => matches!(pair.value, 0 | 0x40..=0xFE),
-            _ => false,
-        };
+        let known = is_known(pair);
         if !known && self.options.strict_attributes {
             return Err(WriteError::UnknownAttribute { offset, pair });
         }
-        let value = if known { pair.value } else { 0 };
-        Ok(match pair.kind {
-            AttributeType::FOREGROUND => style.with_foreground(Color::new(value)),
-            AttributeType::BACKGROUND => style.with_background(Color::new(value)),
-            AttributeType::HIGHLIGHT => style.with_highlight(Highlight::new(value)),
-            AttributeType::CHARACTER_SET => style.with_character_set(CharacterSet::new(value)),
-            _ => style,
-        })
+        Ok(with_pair(style, Pair { value: if known { pair.value } else { 0 }, ..pair }))
     }
 
     #[inline]
