@@ -15,7 +15,7 @@ use crate::screen::{Displays, Written};
 use crate::transfer::{Folder, Saving};
 use crate::{
     Error, Finding, FindingFormat, Frame, ListingFormat, Observer, Options, PageFormat,
-    PrintedLine, Screen, ScreenFormat, Selection, heading,
+    PrintedLine, Screen, ScreenFormat, ScreenSelection, heading,
 };
 
 /// A capture, trace or dump that is ready to be read once, from start to end.
@@ -82,7 +82,8 @@ impl Capture {
 
     /// Every screen of every display that differs from that display's last.
     pub fn screens(self) -> Screens {
-        let sink = Displays::new(self.machine(), self.options(), Selection::All, Queue::default());
+        let sink =
+            Displays::new(self.machine(), self.options(), ScreenSelection::All, Queue::default());
         Screens { capture: self.in_small_steps(), sink }
     }
 
@@ -132,7 +133,7 @@ impl Capture {
     /// Shows screens, as `bluewire screen` does. It is an error if the capture has none.
     pub fn write_screens(
         self,
-        selection: Selection,
+        selection: ScreenSelection,
         format: ScreenFormat,
         out: impl Write,
         observer: &mut dyn Observer,

@@ -4,7 +4,7 @@
 use bluewire_controller::Profile;
 use bluewire_termtables::CodePage;
 
-use crate::{Check, Error, Layer, Options};
+use crate::{Error, FrameCheck, Layer, Options};
 
 const STARTS: [&str; 2] = ["# bluewire respond --layer ", "# bluewire capture --layer "];
 
@@ -30,7 +30,7 @@ pub(crate) fn apply(line: &str, options: &mut Options) -> Result<(), Error> {
         let unknown = || Error::options(format!("line 1: {flag}: {value:?} is not known"));
         match flag {
             "--check" if options.check.is_none() => {
-                options.check = Some(Check::by_name(value).ok_or_else(unknown)?);
+                options.check = Some(FrameCheck::by_name(value).ok_or_else(unknown)?);
             }
             "--profile" if options.profile.is_none() => {
                 options.profile = Some(Profile::by_name(value).ok_or_else(unknown)?);

@@ -2,14 +2,7 @@
 
 use std::fmt;
 
-/// Which way bytes travelled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
-    /// From the host to a controller or terminal. The manuals call this outbound.
-    FromHost,
-    /// From a controller or terminal to the host. The manuals call this inbound.
-    ToHost,
-}
+pub use bluewire_controller::Direction;
 
 /// The lowest protocol in some bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,14 +67,15 @@ impl fmt::Display for Layer {
 
 /// Whether frames end in check characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Check {
+#[non_exhaustive]
+pub enum FrameCheck {
     /// They do not.
     None,
     /// A frame check sequence in SDLC; a CRC-16, or parity and an LRC, in BSC.
     Crc,
 }
 
-impl Check {
+impl FrameCheck {
     /// Its name in messages and headings: `none` or `crc`.
     pub fn name(self) -> &'static str {
         match self {

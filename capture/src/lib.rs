@@ -26,14 +26,14 @@ pub use check::{Finding, FindingFormat, Rule};
 pub use display::Secret;
 pub use error::{Error, ErrorKind};
 pub use input::Position;
-pub use layer::{Check, Direction, Layer};
+pub use layer::{Direction, FrameCheck, Layer};
 pub use listing::{Frame, Item, Link, ListingFormat};
 pub use options::Options;
 pub use pipeline::{DeviceId, Stream};
 pub use print::{PageFormat, PrintedLine};
 pub use recorder::Recorder;
 pub use report::Observer;
-pub use screen::{Screen, ScreenFormat, Selection};
+pub use screen::{Screen, ScreenFormat, ScreenSelection};
 pub use tracer::Tracer;
 pub use {
     bluewire_bsc as bsc, bluewire_controller as controller, bluewire_dlsw as dlsw,

@@ -6,7 +6,7 @@ use bluewire_termtables::{ASCII, CP037, CodePage};
 
 use crate::display::size;
 use crate::pipeline::Device;
-use crate::{Check, Error, Layer};
+use crate::{Error, FrameCheck, Layer};
 
 /// How to read a capture. The default tells everything from the file, and masks secrets.
 ///
@@ -19,7 +19,7 @@ pub struct Options {
     /// `--layer`: what hex text or plain bytes are.
     pub layer: Option<Layer>,
     /// `--check`: whether frames end in check characters.
-    pub check: Option<Check>,
+    pub check: Option<FrameCheck>,
     /// `--device`: the only device to follow, by the name that [`DeviceId`](crate::DeviceId) shows
     /// or the part of that after the `/`.
     pub device: Option<String>,

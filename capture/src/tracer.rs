@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::input::{Content, TelnetPiece, Unit};
 use crate::listing::{Lister, OwnedFrames};
 use crate::pipeline::{Pipeline, Sink};
-use crate::{Check, Direction, Error, Frame, Layer, Options, Position};
+use crate::{Direction, Error, Frame, FrameCheck, Layer, Options, Position};
 
 /// Takes traffic as it passes, and gives the frames that [`Capture`](crate::Capture) would find in
 /// a recording of it. Printing them gives the listing of `bluewire decode --all`.
@@ -39,7 +39,7 @@ impl Tracer {
         options.layer = Some(layer);
         let content = match layer {
             Layer::Bsc => {
-                options.check.get_or_insert(Check::None);
+                options.check.get_or_insert(FrameCheck::None);
                 Content::Raw
             }
             Layer::Tn3270 => Content::Telnet(TelnetPiece::of_connection(1)),

@@ -8,7 +8,7 @@ use bluewire_capture::Direction::{self, FromHost, ToHost};
 use bluewire_capture::ds3270::{Aid, Attribute};
 use bluewire_capture::{
     Capture, Error, ErrorKind, Frame, Item, Layer, Link, ListingFormat, Observer, Options,
-    PageFormat, PrintedLine, Recorder, Screen, ScreenFormat, Secret, Selection, Tracer, text,
+    PageFormat, PrintedLine, Recorder, Screen, ScreenFormat, ScreenSelection, Secret, Tracer, text,
 };
 
 /// A form with a visible field and a non-display one, and ADA and SESAME typed into them.
@@ -230,7 +230,7 @@ fn output_is_flushed_before_each_wait_for_a_pipe() {
     assert_eq!(lines_before_each_read(&[start, end], json), [0, 1, 2]);
 
     let screens = lines_before_each_read(&["< F5 C3 C1\n", "< F5 C3 C2\n"], |it, out, heard| {
-        it.write_screens(Selection::All, ScreenFormat::Json, out, heard)
+        it.write_screens(ScreenSelection::All, ScreenFormat::Json, out, heard)
     });
     assert_eq!(screens, [0, 1, 2]);
     let job = ["< 2C00 0201 0001 039000 C1 15\n", "< 2C00 0201 0002 039000 C2 15\n"];

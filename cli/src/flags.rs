@@ -1,6 +1,6 @@
 //! Parsers for the values of flags that several commands have.
 
-use bluewire_capture::{Check, Layer};
+use bluewire_capture::{FrameCheck, Layer};
 use bluewire_controller::Profile;
 use bluewire_termtables::CodePage;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -39,11 +39,12 @@ pub(crate) fn layer() -> impl TypedValueParser<Value = Layer> {
 }
 
 /// The parser of `--check`.
-pub(crate) fn check() -> impl TypedValueParser<Value = Check> {
+pub(crate) fn check() -> impl TypedValueParser<Value = FrameCheck> {
     let values = [
-        (Check::None, "They do not"),
-        (Check::Crc, "An FCS in SDLC; a CRC-16, or parity and an LRC, in BSC"),
+        (FrameCheck::None, "They do not"),
+        (FrameCheck::Crc, "An FCS in SDLC; a CRC-16, or parity and an LRC, in BSC"),
     ];
     let values = values.map(|(check, help)| PossibleValue::new(check.name()).help(help));
-    PossibleValuesParser::new(values).try_map(|name| Check::by_name(&name).ok_or("no such check"))
+    PossibleValuesParser::new(values)
+        .try_map(|name| FrameCheck::by_name(&name).ok_or("no such check"))
 }

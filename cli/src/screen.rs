@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use bluewire_capture::{ScreenFormat, Selection};
+use bluewire_capture::{ScreenFormat, ScreenSelection};
 use clap::ColorChoice;
 
 use crate::files::Output;
@@ -30,7 +30,7 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self, report: &mut Report) -> anyhow::Result<()> {
-        let selection = if self.all { Selection::All } else { Selection::Last };
+        let selection = if self.all { ScreenSelection::All } else { ScreenSelection::Last };
         let capture = self.source.open(self.source.options())?;
         Ok(capture.write_screens(selection, self.format(), Output::standard(), report)?)
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bluewire_capture::{Capture, Check, Layer, Options};
+use bluewire_capture::{Capture, FrameCheck, Layer, Options};
 use bluewire_controller::Profile;
 use bluewire_termtables::CodePage;
 
@@ -34,7 +34,7 @@ pub(crate) struct Source {
     layer: Option<Layer>,
     /// Whether frames end in check characters [default: told from the file]
     #[arg(long, ignore_case = true, value_parser = flags::check())]
-    check: Option<Check>,
+    check: Option<FrameCheck>,
     /// Keep to one device, named as `decode` names it: C1/02 or 02, 0/1, a connection's number
     #[arg(long, value_name = "NAME")]
     device: Option<String>,

@@ -90,7 +90,7 @@ pub enum Event<'a> {
         /// Whether it is chained from the command before it, as BSC allows.
         chained: bool,
     },
-    /// Something has crossed the line. See [`Controller::watch_frames`](crate::Controller::watch_frames).
+    /// Something has crossed the line. See [`Controller::set_watch_frames`](crate::Controller::set_watch_frames).
     Frame {
         /// Who sent it.
         direction: Direction,
@@ -129,11 +129,11 @@ impl Event<'_> {
 }
 
 /// Which way something has crossed the line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
-    /// From the host to the controller.
+    /// From the host to a controller or terminal. The manuals call this outbound.
     FromHost,
-    /// From the controller to the host.
+    /// From a controller or terminal to the host. The manuals call this inbound.
     ToHost,
 }
 

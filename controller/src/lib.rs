@@ -36,8 +36,8 @@ pub use profile::{
     PrinterKeys, PrinterRules, PrinterSharing, Profile, ResetDuringCopy, WithoutWorkingPrinter,
 };
 pub use terminal::{
-    AsciiHost, AsciiPrinter, AsciiTerminal, Disconnect, LineTerminal, PortOutput, PortSetup,
-    Switchboard, SwitchboardError, SwitchboardSetup, TerminalError,
+    AsciiHost, AsciiPrinter, AsciiTerminal, DisconnectOption, LineTerminal, PortConfig, PortOutput,
+    Switchboard, SwitchboardConfig, SwitchboardError, TerminalError,
 };
 // Their types appear in this crate's API, so its users need not name their versions.
 pub use {

@@ -67,7 +67,7 @@ pub enum StationEvent {
     /// Open [`Connection::Outgoing`] to the other switch, and report it as connected or closed.
     Call,
     /// Close this connection, or give up calling, and report nothing more of it.
-    Close(Connection),
+    HangUp(Connection),
     /// The two switches have exchanged capabilities.
     PeerUp,
     /// The other switch is lost, and will be called again.
@@ -131,10 +131,10 @@ impl Station {
         self.peer.handle_connected(now, connection);
     }
 
-    /// As [`Peer::handle_closed`].
-    pub fn handle_closed(&mut self, now: Duration, connection: Connection) {
+    /// As [`Peer::handle_disconnected`].
+    pub fn handle_disconnected(&mut self, now: Duration, connection: Connection) {
         self.now = now;
-        self.peer.handle_closed(now, connection);
+        self.peer.handle_disconnected(now, connection);
     }
 
     /// As [`Peer::handle_input`].
@@ -186,7 +186,7 @@ impl Station {
         loop {
             let event = match self.peer.poll_event()? {
                 Event::Call => Some(StationEvent::Call),
-                Event::Close(connection) => Some(StationEvent::Close(connection)),
+                Event::HangUp(connection) => Some(StationEvent::HangUp(connection)),
                 Event::Up => {
                     self.look_for_partners();
                     Some(StationEvent::PeerUp)

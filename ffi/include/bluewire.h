@@ -662,7 +662,7 @@ int bw_channel_poll_status(bw_controller *controller, int *port, uint32_t *statu
 #define BW_HOST_OPT_ASCII 1
 // SNA: whether a device gets a session whenever it is on and has none: 0 or 1. The default is 1.
 // With 0, each session waits for `bw_host_bind`.
-#define BW_HOST_OPT_AUTO_BIND 2
+#define BW_HOST_OPT_BIND_AUTOMATICALLY 2
 // SNA: the most bytes of data in one frame. The default is 256.
 #define BW_HOST_OPT_SEGMENT_SIZE 3
 // SNA: the longest request unit (RU) that the host sends. The default is 256.
@@ -711,69 +711,69 @@ int bw_host_config_add_printer(bw_host_config *config, int station, int port, in
 // `bw_host_event_data` and `bw_host_event_text` copy them out.
 
 // A controller is in contact. Those of its devices that are switched on come up next.
-#define BW_HOST_STATION_UP 1
+#define BW_HOST_EVENT_STATION_UP 1
 // Contact is lost, and the text says why. The host tries to make it again.
-#define BW_HOST_STATION_DOWN 2
+#define BW_HOST_EVENT_STATION_DOWN 2
 // A device has a new `session`, and can be sent records.
-#define BW_HOST_DEVICE_UP 3
+#define BW_HOST_EVENT_DEVICE_UP 3
 // The `session` is over, and the text says why. Every record sent in it has had its outcome.
-#define BW_HOST_DEVICE_DOWN 4
-// The data is a device's record, from its AID on. `value` is `BW_INPUT_*`.
-#define BW_HOST_INPUT 5
+#define BW_HOST_EVENT_DEVICE_DOWN 4
+// The data is a device's record, from its AID on. `value` is `BW_HOST_INPUT_*`.
+#define BW_HOST_EVENT_INPUT 5
 // The data is a line that an operator has typed for the SSCP.
-#define BW_HOST_SSCP_INPUT 6
+#define BW_HOST_EVENT_SSCP_INPUT 6
 // An operator has pressed Attn.
-#define BW_HOST_ATTN 7
+#define BW_HOST_EVENT_ATTN 7
 // An operator on BSC has pressed Test Request, which names no device. The data is the fields.
-#define BW_HOST_TEST_REQUEST 8
-// A device's state has changed. `value` is a `BW_NEWS_*`.
-#define BW_HOST_STATUS 9
-// The host is done with the send that gave `id`. `value` is a `BW_SENT_*`, and after a refusal the
+#define BW_HOST_EVENT_TEST_REQUEST 8
+// A device's state has changed. `value` is a `BW_HOST_STATUS_*`.
+#define BW_HOST_EVENT_STATUS 9
+// The host is done with the send that gave `id`. `value` is a `BW_HOST_OUTCOME_*`, and after a refusal the
 // text gives the device's own words. Each send gets exactly one.
-#define BW_HOST_OUTCOME 10
+#define BW_HOST_EVENT_OUTCOME 10
 // The data is an SDLC station's XID.
-#define BW_HOST_IDENTIFIED 11
+#define BW_HOST_EVENT_IDENTIFIED 11
 // The data is an SNA controller's statistics or alert.
-#define BW_HOST_MANAGEMENT 12
+#define BW_HOST_EVENT_MANAGEMENT 12
 // Something went wrong on the line, and the text says what.
-#define BW_HOST_FAULT 13
+#define BW_HOST_EVENT_FAULT 13
 
 // The record answers a read or a query, and does not come from the operator.
-#define BW_INPUT_REPLY 0x01
+#define BW_HOST_INPUT_REPLY 0x01
 // It may be the device's last input again, as BSC numbers nothing.
-#define BW_INPUT_MAY_REPEAT 0x02
+#define BW_HOST_INPUT_MAY_REPEAT 0x02
 
 // Other news, which the text gives.
-#define BW_NEWS_OTHER 0
+#define BW_HOST_STATUS_OTHER 0
 // The device is switched on.
-#define BW_NEWS_SWITCHED_ON 1
+#define BW_HOST_STATUS_SWITCHED_ON 1
 // It is switched off.
-#define BW_NEWS_SWITCHED_OFF 2
+#define BW_HOST_STATUS_SWITCHED_OFF 2
 // It needs an operator, as for paper.
-#define BW_NEWS_INTERVENTION_REQUIRED 3
+#define BW_HOST_STATUS_INTERVENTION_REQUIRED 3
 // It can take records again.
-#define BW_NEWS_READY 4
+#define BW_HOST_STATUS_READY 4
 // It can take records, but its screen was cleared.
-#define BW_NEWS_SCREEN_LOST 5
+#define BW_HOST_STATUS_SCREEN_LOST 5
 
 // The device has done the record.
-#define BW_SENT_ACCEPTED 0
+#define BW_HOST_OUTCOME_ACCEPTED 0
 // The session ended first, so the device may or may not have had it.
-#define BW_SENT_DROPPED 1
+#define BW_HOST_OUTCOME_DROPPED 1
 // The device refused it, for a reason other than those below.
-#define BW_SENT_REFUSED 2
+#define BW_HOST_OUTCOME_REFUSED 2
 // The device lacks a command or an order in it.
-#define BW_SENT_UNSUPPORTED 3
+#define BW_HOST_OUTCOME_UNSUPPORTED 3
 // It has an error, such as an address off the screen.
-#define BW_SENT_INVALID 4
+#define BW_HOST_OUTCOME_INVALID_DATA 4
 // The device needs an operator.
-#define BW_SENT_INTERVENTION_REQUIRED 5
+#define BW_HOST_OUTCOME_INTERVENTION_REQUIRED 5
 // The device is busy.
-#define BW_SENT_BUSY 6
+#define BW_HOST_OUTCOME_BUSY 6
 // The screen was cleared, and must be written whole.
-#define BW_SENT_SCREEN_LOST 7
+#define BW_HOST_OUTCOME_SCREEN_LOST 7
 // The device is switched off.
-#define BW_SENT_SWITCHED_OFF 8
+#define BW_HOST_OUTCOME_SWITCHED_OFF 8
 
 // Something that happened. Later versions will have more kinds: ignore those you do not know.
 typedef struct {
@@ -781,7 +781,7 @@ typedef struct {
     uint64_t session;
     // For an outcome, what the send gave. Otherwise 0.
     uint64_t id;
-    // `BW_HOST_*`.
+    // `BW_HOST_EVENT_*`.
     int kind;
     // The controller, or -1.
     int station;
@@ -855,7 +855,7 @@ int bw_host_poll_transmit(bw_host *host, uint64_t now_ms, uint8_t *buf, size_t c
 int bw_host_poll_timeout(const bw_host *host, uint64_t *at_ms);
 
 // Queues a 3270 record for a device that is up, or SCS for an SCS printer. `then` is a
-// `BW_THEN_*`. Its `BW_HOST_OUTCOME` will carry `*id`, and `id` may be null.
+// `BW_THEN_*`. Its `BW_HOST_EVENT_OUTCOME` will carry `*id`, and `id` may be null.
 int bw_host_send(bw_host *host,
                  int station,
                  int port,
@@ -878,7 +878,7 @@ int bw_host_send_sscp(bw_host *host,
 int bw_host_bind(bw_host *host, int station, int port, const uint8_t *data, size_t data_len);
 
 // Ends a device's session, and drops what waits to be sent in it. Another follows by itself on
-// BSC, and in SNA under `BW_HOST_OPT_AUTO_BIND`.
+// BSC, and in SNA under `BW_HOST_OPT_BIND_AUTOMATICALLY`.
 int bw_host_unbind(bw_host *host, int station, int port);
 
 // Asks an SNA device to give the turn back. Records otherwise wait for its operator.

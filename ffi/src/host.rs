@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use std::time::Duration;
 
 use bluewire_host::sna::Bind;
-use bluewire_host::{DeviceId, Host, SendError, SendId, SessionId, Then};
+use bluewire_host::{DeviceId, Host, MessageId, SendError, SessionId, Then};
 
 use crate::boundary::{
     Held, Input, Output, Slot, bytes, create, from_constant, narrow, put_deadline, required,
@@ -74,7 +74,7 @@ fn on_device(
     attempt(|| body(&mut required(host, "host")?.inner, device_id(station, port)?))
 }
 
-fn give_id(sent: SendId, id: Option<&mut MaybeUninit<u64>>) {
+fn give_id(sent: MessageId, id: Option<&mut MaybeUninit<u64>>) {
     if let Some(id) = id {
         id.write(sent.get());
     }
@@ -225,7 +225,7 @@ pub extern "C" fn bw_host_poll_timeout(
 }
 
 /// Queues a 3270 record for a device that is up, or SCS for an SCS printer. `then` is a
-/// `BW_THEN_*`. Its `BW_HOST_OUTCOME` will carry `*id`, and `id` may be null.
+/// `BW_THEN_*`. Its `BW_HOST_EVENT_OUTCOME` will carry `*id`, and `id` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bw_host_send(
     host: Option<&mut bw_host>,
@@ -287,7 +287,7 @@ pub unsafe extern "C" fn bw_host_bind(
 }
 
 /// Ends a device's session, and drops what waits to be sent in it. Another follows by itself on
-/// BSC, and in SNA under `BW_HOST_OPT_AUTO_BIND`.
+/// BSC, and in SNA under `BW_HOST_OPT_BIND_AUTOMATICALLY`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bw_host_unbind(host: Option<&mut bw_host>, station: c_int, port: c_int) -> c_int {
     on_device(host, station, port, |inner, device| Ok(inner.unbind(device)?))

@@ -18,7 +18,7 @@ use crate::error::{BW_ERR_CONFIG, Error, Result, attempt};
 pub const BW_HOST_OPT_ASCII: c_int = 1;
 /// SNA: whether a device gets a session whenever it is on and has none: 0 or 1. The default is 1.
 /// With 0, each session waits for `bw_host_bind`.
-pub const BW_HOST_OPT_AUTO_BIND: c_int = 2;
+pub const BW_HOST_OPT_BIND_AUTOMATICALLY: c_int = 2;
 /// SNA: the most bytes of data in one frame. The default is 256.
 pub const BW_HOST_OPT_SEGMENT_SIZE: c_int = 3;
 /// SNA: the longest request unit (RU) that the host sends. The default is 256.
@@ -60,7 +60,7 @@ impl bw_host_config {
         match option {
             BW_HOST_OPT_ASCII if value == 0 => options.encoding = Encoding::Ebcdic,
             BW_HOST_OPT_ASCII => options.encoding = Encoding::Ascii,
-            BW_HOST_OPT_AUTO_BIND => options.bind_automatically = value != 0,
+            BW_HOST_OPT_BIND_AUTOMATICALLY => options.bind_automatically = value != 0,
             BW_HOST_OPT_SEGMENT_SIZE => options.segment_size = narrow(value, "the size")?,
             BW_HOST_OPT_OUTBOUND_RU_SIZE => options.outbound_ru_size = narrow(value, "the size")?,
             BW_HOST_OPT_INBOUND_RU_SIZE => options.inbound_ru_size = narrow(value, "the size")?,

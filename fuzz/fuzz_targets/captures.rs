@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use bluewire_capture::{
     Capture, Direction, Error, FindingFormat, Layer, ListingFormat, Observer, Options, PageFormat,
-    Recorder, ScreenFormat, Selection,
+    Recorder, ScreenFormat, ScreenSelection,
 };
 use etherparse::PacketBuilder;
 
@@ -69,7 +69,7 @@ fn outputs(file: &[u8], step: u64, options: &Options) -> String {
         let result = open(file, step, options).and_then(|capture| match output {
             0 => capture.write_listing(ListingFormat::Folded, out, heard),
             1 => capture.write_listing(ListingFormat::Json, out, heard),
-            2 => capture.write_screens(Selection::Last, ScreenFormat::Json, out, heard),
+            2 => capture.write_screens(ScreenSelection::Last, ScreenFormat::Json, out, heard),
             3 => capture.write_pages(PageFormat::Text, out, heard).map(drop),
             4 => capture.write_findings(FindingFormat::Text, out, heard).map(drop),
             5 => capture.write_findings(FindingFormat::Json, out, heard).map(drop),

@@ -138,8 +138,8 @@ libfuzzer_sys::fuzz_target!(|input: (bool, bool, Vec<Step<'_>>)| {
                 let unread = std::iter::from_fn(|| peer.receive(link(station)).map(|_| ())).count();
                 assert!(unread <= usize::from(2 * WINDOW));
             }
-            Step::Close { incoming: true } => peer.handle_closed(now, Connection::Incoming),
-            Step::Close { incoming: false } => peer.handle_closed(now, Connection::Outgoing),
+            Step::Close { incoming: true } => peer.handle_disconnected(now, Connection::Incoming),
+            Step::Close { incoming: false } => peer.handle_disconnected(now, Connection::Outgoing),
             Step::Wait { seconds } => {
                 now += Duration::from_secs(seconds.into());
                 peer.handle_timeout(now);

@@ -10,7 +10,7 @@ use arbitrary::Arbitrary;
 use bluewire_controller::ds3270::{Aid, Key};
 use bluewire_controller::{self as controller, Action, Controller, Framing, PrinterState, Profile};
 use bluewire_host::{
-    Attachment, Config, DeviceId, Event, Host, Outcome, SendId, SessionId, Then, bsc, sdlc,
+    Attachment, Config, DeviceId, Event, Host, MessageId, Outcome, SessionId, Then, bsc, sdlc,
 };
 
 #[derive(Arbitrary, Debug)]
@@ -39,15 +39,15 @@ struct Rig {
     controller: Controller,
     now: Duration,
     sessions: BTreeMap<DeviceId, SessionId>,
-    open_sends: BTreeSet<SendId>,
-    last_outcome: Option<(SendId, Outcome)>,
+    open_sends: BTreeSet<MessageId>,
+    last_outcome: Option<(MessageId, Outcome)>,
 }
 
 impl Rig {
     fn take_events(&mut self) {
         while let Some(event) = self.host.poll_event() {
             match event {
-                Event::DeviceUp { device, session } => {
+                Event::DeviceUp { device, session, .. } => {
                     assert_eq!(self.sessions.insert(device, session), None);
                 }
                 Event::DeviceDown { device, session, .. } => {

@@ -149,7 +149,7 @@ pub struct Options {
     /// SNA: the same for an SCS printer, which needs it. Default 1.
     pub scs_pacing: u8,
     /// SNA: whether to refuse input that bends its BIND harmlessly. See
-    /// [`sna::Primary::set_lenient`]. Default `false`.
+    /// [`sna::Primary::set_strict`]. Default `false`.
     pub strict: bool,
     /// SNA: how long a command may go unanswered before that is reported. Default 20 s.
     pub response_timeout: Duration,

@@ -4,7 +4,7 @@ use core::fmt;
 
 use bytes::Bytes;
 
-use crate::{DeviceId, Fault, Outcome, SendId, bsc, sdlc, sna};
+use crate::{DeviceId, Fault, MessageId, Outcome, bsc, sdlc, sna};
 
 /// Names one session: a device's time with the application, from coming up to going down. It is
 /// never used again, so what is left of one operator's session cannot be taken for the next one's.
@@ -35,6 +35,7 @@ pub enum Event<'a> {
         reason: DownReason,
     },
     /// A device can be sent records. Assume nothing of what is on its screen.
+    #[non_exhaustive]
     DeviceUp {
         /// The device.
         device: DeviceId,
@@ -97,7 +98,7 @@ pub enum Event<'a> {
     /// session come in the order of their sends.
     Outcome {
         /// What the send returned.
-        id: SendId,
+        id: MessageId,
         /// The device that it was for.
         device: DeviceId,
         /// The session that it was sent in. Messages from the SSCP have one of their own.

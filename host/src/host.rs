@@ -9,8 +9,8 @@ use crate::link::sna::Sna;
 use crate::reports::Reports;
 use crate::sna::Bind;
 use crate::{
-    Attachment, Config, ConfigError, Contact, DeviceId, DownReason, Event, Options, SendError,
-    SendId, SessionId, Then,
+    Attachment, Config, ConfigError, Contact, DeviceId, DownReason, Event, MessageId, Options,
+    SendError, SessionId, Then,
 };
 
 #[derive(Clone, Debug)]
@@ -149,7 +149,7 @@ impl Host {
     ///
     /// In SNA the host works out from the record who may send after it, so that the keyboard does
     /// what the record says, as it would on BSC. Each record for a printer is a job of its own.
-    pub fn send(&mut self, device: DeviceId, record: &[u8]) -> Result<SendId, SendError> {
+    pub fn send(&mut self, device: DeviceId, record: &[u8]) -> Result<MessageId, SendError> {
         self.queue(device, record, None)
     }
 
@@ -160,13 +160,13 @@ impl Host {
         device: DeviceId,
         record: &[u8],
         then: Then,
-    ) -> Result<SendId, SendError> {
+    ) -> Result<MessageId, SendError> {
         self.queue(device, record, Some(then))
     }
 
     /// Queues up to 256 characters from the SSCP, such as a prompt to log on. An SNA display shows
     /// them while it has no session, or after its operator has pressed SysReq.
-    pub fn send_sscp(&mut self, device: DeviceId, text: &[u8]) -> Result<SendId, SendError> {
+    pub fn send_sscp(&mut self, device: DeviceId, text: &[u8]) -> Result<MessageId, SendError> {
         let (link, mut cx) = self.parts();
         let (lu, sessions) = link.sna()?.station_mut(device.station)?.lu_mut(device.port)?;
         lu.send_sscp(text, sessions, &mut cx)
@@ -289,7 +289,7 @@ impl Host {
         device: DeviceId,
         record: &[u8],
         then: Option<Then>,
-    ) -> Result<SendId, SendError> {
+    ) -> Result<MessageId, SendError> {
         log!(trace, "{device}: sending a record of {} bytes", record.len());
         match self.parts() {
             (Link::Sna(sna), mut cx) => {

@@ -22,7 +22,7 @@ pub use config::{Attachment, Config, Device, DeviceId, DeviceKind, Options, Stat
 pub use error::{ConfigError, Fault, SendError};
 pub use event::{Contact, DownReason, Event, OwnedEvent, SessionId, Status};
 pub use host::Host;
-pub use outcome::{Outcome, Refusal, RefusalKind, SendId};
+pub use outcome::{MessageId, Outcome, Refusal, RefusalKind};
 // Their types appear in this crate's API, so its users need not name their versions.
 pub use {
     bluewire_bsc as bsc, bluewire_ds3270 as ds3270, bluewire_sdlc as sdlc, bluewire_sna as sna,

@@ -5,9 +5,9 @@ use crate::sna::Sense;
 
 /// Names one record or message that was sent. Later ones have greater ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SendId(pub(crate) u64);
+pub struct MessageId(pub(crate) u64);
 
-impl SendId {
+impl MessageId {
     /// Its number, from 1.
     pub const fn get(self) -> u64 {
         self.0

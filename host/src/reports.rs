@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::queue::Queue;
-use crate::{DeviceId, Event, Fault, SendId, SessionId};
+use crate::{DeviceId, Event, Fault, MessageId, SessionId};
 
 /// The host stands still while this many events, or this many bytes of them, are unread.
 const MAX_EVENTS: usize = 256;
@@ -62,9 +62,9 @@ impl Reports {
         self.push(Event::Fault { station: Some(device.station), port: Some(device.port), fault });
     }
 
-    pub(crate) fn new_send(&mut self) -> SendId {
+    pub(crate) fn new_send(&mut self) -> MessageId {
         self.last_send += 1;
-        SendId(self.last_send)
+        MessageId(self.last_send)
     }
 
     pub(crate) fn new_session(&mut self) -> SessionId {

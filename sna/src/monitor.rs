@@ -152,12 +152,12 @@ impl Monitor {
     }
 
     /// Takes a normal-flow PIU that the primary, which is the host's application, sent.
-    pub fn handle_primary(&mut self, piu: &Piu<'_>) -> Option<Breach> {
+    pub fn handle_primary_piu(&mut self, piu: &Piu<'_>) -> Option<Breach> {
         self.handle(Side::Primary, piu)
     }
 
     /// Takes a normal-flow PIU that the secondary, which is the terminal, sent.
-    pub fn handle_secondary(&mut self, piu: &Piu<'_>) -> Option<Breach> {
+    pub fn handle_secondary_piu(&mut self, piu: &Piu<'_>) -> Option<Breach> {
         self.handle(Side::Secondary, piu)
     }
 

@@ -65,7 +65,7 @@ impl Monitor {
     }
 
     /// Takes the header of a record that the server sent.
-    pub fn handle_server(&mut self, header: &Header) -> Option<Breach> {
+    pub fn handle_server_header(&mut self, header: &Header) -> Option<Breach> {
         let is_carried = match header.data_type {
             DataType::RESPONSE => self.has_responses(),
             data_type => self.session.carries(data_type),
@@ -77,7 +77,7 @@ impl Monitor {
     }
 
     /// Takes the header of a record that the client sent.
-    pub fn handle_client(&mut self, header: &Header) -> Option<Breach> {
+    pub fn handle_client_header(&mut self, header: &Header) -> Option<Breach> {
         let is_carried = match header.data_type {
             DataType::RESPONSE | DataType::REQUEST => self.has_responses(),
             data_type => self.session.carries_from_client(data_type),

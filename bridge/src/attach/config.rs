@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bluewire_controller::termtables::Terminal;
-use bluewire_controller::{self as controller, Attachment, SwitchboardError, SwitchboardSetup};
+use bluewire_controller::{self as controller, Attachment, SwitchboardConfig, SwitchboardError};
 
 /// RFC 2355 allows a device's name this many characters.
 const LONGEST_NAME: usize = 8;
@@ -31,7 +31,7 @@ pub struct Config {
     /// The asynchronous ports of a 3708, with their logon screens, ASCII hosts and ASCII printers.
     /// TN3270 clients cannot have these ports, and their printers make no jobs. A port with no
     /// options of its own types ahead, and echoes in line mode.
-    pub switchboard: Option<SwitchboardSetup>,
+    pub switchboard: Option<SwitchboardConfig>,
 }
 
 impl Config {
@@ -107,7 +107,7 @@ pub enum ClientKind {
     /// A TN3270 or TN3270E client, which will say whether it is a display or a printer.
     Tn3270,
     /// An ASCII terminal behind a telnet client. If the [switchboard](Config::switchboard) has
-    /// terminals' ports it gets one of those and no other, and that port's setup gives its type.
+    /// terminals' ports it gets one of those and no other, and that port's config gives its type.
     Telnet(TerminalType),
     /// An ASCII terminal whose bytes come as they are, as on a console or a serial port. It is
     /// never closed for being slow.

@@ -17,6 +17,7 @@ pub enum Event {
     /// The link is down or restarting. In SNA that ends every session.
     LinkDown,
     /// An application has bound a device.
+    #[non_exhaustive]
     SessionUp {
         /// The device.
         port: u8,
@@ -29,6 +30,7 @@ pub enum Event {
         port: u8,
     },
     /// A client has been given a device.
+    #[non_exhaustive]
     Seated {
         /// The client.
         id: ClientId,
@@ -42,6 +44,7 @@ pub enum Event {
     },
     /// A client has been closed. Keep the connection while
     /// [`is_connected`](super::Attach::is_connected), so that its operator can read why.
+    #[non_exhaustive]
     Closed {
         /// The client.
         id: ClientId,

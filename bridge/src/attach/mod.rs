@@ -76,7 +76,7 @@ impl Attach {
             _ => None,
         };
         let mut seats = Seats::new(&config)?;
-        seats.controller.watch_frames(config.watch_frames || frames.is_some());
+        seats.controller.set_watch_frames(config.watch_frames || frames.is_some());
         Ok(Self {
             seats,
             // In SNA a bracket is a job, and its end is known.

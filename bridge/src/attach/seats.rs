@@ -6,7 +6,7 @@ use std::time::Duration;
 use bluewire_controller::ds3270::{self, Inhibit, Size};
 use bluewire_controller::{
     Action, ActionError, Controller, Device, DeviceKind, Owner, PaperOut, PrinterState,
-    SwitchboardSetup,
+    SwitchboardConfig,
 };
 
 use super::switchboard::Ports;
@@ -60,10 +60,10 @@ pub(super) enum Class {
 }
 
 impl Class {
-    fn of(device: &Device, switchboard: Option<&SwitchboardSetup>) -> Self {
-        let setups = switchboard.map_or(&[][..], |setup| &setup.ports);
-        let is_switched = setups.iter().any(|setup| setup.port == device.port);
-        let is_auxiliary = setups.iter().any(|setup| setup.printer == Some(device.port));
+    fn of(device: &Device, switchboard: Option<&SwitchboardConfig>) -> Self {
+        let ports = switchboard.map_or(&[][..], |board| &board.ports);
+        let is_switched = ports.iter().any(|port| port.port == device.port);
+        let is_auxiliary = ports.iter().any(|port| port.printer == Some(device.port));
         match device.kind {
             _ if is_auxiliary => Self::Other,
             DeviceKind::AsciiHost(_) if switchboard.is_some() => Self::SwitchedLine,
@@ -168,7 +168,7 @@ impl Seats {
         let rules = cluster.profile.data_stream_on(&cluster.attachment);
         let mut controller = Controller::new(cluster)?;
         let switchboard =
-            config.switchboard.clone().map(|setup| Ports::new(setup, &mut controller));
+            config.switchboard.clone().map(|board| Ports::new(board, &mut controller));
         Ok(Self {
             rules,
             switchboard: switchboard.transpose()?,

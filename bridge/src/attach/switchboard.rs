@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use bluewire_controller::termtables::{LineError, PortOptions, Terminal};
 use bluewire_controller::{
-    Controller, Event, PortOutput, PortSetup, Profile, Switchboard, SwitchboardError,
-    SwitchboardSetup,
+    Controller, Event, PortConfig, PortOutput, Profile, Switchboard, SwitchboardConfig,
+    SwitchboardError,
 };
 
 /// How an ASCII terminal's port is set up, where nothing else has been asked for.
@@ -22,16 +22,16 @@ pub(super) fn conversion(profile: &Profile) -> PortOptions {
 #[derive(Clone, Debug)]
 pub(super) struct Ports {
     board: Switchboard,
-    setups: Vec<PortSetup>,
+    configs: Vec<PortConfig>,
 }
 
 impl Ports {
     pub(super) fn new(
-        mut setup: SwitchboardSetup,
+        mut config: SwitchboardConfig,
         controller: &mut Controller,
     ) -> Result<Self, SwitchboardError> {
         let profile = controller.profile();
-        for port in &mut setup.ports {
+        for port in &mut config.ports {
             port.conversion.get_or_insert_with(|| conversion(profile));
             if port.enveloping.is_none() {
                 port.enveloping = profile.enveloping.clone();
@@ -39,13 +39,13 @@ impl Ports {
                 port.enveloping.iter_mut().for_each(|options| options.echo = true);
             }
         }
-        let setups = setup.ports.clone();
-        Ok(Self { board: Switchboard::new(setup, slice::from_mut(controller))?, setups })
+        let configs = config.ports.clone();
+        Ok(Self { board: Switchboard::new(config, slice::from_mut(controller))?, configs })
     }
 
     /// The terminal on a port, unless its operator is asked for that.
     pub(super) fn terminal(&self, port: u8) -> Option<&Terminal> {
-        self.setups.iter().find(|setup| setup.port == port)?.terminal.as_ref()
+        self.configs.iter().find(|config| config.port == port)?.terminal.as_ref()
     }
 
     /// Gives a port what it will take of `backlog`. The first call connects it.
@@ -112,7 +112,7 @@ impl Ports {
         else {
             return false;
         };
-        self.setups.iter().any(|setup| setup.port == port || setup.printer == Some(port))
+        self.configs.iter().any(|config| config.port == port || config.printer == Some(port))
     }
 
     pub(super) fn update(&mut self, now: Duration, controller: &mut Controller) {

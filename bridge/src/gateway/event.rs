@@ -29,6 +29,7 @@ pub enum Event {
         id: ConnectionId,
     },
     /// The host has given a device a 3270 session.
+    #[non_exhaustive]
     Connected {
         /// The device.
         device: DeviceId,
@@ -39,6 +40,7 @@ pub enum Event {
     },
     /// A device that is still on has lost the host, or could not reach it. A display says so and
     /// calls again at Enter. A printer calls again by itself, and reports the same reason once.
+    #[non_exhaustive]
     Disconnected {
         /// The device.
         device: DeviceId,
@@ -72,6 +74,7 @@ pub enum Event {
         xid: Bytes,
     },
     /// A device has come on.
+    #[non_exhaustive]
     DeviceUp {
         /// The device.
         device: DeviceId,

@@ -261,7 +261,7 @@ impl Gateway {
         let mut bytes = std::mem::take(&mut self.scratch);
         while let Some(event) = self.line.poll_event() {
             match event {
-                host::Event::DeviceUp { device, session } => {
+                host::Event::DeviceUp { device, session, .. } => {
                     self.with_seat(device, |seat, cx| seat.device_mut().came_up(session, cx));
                 }
                 host::Event::DeviceDown { device, reason, .. } => {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use bluewire_controller::ds3270::WriteError;
 use bluewire_host::{
-    DeviceId, DeviceKind, DownReason, Outcome, Refusal, RefusalKind, SendId, SessionId, Status,
+    DeviceId, DeviceKind, DownReason, MessageId, Outcome, Refusal, RefusalKind, SessionId, Status,
 };
 use bluewire_tn3270::{self as tn3270, Response};
 
@@ -21,7 +21,7 @@ pub(super) trait Device {
     fn came_up(&mut self, session: SessionId, cx: &mut Context<'_>);
     /// That session has ended.
     fn went_down(&mut self, reason: DownReason, cx: &mut Context<'_>);
-    fn take_outcome(&mut self, id: SendId, outcome: Outcome, cx: &mut Context<'_>);
+    fn take_outcome(&mut self, id: MessageId, outcome: Outcome, cx: &mut Context<'_>);
     fn take_status(&mut self, status: Status, cx: &mut Context<'_>);
     /// Acts on its timers, and carries out what the host has sent for as long as the line keeps up.
     fn advance(&mut self, cx: &mut Context<'_>);

@@ -129,8 +129,8 @@ impl Connection {
     fn take_record(&mut self, frame: &Frame<'_>, header: &Header, clock: Clock, found: &mut Found) {
         let (own, other) = if frame.is_from_host() { (0, 1) } else { (1, 0) };
         let breach = self.monitor.as_mut().and_then(|monitor| match frame.direction {
-            Direction::FromHost => monitor.handle_server(header),
-            Direction::ToHost => monitor.handle_client(header),
+            Direction::FromHost => monitor.handle_server_header(header),
+            Direction::ToHost => monitor.handle_client_header(header),
         });
         match breach {
             Some(breach @ Breach::Unsupported(data_type)) => {

@@ -9,7 +9,7 @@ use bluewire_ds3270::{Encoding, Outbound};
 
 use super::device::{DeviceId, Piece};
 use super::frame::{Data, Event, Fault, Link, Stream};
-use super::{Check, Origin, Output, detect};
+use super::{FrameCheck, Origin, Output, detect};
 use crate::Direction::{self, FromHost, ToHost};
 
 /// How many ITB blocks of one transmission are remembered, to know them when they are sent again.
@@ -20,13 +20,13 @@ const INPUT_LIMIT: usize = 64;
 #[derive(Clone)]
 pub(super) struct Bsc {
     format: Format,
-    check: Option<Check>,
+    check: Option<FrameCheck>,
     decoder: Decoder,
     talk: Conversation,
 }
 
 impl Bsc {
-    pub(super) fn new(format: Format, check: Option<Check>) -> Self {
+    pub(super) fn new(format: Format, check: Option<FrameCheck>) -> Self {
         let talk = Conversation {
             master: FromHost,
             device: DeviceId::Only,

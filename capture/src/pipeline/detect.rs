@@ -9,7 +9,7 @@ use memchr::memmem;
 
 use super::line::{self, FRAME_LIMIT};
 use super::sdlc::Fcs;
-use super::{Check, Layer, telnet};
+use super::{FrameCheck, Layer, telnet};
 use crate::{Direction, Error};
 
 /// Hex lines or captured frames, or the start of a plain file as one piece.
@@ -263,15 +263,15 @@ fn is_3270(direction: Option<Direction>, record: &[u8]) -> bool {
 }
 
 /// Whether SDLC frames end in an FCS.
-pub(super) fn fcs(sample: &Sample<'_>, check: Option<Check>) -> Fcs {
+pub(super) fn fcs(sample: &Sample<'_>, check: Option<FrameCheck>) -> Fcs {
     let frames = || sample.iter().map(|(_, bytes)| unflagged(bytes));
     // An S-frame has nothing after its control field, so two more bytes are an FCS, even a bad one.
     let is_checked = |bytes: &[u8]| {
         has_fcs(bytes) || matches!(*bytes, [_, c, _, _] if c & 0x03 == 0x01 || c & 0xEF == 0x83)
     };
     match check {
-        Some(Check::None) => Fcs::Absent,
-        Some(Check::Crc) => Fcs::Present,
+        Some(FrameCheck::None) => Fcs::Absent,
+        Some(FrameCheck::Crc) => Fcs::Present,
         None if !frames().any(is_checked) => Fcs::Absent,
         None if frames().filter(|bytes| bytes.len() < 4).count() * 4 >= sample.len() => Fcs::Mixed,
         None => Fcs::Present,
@@ -307,10 +307,10 @@ pub(super) fn best_coding(sample: &Sample<'_>) -> Option<(Coding, usize)> {
 }
 
 /// The forms of BSC that `check` allows, the likelier first.
-pub(super) fn bsc_formats(check: Option<Check>) -> impl Iterator<Item = Format> {
+pub(super) fn bsc_formats(check: Option<FrameCheck>) -> impl Iterator<Item = Format> {
     let forms: &[Form] = match check {
-        Some(Check::None) => &[Form::Hercules2703],
-        Some(Check::Crc) => &[Form::BareWithCheck, Form::Ibm3705],
+        Some(FrameCheck::None) => &[Form::Hercules2703],
+        Some(FrameCheck::Crc) => &[Form::BareWithCheck, Form::Ibm3705],
         None => &[Form::Hercules2703, Form::BareWithCheck, Form::Ibm3705],
     };
     [Code::Ebcdic, Code::Ascii]
@@ -368,7 +368,7 @@ pub(super) fn has_bsc_block(sample: &Sample<'_>) -> bool {
 /// STX and ETX are the same in both codes, so what follows them decides that tie, and then `likely`.
 pub(super) fn bsc_format(
     sample: &Sample<'_>,
-    check: Option<Check>,
+    check: Option<FrameCheck>,
     whole: bool,
     likely: Code,
 ) -> Format {

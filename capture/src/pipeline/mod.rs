@@ -26,7 +26,7 @@ use std::time::Duration;
 use crate::input::{Content, Joint, Unit};
 use crate::options::Machine;
 use crate::report::Outlet;
-use crate::{Check, Direction, Error, Layer, Options, Position};
+use crate::{Direction, Error, FrameCheck, Layer, Options, Position};
 pub use device::DeviceId;
 pub(crate) use device::{Device, Size};
 pub use frame::Stream;

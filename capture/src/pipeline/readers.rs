@@ -19,7 +19,7 @@ use super::{Held, Origin, Output, sna};
 use crate::input::{Content, DlswPiece, TelnetPiece};
 use crate::options::Machine;
 use crate::report::Outlet;
-use crate::{Check, Direction, Error, Layer, Options, Position};
+use crate::{Direction, Error, FrameCheck, Layer, Options, Position};
 
 /// A reader for each kind of [`Content`]. One capture may have packets of several links.
 #[derive(Clone)]
@@ -31,7 +31,7 @@ pub(super) struct Readers {
     telnet: Telnet,
     llc: Llc,
     dlsw: Dlsw,
-    check: Option<Check>,
+    check: Option<FrameCheck>,
     marks: Marks,
     last: Origin,
 }
@@ -77,7 +77,7 @@ pub(super) fn is_clear(units: &[&Held], options: &Options, machine: &Machine) ->
     match layer {
         None => false,
         Some(Layer::SdlcBits) => {
-            options.check == Some(Check::None) || detect::best_coding(&sample).is_some()
+            options.check == Some(FrameCheck::None) || detect::best_coding(&sample).is_some()
         }
         // Plain bytes that are not a stream are one frame, which ends with the file.
         Some(Layer::Sdlc) if raw => detect::is_ibm3705(sample[0].1) || is_serial_bridge(&sample),
@@ -286,17 +286,17 @@ fn has_end_of_record(sample: &Sample<'_>) -> bool {
     sample.iter().any(|(_, line)| memchr::memmem::find(line, &[0xFF, 0xEF]).is_some())
 }
 
-fn sdlc_reader(sample: &Sample<'_>, check: Option<Check>) -> Sdlc {
+fn sdlc_reader(sample: &Sample<'_>, check: Option<FrameCheck>) -> Sdlc {
     Sdlc::new(detect::fcs(sample, check), detect::modulus(sample))
 }
 
 fn bit_reader(
     sample: &Sample<'_>,
-    check: Option<Check>,
+    check: Option<FrameCheck>,
     outlet: &mut dyn Outlet,
 ) -> Result<Line, Error> {
     let (coding, fcs) = match (check, detect::best_coding(sample)) {
-        (Some(Check::None), _) => (Default::default(), Fcs::Absent),
+        (Some(FrameCheck::None), _) => (Default::default(), Fcs::Absent),
         (_, Some((coding, _))) => (coding, Fcs::Present),
         (_, None) => {
             return Err(Error::content(

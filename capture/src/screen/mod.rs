@@ -23,7 +23,7 @@ pub(crate) use written::Written;
 /// Which screens [`Capture::write_screens`](crate::Capture::write_screens) writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Selection {
+pub enum ScreenSelection {
     /// What the display that was used last shows at the end.
     Last,
     /// Every screen of every display that differs from that display's last, under a heading.
@@ -140,7 +140,7 @@ struct Display {
 pub(crate) struct Displays<O> {
     pub(crate) outlet: O,
     machine: Machine,
-    selection: Selection,
+    selection: ScreenSelection,
     /// The caller has named a device, which is shown even if it is a printer.
     chosen: bool,
     displays: Table<DeviceId, Display>,
@@ -155,7 +155,7 @@ impl<O: ScreenOutlet> Displays<O> {
     pub(crate) fn new(
         machine: Machine,
         options: &Options,
-        selection: Selection,
+        selection: ScreenSelection,
         outlet: O,
     ) -> Self {
         let (chosen, displays) = (
@@ -190,7 +190,7 @@ impl<O: ScreenOutlet> Displays<O> {
         let is_input = moment.direction == Direction::ToHost;
         let repeats = match &display.shown {
             Some(shown) => shown.picture == picture,
-            None => self.selection == Selection::All && picture.is_blank() && is_input,
+            None => self.selection == ScreenSelection::All && picture.is_blank() && is_input,
         };
         if repeats {
             return Ok(());
@@ -226,7 +226,7 @@ impl<O: ScreenOutlet> Sink for Displays<O> {
         let result = display.terminal.take(&self.machine, frame);
         let moment = Moment { device: device.id, frame: frame.number, direction: frame.direction };
         self.last = Some(moment);
-        if self.selection == Selection::All && ends {
+        if self.selection == ScreenSelection::All && ends {
             self.show(moment)?;
         }
         result.or_else(|error| self.outlet.fault(frame.error(error)))
@@ -241,7 +241,7 @@ impl<O: ScreenOutlet> Sink for Displays<O> {
         }
         let others = self.displays.iter_mut().filter(|&(id, _)| id != last.device);
         let others: Vec<_> = others.take(32).map(|(id, _)| id.to_string()).collect();
-        if self.selection == Selection::Last && !others.is_empty() {
+        if self.selection == ScreenSelection::Last && !others.is_empty() {
             self.outlet.note(&format!(
                 "this is device {}, the last in use; --device chooses another: {}",
                 last.device,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Screen, ScreenOutlet, Selection, ansi, html, json};
+use super::{Screen, ScreenOutlet, ScreenSelection, ansi, html, json};
 use crate::Error;
 use crate::report::{Observed, Outlet};
 
@@ -22,13 +22,17 @@ pub enum ScreenFormat {
 
 pub(crate) struct Written<'a, W: Write> {
     format: ScreenFormat,
-    selection: Selection,
+    selection: ScreenSelection,
     to: Observed<'a, W>,
     count: u64,
 }
 
 impl<'a, W: Write> Written<'a, W> {
-    pub(crate) fn new(format: ScreenFormat, selection: Selection, to: Observed<'a, W>) -> Self {
+    pub(crate) fn new(
+        format: ScreenFormat,
+        selection: ScreenSelection,
+        to: Observed<'a, W>,
+    ) -> Self {
         Self { format, selection, to, count: 0 }
     }
 }
@@ -40,7 +44,7 @@ impl<W: Write> ScreenOutlet for Written<'_, W> {
             html::begin(&mut self.to.out)?;
         }
         let heading = || format!("screen {}: {}", self.count, screen.moment);
-        let heading = (self.selection == Selection::All).then(heading);
+        let heading = (self.selection == ScreenSelection::All).then(heading);
         write(screen, self.format, heading, &mut self.to.out)
     }
 

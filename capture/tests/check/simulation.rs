@@ -9,7 +9,7 @@ use bluewire_capture::ds3270::{Aid, Key, Size};
 use bluewire_capture::tn3270::{
     DataType, Functions, ResponseFlag, Server, ServerEvent, ServerOptions,
 };
-use bluewire_capture::{Capture, Check, Layer, Recorder, bsc, sdlc};
+use bluewire_capture::{Capture, FrameCheck, Layer, Recorder, bsc, sdlc};
 use bluewire_host::{Attachment, Config, DeviceId, Event, Host};
 use fastrand::Rng;
 
@@ -259,7 +259,7 @@ fn expect_no_findings(layer: Layer, run: impl Fn(&mut Rng) -> (Traffic, usize)) 
         let end = random.usize(start..traffic.len()) + 1;
         for part in [&traffic[..], &traffic[start..end]] {
             let (file, mut options) = (save(part, layer), options(layer));
-            options.check = (layer != Layer::Tn3270).then_some(Check::Crc);
+            options.check = (layer != Layer::Tn3270).then_some(FrameCheck::Crc);
             let capture =
                 Capture::from_reader(std::io::Cursor::new(file.clone()), options).unwrap();
             if let Some(finding) = capture.findings().find_map(Result::ok) {

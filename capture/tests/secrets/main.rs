@@ -14,7 +14,7 @@ use bluewire_capture::Direction::{FromHost, ToHost};
 use bluewire_capture::termtables::CP037;
 use bluewire_capture::{
     Capture, FindingFormat, Layer, ListingFormat, Observer, Options, Recorder, ScreenFormat,
-    Selection,
+    ScreenSelection,
 };
 use fastrand::Rng;
 
@@ -30,9 +30,9 @@ fn outputs(file: &[u8], options: &Options) -> String {
         let result = capture.and_then(|capture| match output {
             0 => capture.write_listing(ListingFormat::Full, out, heard),
             1 => capture.write_listing(ListingFormat::Json, out, heard),
-            2 => capture.write_screens(Selection::All, ScreenFormat::Json, out, heard),
-            3 => capture.write_screens(Selection::Last, ScreenFormat::Html, out, heard),
-            4 => capture.write_screens(Selection::Last, ScreenFormat::Ansi, out, heard),
+            2 => capture.write_screens(ScreenSelection::All, ScreenFormat::Json, out, heard),
+            3 => capture.write_screens(ScreenSelection::Last, ScreenFormat::Html, out, heard),
+            4 => capture.write_screens(ScreenSelection::Last, ScreenFormat::Ansi, out, heard),
             #[cfg(feature = "pdf")]
             5 => capture.write_pages(bluewire_capture::PageFormat::Pdf, out, heard).map(drop),
             7 => capture.write_findings(FindingFormat::Text, out, heard).map(drop),

@@ -223,7 +223,7 @@ fn give_terminal_type(cluster: &mut Cluster, kind: Option<&TerminalType>) {
     };
     let displays = cluster.members.iter_mut().filter(|member| member.may_be_display());
     for port in displays.filter_map(|member| member.async_port.as_mut()) {
-        port.setup.terminal = (!port.asks_terminal).then(|| terminal.clone());
+        port.config.terminal = (!port.asks_terminal).then(|| terminal.clone());
     }
 }
 

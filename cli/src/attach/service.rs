@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use bluewire_bridge::attach::{Attach, ClientId, ClientKind, Event, Fault};
-use bluewire_controller as controller;
+use bluewire_controller::{self as controller, Direction};
 use bluewire_sna::Sense;
 use tracing::{error, info, warn};
 
@@ -86,9 +86,9 @@ impl Service {
         }
     }
 
-    fn record(&mut self, now: Duration, direction: controller::Direction, bytes: &[u8]) {
+    fn record(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
         if let Some(recorder) = &mut self.recorder {
-            recorder.write_frame(now, direction, bytes);
+            recorder.write(now, direction, bytes);
         }
     }
 
@@ -120,16 +120,16 @@ impl Service {
         match event {
             Event::LinkUp => info!("the host has contacted the controller"),
             Event::LinkDown => info!("the link is down"),
-            Event::SessionUp { port, lu_type } => {
+            Event::SessionUp { port, lu_type, .. } => {
                 info!("{}: bound as LU type {lu_type}", name(*port));
             }
             Event::SessionDown { port } => info!("{}: unbound", name(*port)),
-            Event::Seated { id, port } => info!("{}: taken by {}", name(*port), peer(id)),
+            Event::Seated { id, port, .. } => info!("{}: taken by {}", name(*port), peer(id)),
             Event::Freed { port } => info!("{}: free", name(*port)),
-            Event::Closed { id, port: Some(_), reason } => {
+            Event::Closed { id, port: Some(_), reason, .. } => {
                 info!("{} is closed: {reason}", peer(id))
             }
-            Event::Closed { id, port: None, reason } => {
+            Event::Closed { id, port: None, reason, .. } => {
                 self.warnings.warn(now, format_args!("{} is turned away: {reason}", peer(id)));
             }
             Event::Fault { fault: fault @ Fault::Crowded, .. } => self.warnings.warn(now, fault),

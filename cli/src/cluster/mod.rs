@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use bluewire_controller::{
     Attachment, Authorization, ChannelModel, Config, ConfigError, Controller, Device, DeviceKind,
-    Framing, Profile, Switchboard, SwitchboardError, SwitchboardSetup,
+    Framing, Profile, Switchboard, SwitchboardConfig, SwitchboardError,
 };
 use bluewire_ds3270::{Encoding, Size};
 use bluewire_termtables::{ASCII, CodePage};
@@ -264,21 +264,21 @@ impl Cluster {
         Err(origin.map_or(error.into(), |origin| anyhow!("{origin}: {error}")))
     }
 
-    /// The setup of the asynchronous ports, if there are any.
-    pub(crate) fn switchboard(&self) -> Option<SwitchboardSetup> {
+    /// The configuration of the asynchronous ports, if there are any.
+    pub(crate) fn switchboard(&self) -> Option<SwitchboardConfig> {
         let ports = self.members.iter().filter_map(|member| member.async_port.as_ref());
-        let setup = SwitchboardSetup::new(ports.map(|port| port.setup.clone()).collect());
-        (!setup.ports.is_empty()).then_some(setup)
+        let switchboard = SwitchboardConfig::new(ports.map(|port| port.config.clone()).collect());
+        (!switchboard.ports.is_empty()).then_some(switchboard)
     }
 
     fn check_async_ports(&self, controller: Controller) -> Result<()> {
-        let Some(setup) = self.switchboard() else { return Ok(()) };
-        let Err(error) = Switchboard::new(setup, &mut [controller]) else { return Ok(()) };
+        let Some(switchboard) = self.switchboard() else { return Ok(()) };
+        let Err(error) = Switchboard::new(switchboard, &mut [controller]) else { return Ok(()) };
         let is_to_blame = |member: &&Member| match (&member.async_port, error) {
             (
                 Some(port),
                 SwitchboardError::NotPrinter(named) | SwitchboardError::PortTaken(named),
-            ) => port.setup.printer == Some(named),
+            ) => port.config.printer == Some(named),
             (port, _) => port.is_some(),
         };
         let member = self.members.iter().find(is_to_blame);

@@ -2,7 +2,7 @@
 //! and a choice of hosts.
 
 use anyhow::Result;
-use bluewire_controller::{AsciiHost, DeviceKind, Disconnect, PortSetup};
+use bluewire_controller::{AsciiHost, DeviceKind, DisconnectOption, PortConfig};
 
 use super::ascii::ascii_string;
 use super::devices::LAST_PORT;
@@ -24,7 +24,7 @@ enum Screen {
 /// A terminal's or a printer's port that the 3708's switchboard serves.
 #[derive(Clone, Debug)]
 pub(crate) struct AsyncPort {
-    pub(crate) setup: PortSetup,
+    pub(crate) config: PortConfig,
     /// The operator is asked for the terminal's type, and `--terminal` does not give it.
     pub(crate) asks_terminal: bool,
 }
@@ -32,10 +32,10 @@ pub(crate) struct AsyncPort {
 impl AsyncPort {
     /// A port with no logon screens.
     fn new(port: u8) -> Self {
-        let mut setup = PortSetup::new(port);
-        setup.host_selection = false;
-        setup.logon_indication = false;
-        Self { setup, asks_terminal: false }
+        let mut config = PortConfig::new(port);
+        config.host_selection = false;
+        config.logon_indication = false;
+        Self { config, asks_terminal: false }
     }
 }
 
@@ -47,7 +47,7 @@ pub(super) fn terminal(table: &mut Table<'_>, member: &mut Member) -> Result<()>
         return Ok(());
     }
     let [logon, short_screens, password, password_tries, disconnect, printer] = values;
-    let AsyncPort { setup, asks_terminal } =
+    let AsyncPort { config, asks_terminal } =
         member.async_port.insert(AsyncPort::new(member.device.port));
     for screen in logon.map(Value::items).unwrap_or_default() {
         match screen.choice(&[
@@ -56,19 +56,19 @@ pub(super) fn terminal(table: &mut Table<'_>, member: &mut Member) -> Result<()>
             ("indication", Screen::LogonIndication),
         ])? {
             Screen::TerminalType => *asks_terminal = true,
-            Screen::HostSelection => setup.host_selection = true,
-            Screen::LogonIndication => setup.logon_indication = true,
+            Screen::HostSelection => config.host_selection = true,
+            Screen::LogonIndication => config.logon_indication = true,
         }
     }
-    setup.short_screens = short_screens.map_or(Ok(false), Value::boolean)?;
-    setup.password = password.map(port_password).transpose()?;
+    config.short_screens = short_screens.map_or(Ok(false), Value::boolean)?;
+    config.password = password.map(port_password).transpose()?;
     if let Some(tries) = password_tries {
-        setup.password_tries = tries.number(1..=9)?;
+        config.password_tries = tries.number(1..=9)?;
     }
     if let Some(option) = disconnect {
-        setup.disconnect = Disconnect::new(option.number(0..=5)?).unwrap_or_default();
+        config.disconnect = DisconnectOption::new(option.number(0..=5)?).unwrap_or_default();
     }
-    setup.printer = printer.map(|port| port.number(0..=LAST_PORT)).transpose()?;
+    config.printer = printer.map(|port| port.number(0..=LAST_PORT)).transpose()?;
     Ok(())
 }
 
@@ -119,7 +119,7 @@ pub(super) fn offer_ascii_hosts(cluster: &mut Cluster) {
         let port = member.device.port;
         if sources >> port & 1 != 0 {
             let async_port = member.async_port.get_or_insert_with(|| AsyncPort::new(port));
-            async_port.setup.host_selection = true;
+            async_port.config.host_selection = true;
         }
     }
 }

@@ -106,7 +106,7 @@ impl Service {
                 Event::HangUp { id } => self.connections.retain(|connection| connection.id != id),
                 Event::Frame { direction, bytes } => {
                     if let Some(recorder) = &mut self.recorder {
-                        recorder.write_frame(now, direction, &bytes);
+                        recorder.write(now, direction, &bytes);
                     }
                 }
                 other => self.log(now, other),
@@ -136,14 +136,14 @@ impl Service {
                 }
                 self.identity = xid.into();
             }
-            Event::DeviceUp { device } => info!("{}: on; calling {host}", name(device)),
+            Event::DeviceUp { device, .. } => info!("{}: on; calling {host}", name(device)),
             Event::DeviceDown { device, reason } => info!("{}: off: {reason}", name(device)),
-            Event::Connected { device, name: lu, is_tn3270e } => {
+            Event::Connected { device, name: lu, is_tn3270e, .. } => {
                 let protocol = if is_tn3270e { "TN3270E" } else { "plain TN3270" };
                 let lu = lu.map(|lu| format!(" as {lu}")).unwrap_or_default();
                 info!("{}: connected to {host}{lu}, in {protocol}", name(device));
             }
-            Event::Disconnected { device, reason } => {
+            Event::Disconnected { device, reason, .. } => {
                 let message = format!("{}: no connection to {host}: {reason}", name(device));
                 self.warnings.warn(now, message);
             }

@@ -7,7 +7,6 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 use bluewire_capture::{Direction, Layer};
-use bluewire_controller as controller;
 use tracing::error;
 
 /// How far the file may lag the line.
@@ -33,15 +32,6 @@ impl Recorder {
         self.flush_at.get_or_insert(now + LAG);
         let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         self.attempt(|writer| writer.record(date, direction, bytes));
-    }
-
-    /// Records a frame that a bridge has reported.
-    pub(crate) fn write_frame(&mut self, now: Duration, way: controller::Direction, bytes: &[u8]) {
-        let direction = match way {
-            controller::Direction::FromHost => Direction::FromHost,
-            controller::Direction::ToHost => Direction::ToHost,
-        };
-        self.write(now, direction, bytes);
     }
 
     pub(crate) fn poll_timeout(&self) -> Option<Duration> {

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use bluewire_bsc::Form;
-use bluewire_capture::Check;
+use bluewire_capture::FrameCheck;
 use bluewire_capture::text::Lines;
 use bluewire_controller::{ActionError, Attachment, Framing, Tn3270Protocol};
 use bluewire_ds3270::Size;
@@ -57,7 +57,7 @@ pub(crate) struct Args {
     layer: Layer,
     /// Whether frames end in check characters, both ways
     #[arg(long, ignore_case = true, default_value = "none", value_parser = flags::check())]
-    check: Check,
+    check: FrameCheck,
     /// With --layer tn3270, an LU or pool to ask for; repeat it to try several in turn
     #[arg(long, value_name = "NAME")]
     lu: Vec<String>,
@@ -146,7 +146,7 @@ impl Args {
     }
 
     fn responder(&self, cluster: Cluster) -> Result<Box<dyn Responder>> {
-        let checked = self.check == Check::Crc;
+        let checked = self.check == FrameCheck::Crc;
         ensure!(
             !checked || matches!(self.layer, Layer::Bsc | Layer::Sdlc),
             "--check crc is for the layers that have a check: bsc and sdlc"

@@ -156,7 +156,7 @@ impl Controller {
     }
 
     /// Starts or stops reporting what crosses the line, as [`Event::Frame`](crate::Event::Frame).
-    pub fn watch_frames(&mut self, on: bool) {
+    pub fn set_watch_frames(&mut self, on: bool) {
         self.cluster.watch.is_on = on;
     }
 

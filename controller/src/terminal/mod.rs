@@ -13,7 +13,7 @@ pub use self::display::AsciiTerminal;
 pub use self::line::LineTerminal;
 pub use self::printer::AsciiPrinter;
 pub use self::switchboard::{
-    Disconnect, PortOutput, PortSetup, Switchboard, SwitchboardError, SwitchboardSetup,
+    DisconnectOption, PortConfig, PortOutput, Switchboard, SwitchboardConfig, SwitchboardError,
 };
 use crate::ActionError;
 use crate::termtables::SizeError;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use bluewire_controller::sna::{Bind, Primary, PrimaryEvent, Sense, Session, Then};
 use bluewire_controller::termtables::{LineError, TranslateTable};
 use bluewire_controller::{
-    AsciiHost, Attachment, Config, Controller, Device, Event, LineTerminal, PortOutput, PortSetup,
-    Profile, Switchboard, SwitchboardSetup,
+    AsciiHost, Attachment, Config, Controller, Device, Event, LineTerminal, PortConfig, PortOutput,
+    Profile, Switchboard, SwitchboardConfig,
 };
 use fastrand::Rng;
 
@@ -286,8 +286,8 @@ fn pass_through_gives_each_byte_and_break_once_in_any_order_of_calls() {
         config.profile = Profile::ibm_3708();
         config.devices = vec![Device::line_terminal(0), Device::ascii_host(1, AsciiHost::new("U"))];
         let hosts = &mut [Controller::new(config).unwrap()];
-        let setup = SwitchboardSetup::new(vec![PortSetup::new(0)]);
-        let mut board = Switchboard::new(setup, hosts).unwrap();
+        let config = SwitchboardConfig::new(vec![PortConfig::new(0)]);
+        let mut board = Switchboard::new(config, hosts).unwrap();
         board.connect(NOW, 1, hosts).unwrap();
         board.connect(NOW, 0, hosts).unwrap();
         board.handle_input(NOW, 0, &mut &b"2\r"[..], hosts);

@@ -171,7 +171,7 @@ fn frames_are_reported_in_order_and_without_their_framing() {
         (Attachment::bsc(bsc::Form::Bare), POLL, POLL, "37"),
     ] {
         let mut controller = Controller::new(Config::new(attachment)).unwrap();
-        controller.watch_frames(true);
+        controller.set_watch_frames(true);
         controller.handle_input(Duration::ZERO, &mut &hex(input)[..]);
         assert!(controller.poll_transmit(Duration::ZERO).is_some());
         let mut frames = Vec::new();

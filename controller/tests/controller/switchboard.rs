@@ -5,8 +5,8 @@ use std::time::Duration;
 use bluewire_controller::ds3270::Size;
 use bluewire_controller::termtables::{LineError, Terminal};
 use bluewire_controller::{
-    AsciiHost, Attachment, Authorization, Config, Controller, Device, Disconnect, PortOutput,
-    PortSetup, Profile, Switchboard, SwitchboardError, SwitchboardSetup,
+    AsciiHost, Attachment, Authorization, Config, Controller, Device, DisconnectOption, PortConfig,
+    PortOutput, Profile, Switchboard, SwitchboardConfig, SwitchboardError,
 };
 
 use crate::script::{hex, to_hex};
@@ -31,7 +31,7 @@ struct Unit {
 }
 
 impl Unit {
-    fn new(hosts: usize, change: impl FnOnce(&mut PortSetup)) -> Self {
+    fn new(hosts: usize, change: impl FnOnce(&mut PortConfig)) -> Self {
         let mut unix = AsciiHost::new("UNIX");
         unix.termination = Some(*b"END");
         let mut config = Config::new(Attachment::Sna);
@@ -43,10 +43,10 @@ impl Unit {
             Device::ascii_host(3, unix),
         ];
         let mut hosts = vec![Controller::new(config).unwrap(); hosts];
-        let mut port = PortSetup::new(0);
+        let mut port = PortConfig::new(0);
         port.terminal = Terminal::builtin("vt220");
         change(&mut port);
-        let mut setup = SwitchboardSetup::new(vec![port, PortSetup::new(2)]);
+        let mut setup = SwitchboardConfig::new(vec![port, PortConfig::new(2)]);
         setup.host_names = vec!["TSOHOST".into()];
         let board = Switchboard::new(setup, &mut hosts).unwrap();
         let (now, requests, sense, lines) = Default::default();
@@ -54,7 +54,7 @@ impl Unit {
     }
 
     /// A terminal that is with the only host, and has been bound.
-    fn bound(bind: &str, change: impl FnOnce(&mut PortSetup)) -> Self {
+    fn bound(bind: &str, change: impl FnOnce(&mut PortConfig)) -> Self {
         let mut unit = Self::new(1, change);
         unit.activate(0).connect(0);
         if unit.lines[0].contains("C3:") {
@@ -182,7 +182,7 @@ impl Unit {
     }
 }
 
-fn without_screens(port: &mut PortSetup) {
+fn without_screens(port: &mut PortConfig) {
     port.host_selection = false;
     port.logon_indication = false;
 }
@@ -210,9 +210,9 @@ fn a_port_for_conversion_only_logs_on_line_by_line_on_a_clear_screen() {
     let mut config = Config::new(Attachment::Sna);
     config.profile = Profile::ibm_3708();
     unit.hosts = vec![Controller::new(config).unwrap()];
-    let mut port = PortSetup::new(0);
+    let mut port = PortConfig::new(0);
     port.terminal = Terminal::builtin("adm3a");
-    unit.board = Switchboard::new(SwitchboardSetup::new(vec![port]), &mut unit.hosts).unwrap();
+    unit.board = Switchboard::new(SwitchboardConfig::new(vec![port]), &mut unit.hosts).unwrap();
     unit.activate(0).connect(0).types(0, "1\rA\r").got(0, &[POWER_ON, "C10D"]);
     unit.shows(0, &["\x1A", "C3:", "\x1A", "C4:"]);
     assert_eq!(unit.command(0, 2, LINE_BIND).sense[0], "0821");
@@ -294,8 +294,9 @@ fn the_disconnect_option_decides_which_endings_hang_up() {
     // H hangs up, C offers the choice of host again, and a dash keeps the terminal with its host.
     for (option, expected) in (0..).zip(["HHHHH", "C--CH", "H--HH", "C--HH", "H--HC", "C--HC"]) {
         let outcome = |ending| {
-            let mut unit =
-                Unit::bound(LINE_BIND, |port| port.disconnect = Disconnect::new(option).unwrap());
+            let mut unit = Unit::bound(LINE_BIND, |port| {
+                port.disconnect = DisconnectOption::new(option).unwrap()
+            });
             match unit.host(0, ending).line(0).as_str() {
                 "<hang up>" => 'H',
                 "" => '-',
@@ -403,13 +404,13 @@ fn when_one_end_of_a_pass_through_drops_the_other_gets_its_last_words_and_is_dro
 fn a_setup_must_suit_its_controllers() {
     let mut hosts = Unit::new(1, |_| ()).hosts;
     let mut refusal =
-        |ports| Switchboard::new(SwitchboardSetup::new(ports), &mut hosts).unwrap_err();
-    assert_eq!(refusal(vec![PortSetup::new(9)]), SwitchboardError::NoSuchPort(9));
-    assert_eq!(refusal(vec![PortSetup::new(3)]), SwitchboardError::PortTaken(3));
-    let mut port = PortSetup::new(0);
+        |ports| Switchboard::new(SwitchboardConfig::new(ports), &mut hosts).unwrap_err();
+    assert_eq!(refusal(vec![PortConfig::new(9)]), SwitchboardError::NoSuchPort(9));
+    assert_eq!(refusal(vec![PortConfig::new(3)]), SwitchboardError::PortTaken(3));
+    let mut port = PortConfig::new(0);
     port.printer = Some(2);
     assert_eq!(refusal(vec![port]), SwitchboardError::NotPrinter(2));
     let hosts = &mut [Controller::new(Config::new(Attachment::Sna)).unwrap()];
-    let refused = Switchboard::new(SwitchboardSetup::new(Vec::new()), hosts);
+    let refused = Switchboard::new(SwitchboardConfig::new(Vec::new()), hosts);
     assert_eq!(refused.unwrap_err(), SwitchboardError::NoLineMode(0));
 }

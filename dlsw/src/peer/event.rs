@@ -69,7 +69,7 @@ pub enum Event {
     /// Open [`Connection::Outgoing`] to the other switch, and report it as connected or closed.
     Call,
     /// Close this connection, or give up calling, and report nothing more of it.
-    Close(Connection),
+    HangUp(Connection),
     /// Capabilities have been exchanged, so circuits can start.
     Up,
     /// The other switch is lost, and every circuit with it. It will be called again.

@@ -91,10 +91,10 @@ impl Peer {
     }
 
     /// Says that a connection has closed, or that our call has failed.
-    pub fn handle_closed(&mut self, now: Duration, connection: Connection) {
+    pub fn handle_disconnected(&mut self, now: Duration, connection: Connection) {
         let switch = &mut self.switch;
         switch.context.now = now;
-        if let Err(reason) = switch.transport.handle_closed(connection, &mut switch.context) {
+        if let Err(reason) = switch.transport.handle_disconnected(connection, &mut switch.context) {
             switch.go_down(reason);
         }
     }

@@ -101,7 +101,7 @@ impl Transport {
         }
     }
 
-    pub(super) fn handle_closed(
+    pub(super) fn handle_disconnected(
         &mut self,
         connection: Connection,
         context: &mut Context,
@@ -272,7 +272,7 @@ impl Transport {
     fn close(&mut self, connection: Connection, context: &mut Context) {
         if self.socket(connection) != Socket::Closed {
             self.forget(connection);
-            context.events.push_back(Event::Close(connection));
+            context.events.push_back(Event::HangUp(connection));
         }
     }
 

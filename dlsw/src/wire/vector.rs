@@ -33,7 +33,7 @@ pub struct SapList(pub [u8; 16]);
 
 impl SapList {
     /// Every SAP but F0, which is NetBIOS.
-    pub const WITHOUT_NETBIOS: Self = {
+    pub(crate) const WITHOUT_NETBIOS: Self = {
         let mut bits = [0xFF; 16];
         bits[0xF] = 0x7F;
         Self(bits)

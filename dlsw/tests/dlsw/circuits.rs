@@ -60,7 +60,7 @@ fn check_table(state: CircuitState, rows: &[&[Row]]) {
             Receive(kind @ (M::XIDFRAME | M::INFOFRAME)) => switch.gets_with(kind, 0, XID3),
             Receive(kind) => switch.gets(kind),
             Dlc(signal) => _ = switch.peer.handle_signal(switch.now, LINK, signal),
-            TransportFailure => switch.peer.handle_closed(switch.now, Connection::Incoming),
+            TransportFailure => switch.peer.handle_disconnected(switch.now, Connection::Incoming),
             StartTimer => switch.waits(10),
         }
         let (_, actions, next) = row.copied().unwrap_or((cause, "", None));

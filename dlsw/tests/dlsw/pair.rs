@@ -51,7 +51,9 @@ impl Pair {
                         ours.handle_connected(self.now, Connection::Outgoing);
                         theirs.handle_connected(self.now, Connection::Incoming);
                     }
-                    StationEvent::Close(ours) => theirs.handle_closed(self.now, far_end(ours)),
+                    StationEvent::HangUp(ours) => {
+                        theirs.handle_disconnected(self.now, far_end(ours))
+                    }
                     _ => {}
                 }
                 on_event(side, event);

@@ -61,8 +61,8 @@ impl World {
     fn cut(&mut self) {
         for side in &mut self.sides {
             side.arriving.iter_mut().for_each(VecDeque::clear);
-            side.peer.handle_closed(self.now, Connection::Outgoing);
-            side.peer.handle_closed(self.now, Connection::Incoming);
+            side.peer.handle_disconnected(self.now, Connection::Outgoing);
+            side.peer.handle_disconnected(self.now, Connection::Incoming);
         }
         (0..2).for_each(|side| self.serve(side));
     }

@@ -71,7 +71,7 @@ fn one_connection_carries_both_directions() {
 fn the_link_comes_back_after_a_halt_and_after_a_lost_connection() {
     let causes: [fn(&mut Pair); 2] = [
         |pair| pair.stations[1].disconnect(TERMINAL),
-        |pair| pair.stations[0].handle_closed(pair.now, Connection::Incoming),
+        |pair| pair.stations[0].handle_disconnected(pair.now, Connection::Incoming),
     ];
     for cause in causes {
         let mut pair = Pair::connected();

@@ -12,7 +12,7 @@ use hex_literal::hex;
 use crate::support::{ACCEPTED, REQUIRED, Step, Switch, message, request};
 
 fn lost(reason: DownReason) -> [Event; 3] {
-    [Event::Close(Outgoing), Event::Close(Incoming), Event::Down(reason)]
+    [Event::HangUp(Outgoing), Event::HangUp(Incoming), Event::Down(reason)]
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn wrong_capabilities_get_the_offset_and_reason_of_7_7() {
         assert_eq!(message(&switch.sent()[0]).data, [hex!("0008 1522"), objection].concat());
         // It is for the refused side to hang up (RFC 2166, section 16, on 7.7).
         assert_eq!(switch.events(), []);
-        switch.peer.handle_closed(switch.now, Incoming);
+        switch.peer.handle_disconnected(switch.now, Incoming);
         assert!(matches!(switch.events()[..], [_, Event::Down(DownReason::Refused(_))]));
     }
 }
@@ -102,7 +102,7 @@ fn a_second_call_means_that_the_other_switch_has_started_again() {
     switch.peer.handle_connected(switch.now, Incoming);
     assert_eq!(
         switch.events(),
-        [Event::Close(Outgoing), Event::Down(DownReason::Closed), Event::Call]
+        [Event::HangUp(Outgoing), Event::Down(DownReason::Closed), Event::Call]
     );
 }
 
@@ -115,13 +115,16 @@ fn if_both_offer_the_higher_address_closes_the_connection_to_its_port() {
         switch.gets_capabilities(&request(&[&REQUIRED[..], &hex!("03 87 01")].concat()));
         assert_eq!(switch.peer.poll_transmit(switch.now).unwrap().0, Outgoing);
         if !is_higher {
-            switch.peer.handle_closed(switch.now, Outgoing);
+            switch.peer.handle_disconnected(switch.now, Outgoing);
         }
         switch.gets_capabilities(&ACCEPTED);
-        assert_eq!(switch.events(), [Event::Close(Incoming), Event::Up][usize::from(!is_higher)..]);
+        assert_eq!(
+            switch.events(),
+            [Event::HangUp(Incoming), Event::Up][usize::from(!is_higher)..]
+        );
         switch.signals(Signal::Explore);
         assert_eq!(switch.peer.poll_transmit(switch.now).unwrap().0, kept);
-        switch.peer.handle_closed(switch.now, kept);
+        switch.peer.handle_disconnected(switch.now, kept);
         assert!(!switch.peer.is_up());
     }
 }

@@ -72,7 +72,7 @@ static void connect_ends(int link, int address, int auto_bind)
     bw_controller_free(unit);
     station = address;
     OK(bw_host_config_new(&line));
-    OK(bw_host_config_set(line, BW_HOST_OPT_AUTO_BIND, auto_bind));
+    OK(bw_host_config_set(line, BW_HOST_OPT_BIND_AUTOMATICALLY, auto_bind));
     OK(bw_host_config_add_display(line, station, 0, 24, 80, 43, 80));
     OK(bw_host_config_add_printer(line, station, 1, 3));
     OK(bw_host_new(&host, line, link));
@@ -92,28 +92,28 @@ static void a_form_is_sent_and_read(int link, int address)
     FAILS(bw_host_send(host, station, 0, BW_THEN_AUTO, HEX("F5 C3"), &id), BW_ERR_REFUSED, "station");
     EQ(bw_host_send(host, station, 9, BW_THEN_AUTO, HEX("F5 C3"), &id), BW_ERR_DEVICE);
     EQ(bw_host_session(host, station, 0, &session), 0);
-    bw_host_event event = until(BW_HOST_DEVICE_UP, 0);
+    bw_host_event event = until(BW_HOST_EVENT_DEVICE_UP, 0);
     EQ(bw_host_session(host, station, 0, &session), 1);
     EQ(event.session, session);
 
     OK(bw_host_send(host, station, 0, BW_THEN_AUTO, HEX("F5 C3 11 7F 7F"), &id));
-    event = until(BW_HOST_OUTCOME, 0);
+    event = until(BW_HOST_EVENT_OUTCOME, 0);
     EQ(event.id, id);
-    EQ(event.value, BW_SENT_INVALID);
+    EQ(event.value, BW_HOST_OUTCOME_INVALID_DATA);
     EQ(event.sense >> 16, address == 0xC1 ? 0x1005 : 0);
     EQ(event.bsc_status != 0, address != 0xC1);
 
     OK(bw_host_send(host, station, 0, BW_THEN_CHANGE_DIRECTION, HEX("F5 C3 1D 40 13"), NULL));
-    EQ(until(BW_HOST_OUTCOME, 0).value, BW_SENT_ACCEPTED);
+    EQ(until(BW_HOST_EVENT_OUTCOME, 0).value, BW_HOST_OUTCOME_ACCEPTED);
     OK(bw_controller_type(unit, 0, "HI"));
     OK(bw_controller_press(unit, 0, "Enter"));
-    EQ(until(BW_HOST_INPUT, 0).session, session);
+    EQ(until(BW_HOST_EVENT_INPUT, 0).session, session);
 
     // A clone has the latest event too, and is a host of its own.
     bw_host *clone;
     OK(bw_host_clone(&clone, host));
     OK(bw_host_handle_line_lost(host));
-    until(BW_HOST_DEVICE_DOWN, 0);
+    until(BW_HOST_EVENT_DEVICE_DOWN, 0);
     OK(bw_host_event_text(host, text, sizeof text, &len));
     STARTS(text, "the line was lost");
     OK(bw_host_event_data(clone, record, sizeof record, &len));
@@ -129,34 +129,34 @@ static void an_operator_logs_on(void)
     uint64_t id;
 
     connect_ends(BW_LINK_SNA_PIUS, 0xC1, 0);
-    EQ(until(BW_HOST_STATUS, 0).value, BW_NEWS_SWITCHED_ON);
+    EQ(until(BW_HOST_EVENT_STATUS, 0).value, BW_HOST_STATUS_SWITCHED_ON);
     OK(bw_host_send_sscp(host, station, 0, HEX("C8 C9"), &id));
-    EQ(until(BW_HOST_OUTCOME, 0).id, id);
+    EQ(until(BW_HOST_EVENT_OUTCOME, 0).id, id);
     OK(bw_controller_type(unit, 0, "A"));
     OK(bw_controller_press(unit, 0, "Enter"));
-    until(BW_HOST_SSCP_INPUT, 0);
+    until(BW_HOST_EVENT_SSCP_INPUT, 0);
     OK(bw_host_event_data(host, buf, sizeof buf, &len));
     SAME(buf, len, "C1");
 
     EQ(bw_host_bind(host, station, 0, HEX("32")), BW_ERR_DATA);
     OK(bw_host_bind(host, station, 0, NULL, 0));
-    uint64_t first = until(BW_HOST_DEVICE_UP, 0).session;
+    uint64_t first = until(BW_HOST_EVENT_DEVICE_UP, 0).session;
     OK(bw_host_send(host, station, 0, BW_THEN_CHANGE_DIRECTION, HEX("F5 C3"), NULL));
-    until(BW_HOST_OUTCOME, 0);
+    until(BW_HOST_EVENT_OUTCOME, 0);
     // This record waits for the turn, which SIGNAL asks for.
     OK(bw_host_send(host, station, 0, BW_THEN_KEEP, HEX("F1 C3"), NULL));
     OK(bw_host_signal(host, station, 0));
-    EQ(until(BW_HOST_OUTCOME, 0).value, BW_SENT_ACCEPTED);
+    EQ(until(BW_HOST_EVENT_OUTCOME, 0).value, BW_HOST_OUTCOME_ACCEPTED);
     OK(bw_host_send(host, station, 0, BW_THEN_CHANGE_DIRECTION, HEX("F1 C3"), NULL));
-    until(BW_HOST_OUTCOME, 0);
+    until(BW_HOST_EVENT_OUTCOME, 0);
     OK(bw_host_send(host, station, 0, BW_THEN_END_BRACKET, HEX("F1 C3"), NULL));
     OK(bw_host_clear(host, station, 0));
-    EQ(until(BW_HOST_OUTCOME, 0).value, BW_SENT_DROPPED);
+    EQ(until(BW_HOST_EVENT_OUTCOME, 0).value, BW_HOST_OUTCOME_DROPPED);
 
     OK(bw_host_unbind(host, station, 0));
-    EQ(until(BW_HOST_DEVICE_DOWN, 0).session, first);
+    EQ(until(BW_HOST_EVENT_DEVICE_DOWN, 0).session, first);
     OK(bw_host_restart(host, station));
-    until(BW_HOST_STATION_DOWN, -1);
+    until(BW_HOST_EVENT_STATION_DOWN, -1);
 }
 
 static void impossible_hosts(void)

@@ -5,8 +5,8 @@ use std::time::Duration;
 use bluewire_controller::ds3270::{Aid, Key};
 use bluewire_controller::{self as controller, Controller, Framing, Profile, scs};
 use bluewire_host::{
-    Attachment, Config, DeviceId, DownReason, Event, Host, Outcome, OwnedEvent, SendId, SessionId,
-    Status, bsc, sdlc,
+    Attachment, Config, DeviceId, DownReason, Event, Host, MessageId, Outcome, OwnedEvent,
+    SessionId, Status, bsc, sdlc,
 };
 
 /// Erase/Write "HI" that restores the keyboard, with the cursor in an input field that wraps round to it.
@@ -94,7 +94,7 @@ impl Rig {
         &mut self.controllers[0]
     }
 
-    pub(crate) fn send(&mut self, port: u8, record: &[u8]) -> SendId {
+    pub(crate) fn send(&mut self, port: u8, record: &[u8]) -> MessageId {
         self.host.send(self.device(port), record).unwrap()
     }
 
@@ -184,7 +184,7 @@ impl Rig {
     pub(crate) fn up(&mut self, port: u8) -> SessionId {
         let wanted = self.device(port);
         self.next(|event| match event {
-            Event::DeviceUp { device, session } if device == wanted => Some(session),
+            Event::DeviceUp { device, session, .. } if device == wanted => Some(session),
             _ => None,
         })
     }
@@ -198,7 +198,7 @@ impl Rig {
     }
 
     #[track_caller]
-    pub(crate) fn outcome(&mut self, sent: SendId) -> Outcome {
+    pub(crate) fn outcome(&mut self, sent: MessageId) -> Outcome {
         self.next(|event| match event {
             Event::Outcome { id, outcome, .. } if id == sent => Some(outcome),
             _ => None,

@@ -106,11 +106,11 @@ impl Primary {
         self.cx.out.set_segment_size(size);
     }
 
-    /// Takes input that breaks its BIND in ways that lose nothing, as emulated terminals send it: a
-    /// chain that does not say that it begins a bracket, asks for the wrong kind of response, or has
-    /// an RU that is too long. Set it before any BIND.
-    pub fn set_lenient(&mut self, lenient: bool) {
-        self.cx.lenient = lenient;
+    /// Says whether to refuse input that breaks its BIND in ways that lose nothing, as emulated
+    /// terminals send it: a chain that does not say that it begins a bracket, asks for the wrong kind
+    /// of response, or has an RU that is too long. The default is `true`. Set it before any BIND.
+    pub fn set_strict(&mut self, strict: bool) {
+        self.cx.lenient = !strict;
     }
 
     /// Takes a PIU from the link. Whatever is wrong with it becomes an event.

@@ -6,7 +6,7 @@ use crate::session::{Bracket, Intake, Kind, Request, Rules, SSCP, Session, Viola
 use crate::wire::{Category, Piu, RequestCode, Rh, Segment, Sense};
 
 const RULES: Rules = Rules(&[]);
-/// See [`Primary::set_lenient`](crate::Primary::set_lenient).
+/// See [`Primary::set_strict`](crate::Primary::set_strict).
 const LENIENT_RULES: Rules = Rules(&[
     (Violation::OutsideBracket, None),
     (Violation::NoResponse, None),

@@ -2,7 +2,7 @@
 
 use bluewire_controller::ds3270::{Aid, Command, Encoding, Inbound, Outbound, Structured};
 use bluewire_controller::termtables::CodePage;
-use bluewire_host::{Outcome, SendId};
+use bluewire_host::{MessageId, Outcome};
 use bluewire_tn3270::{DataType, Functions, Session};
 
 use super::lines::{NEW_LINE, typed_text};
@@ -63,14 +63,14 @@ impl SysReq {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum KeySearch {
     None,
-    Sent(SendId),
+    Sent(MessageId),
     /// The next reply is the answer.
     Taken,
 }
 
 impl KeySearch {
     /// Returns whether the outcome is that of the search.
-    pub(super) fn take_outcome(&mut self, id: SendId, outcome: Outcome) -> bool {
+    pub(super) fn take_outcome(&mut self, id: MessageId, outcome: Outcome) -> bool {
         let is_ours = *self == Self::Sent(id);
         if is_ours {
             *self = if outcome == Outcome::Accepted { Self::Taken } else { Self::None };

@@ -12,7 +12,7 @@ use std::time::Duration;
 use bluewire_controller::ds3270::{
     Adapted, Adapter, Encoding, Outbound, Relayed, Size, WriteError,
 };
-use bluewire_host::{DeviceId, DownReason, Outcome, RefusalKind, SendId, SessionId, Status};
+use bluewire_host::{DeviceId, DownReason, MessageId, Outcome, RefusalKind, SessionId, Status};
 use bluewire_tn3270::{self as tn3270, Client, DataType, Header, Response};
 
 pub(super) use self::input::Input;
@@ -51,7 +51,7 @@ enum Mode {
 struct Delivery {
     header: Header,
     /// The last of the records that it became.
-    last: SendId,
+    last: MessageId,
     /// What the host will be told, so far.
     response: Response,
     restores_keyboard: bool,
@@ -190,7 +190,7 @@ impl Display {
 
     /// Queues what the adapter has made for the display, and gives the last record's id. A reply
     /// and input are kept for the caller to send on.
-    fn send_adapted(&mut self, cx: &mut Context<'_>) -> Option<SendId> {
+    fn send_adapted(&mut self, cx: &mut Context<'_>) -> Option<MessageId> {
         let (mut last, is_up) = (None, self.is_up(cx));
         while let Some(adapted) = self.adapter.poll_adapted() {
             match adapted {
@@ -410,7 +410,7 @@ impl Device for Display {
         cx.events.push_back(Event::DeviceDown { device: self.id, reason });
     }
 
-    fn take_outcome(&mut self, id: SendId, outcome: Outcome, cx: &mut Context<'_>) {
+    fn take_outcome(&mut self, id: MessageId, outcome: Outcome, cx: &mut Context<'_>) {
         if self.key_search.take_outcome(id, outcome) || !self.is_up(cx) {
             return;
         }

@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use bluewire_controller::ds3270::{Adapted, Adapter, Size};
 use bluewire_host::{
-    DeviceId, DeviceKind, DownReason, Outcome, RefusalKind, SendError, SendId, SessionId, Status,
-    Then,
+    DeviceId, DeviceKind, DownReason, MessageId, Outcome, RefusalKind, SendError, SessionId,
+    Status, Then,
 };
 use bluewire_tn3270::{
     self as tn3270, Client, DataType, Functions, Header, Response, ResponseFlag,
@@ -61,7 +61,7 @@ struct Task {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Wait {
     Nothing,
-    Outcome(SendId),
+    Outcome(MessageId),
     /// The printer needs an operator, and the host cannot be told, so the piece is sent again then.
     Operator,
 }
@@ -331,7 +331,7 @@ impl Device for Printer {
         }
     }
 
-    fn take_outcome(&mut self, id: SendId, outcome: Outcome, cx: &mut Context<'_>) {
+    fn take_outcome(&mut self, id: MessageId, outcome: Outcome, cx: &mut Context<'_>) {
         if self.wait != Wait::Outcome(id) {
             return;
         }

@@ -34,6 +34,15 @@ pub(super) enum Phase {
     Started,
 }
 
+/// A PIU to or from an LU, and what it is judged by.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival<'a> {
+    pub(super) frame: &'a Frame<'a>,
+    pub(super) piu: &'a Piu<'a>,
+    pub(super) terminal: &'a Terminal,
+    pub(super) clock: Clock,
+}
+
 pub(super) struct Lu {
     /// The counts of resets and of gaps, as they were at its last frame.
     epoch: Option<(u32, u32)>,
@@ -92,21 +101,15 @@ impl Lu {
         }
     }
 
-    pub(super) fn take(
-        &mut self,
-        frame: &Frame<'_>,
-        piu: &Piu<'_>,
-        terminal: &Terminal,
-        clock: Clock,
-        found: &mut Found,
-    ) {
+    pub(super) fn take(&mut self, arrival: Arrival<'_>, found: &mut Found) {
+        let Arrival { frame, piu, .. } = arrival;
         let with_sscp = if frame.is_from_host() { piu.th.oaf == 0 } else { piu.th.daf == 0 };
         let is_control = piu.rh.is_some_and(|rh| rh.category() == Category::Sc);
         match piu.rh {
             Some(rh) if piu.th.expedited || is_control => {
                 match (rh.is_response(), frame.is_from_host()) {
-                    (false, true) => self.take_command(frame, piu, rh, terminal, clock, found),
-                    (true, false) => self.take_command_response(frame, piu, rh, terminal, found),
+                    (false, true) => self.take_command(arrival, rh, found),
+                    (true, false) => self.take_command_response(arrival, rh, found),
                     // The terminal's own UNBIND crosses whatever the host has on its way.
                     (false, false) if piu.request_code() == Some(RequestCode::UNBIND) => {
                         self.forget()
@@ -117,19 +120,12 @@ impl Lu {
             // Messages to and from the SSCP are in contention, and neither end must answer them.
             _ if with_sscp || piu.th.expedited => {}
             Some(rh) if rh.is_response() => self.take_response(frame, piu, rh, found),
-            _ => self.take_request(frame, piu, terminal, clock, found),
+            _ => self.take_request(arrival, found),
         }
     }
 
-    fn take_command(
-        &mut self,
-        frame: &Frame<'_>,
-        piu: &Piu<'_>,
-        rh: Rh,
-        terminal: &Terminal,
-        clock: Clock,
-        found: &mut Found,
-    ) {
+    fn take_command(&mut self, arrival: Arrival<'_>, rh: Rh, found: &mut Found) {
+        let Arrival { frame, piu, terminal, clock } = arrival;
         use RequestCode as Code;
         let code = piu.request_code();
         let phase = match (self.phase, code) {
@@ -193,7 +189,9 @@ impl Lu {
         self.is_stopping = true;
         self.is_spotless = false;
         self.monitor = Monitor::without_bind();
-        self.normal.iter_mut().for_each(Answers::forget);
+        for answers in &mut self.normal {
+            answers.forget();
+        }
     }
 
     fn start_traffic(&mut self, terminal: &Terminal) {
@@ -201,17 +199,13 @@ impl Lu {
         self.phase = Some(Phase::Started);
         self.monitor = Monitor::new(&bind, &terminal.options);
         self.is_spotless = true;
-        self.normal.iter_mut().for_each(Answers::restart);
+        for answers in &mut self.normal {
+            answers.restart();
+        }
     }
 
-    fn take_command_response(
-        &mut self,
-        frame: &Frame<'_>,
-        piu: &Piu<'_>,
-        rh: Rh,
-        terminal: &Terminal,
-        found: &mut Found,
-    ) {
+    fn take_command_response(&mut self, arrival: Arrival<'_>, rh: Rh, found: &mut Found) {
+        let Arrival { frame, piu, terminal, .. } = arrival;
         let commands = &mut self.commands[usize::from(piu.th.daf != 0)];
         let is_awaited = commands.answer(frame, piu.th.snf, !rh.is_negative(), found).is_some();
         if rh.category() != Category::Sc {
@@ -233,14 +227,8 @@ impl Lu {
     }
 
     /// Takes a request of the normal flow, or a later segment of one.
-    fn take_request(
-        &mut self,
-        frame: &Frame<'_>,
-        piu: &Piu<'_>,
-        terminal: &Terminal,
-        clock: Clock,
-        found: &mut Found,
-    ) {
+    fn take_request(&mut self, arrival: Arrival<'_>, found: &mut Found) {
+        let Arrival { frame, piu, terminal, clock } = arrival;
         let (own, other) = if frame.is_from_host() { (HOST, TERMINAL) } else { (TERMINAL, HOST) };
         let fault = match self.phase {
             Some(Phase::Started) if own == HOST && piu.th.oaf != self.plu => {
@@ -282,8 +270,8 @@ impl Lu {
 
     fn watch(&mut self, frame: &Frame<'_>, piu: &Piu<'_>) -> Option<bluewire_sna::Breach> {
         match frame.is_from_host() {
-            true => self.monitor.handle_primary(piu),
-            false => self.monitor.handle_secondary(piu),
+            true => self.monitor.handle_primary_piu(piu),
+            false => self.monitor.handle_secondary_piu(piu),
         }
     }
 

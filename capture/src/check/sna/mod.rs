@@ -13,7 +13,7 @@ use crate::DeviceId;
 use crate::options::Machine;
 use crate::pipeline::{Data, Event, Fault, Frame, Link, Sna, Stream};
 use crate::table::Table;
-use lu::{Lu, Phase};
+use lu::{Arrival, Lu, Phase};
 use machine::Terminal;
 
 pub(super) struct Sessions {
@@ -89,7 +89,7 @@ impl Sessions {
             self.unjudged += 1;
             return lu.forget();
         }
-        lu.take(frame, &piu, &self.terminal, clock, found);
+        lu.take(Arrival { frame, piu: &piu, terminal: &self.terminal, clock }, found);
     }
 
     fn take_for_pu(&mut self, frame: &Frame<'_>, piu: &Piu<'_>, found: &mut Found) {

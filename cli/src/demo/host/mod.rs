@@ -11,8 +11,8 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use bluewire_ds3270::{Command, Encoding, Outbound, Wcc};
 use bluewire_host::{
-    Attachment, Config, DeviceId, DeviceKind, Event, Fault, Host, Outcome, Refusal, SendId, Status,
-    Then,
+    Attachment, Config, DeviceId, DeviceKind, Event, Fault, Host, MessageId, Outcome, Refusal,
+    Status, Then,
 };
 use bluewire_scs::{Control, Element};
 
@@ -35,7 +35,7 @@ pub(super) struct AccessMethod {
     station: u8,
     prints_scs: bool,
     /// The last message from the SSCP, whose outcome is not the application's concern.
-    hint: Option<SendId>,
+    hint: Option<MessageId>,
     /// What has gone wrong, for the host's operator.
     pub(super) complaints: VecDeque<String>,
 }

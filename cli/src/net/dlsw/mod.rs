@@ -136,7 +136,7 @@ impl DlswLine {
 
     fn lose(&mut self, now: Duration, connection: Connection) {
         *self.wire(connection) = None;
-        self.station.handle_closed(now, connection);
+        self.station.handle_disconnected(now, connection);
     }
 
     /// Sees whether our call has been answered, and whether the peer calls.
@@ -164,7 +164,7 @@ impl DlswLine {
             }
             Err(cause) => {
                 self.report_trouble(&cause.to_string());
-                self.station.handle_closed(now, connection);
+                self.station.handle_disconnected(now, connection);
             }
         }
         true
@@ -262,7 +262,7 @@ impl DlswLine {
             moved = true;
             match event {
                 StationEvent::Call => self.call = Some(Box::pin(call(self.address))),
-                StationEvent::Close(connection) => {
+                StationEvent::HangUp(connection) => {
                     self.call.take_if(|_| connection == Connection::Outgoing);
                     *self.wire(connection) = None;
                 }

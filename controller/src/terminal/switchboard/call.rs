@@ -13,11 +13,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use super::config::Parting;
 use super::logon::{self, Question, Screen};
 use super::pass_through::HostPort;
 use super::session::{Equipment, Session};
-use super::setup::Parting;
-use super::{PortOutput, PortSetup, SwitchboardError, SwitchboardSetup};
+use super::{PortConfig, PortOutput, SwitchboardConfig, SwitchboardError};
 use crate::sna::management::AlertCode;
 use crate::termtables::{LineError, Painter, Side, TranslateTable};
 use crate::{Controller, Event};
@@ -30,7 +30,7 @@ pub(super) struct Context<'a> {
     pub(super) now: Duration,
     pub(super) hosts: &'a mut [Controller],
     pub(super) ascii_hosts: &'a mut [HostPort],
-    pub(super) setup: &'a SwitchboardSetup,
+    pub(super) config: &'a SwitchboardConfig,
 }
 
 #[derive(Clone, Debug)]
@@ -58,7 +58,7 @@ enum Destination {
 
 #[derive(Clone, Debug)]
 pub(super) struct TerminalPort {
-    setup: PortSetup,
+    config: PortConfig,
     equipment: Equipment,
     /// The controllers that have this port.
     hosts: Vec<usize>,
@@ -78,9 +78,9 @@ pub(super) struct TerminalPort {
 }
 
 impl TerminalPort {
-    pub(super) fn new(setup: PortSetup, equipment: Equipment, hosts: Vec<usize>) -> Self {
+    pub(super) fn new(config: PortConfig, equipment: Equipment, hosts: Vec<usize>) -> Self {
         Self {
-            setup,
+            config,
             equipment,
             hosts,
             first_host: None,
@@ -95,7 +95,7 @@ impl TerminalPort {
     }
 
     pub(super) fn port(&self) -> u8 {
-        self.setup.port
+        self.config.port
     }
 
     pub(super) fn is_connected(&self) -> bool {
@@ -106,10 +106,10 @@ impl TerminalPort {
         if self.is_connected() {
             return Err(SwitchboardError::Connected(self.port()));
         }
-        self.equipment.terminal = self.setup.terminal.clone();
+        self.equipment.terminal = self.config.terminal.clone();
         self.wrong_passwords = 0;
         self.restart_idle_timer(cx.now);
-        if self.setup.password.is_some() {
+        if self.config.password.is_some() {
             self.ask(Screen::Password, cx);
         } else {
             self.find_terminal_type(cx);
@@ -258,7 +258,7 @@ impl TerminalPort {
     }
 
     fn find_host(&mut self, cx: &mut Context<'_>) {
-        if self.setup.host_selection {
+        if self.config.host_selection {
             self.ask(Screen::HostSelection, cx);
         } else {
             self.stage = Stage::AwaitingHost;
@@ -267,7 +267,7 @@ impl TerminalPort {
 
     fn ask(&mut self, screen: Screen, cx: &Context<'_>) {
         self.clear_for_logon();
-        self.show(screen, self.setup.short_screens, cx);
+        self.show(screen, self.config.short_screens, cx);
         self.prompt();
         self.stage = Stage::Asking(Question::new(screen));
     }
@@ -281,7 +281,7 @@ impl TerminalPort {
 
     fn show(&mut self, screen: Screen, is_short: bool, cx: &Context<'_>) {
         let choices = match screen {
-            Screen::TerminalType => logon::terminal_choices(&cx.setup.user_terminals),
+            Screen::TerminalType => logon::terminal_choices(&cx.config.user_terminals),
             Screen::HostSelection => self.host_choices(cx),
             Screen::Password | Screen::LogonIndication => Vec::new(),
         };
@@ -325,7 +325,7 @@ impl TerminalPort {
     fn host_choices(&self, cx: &Context<'_>) -> Vec<String> {
         let name = |destination| match destination {
             Destination::Ascii(index) => cx.ascii_hosts[index].host.name(),
-            Destination::Sna(index) => match cx.setup.host_names.get(index) {
+            Destination::Sna(index) => match cx.config.host_names.get(index) {
                 Some(name) => name,
                 None => ["HOSTA", "HOSTB"][index],
             },
@@ -340,7 +340,7 @@ impl TerminalPort {
             Screen::Password => self.check_password(answer, cx),
             _ if answer == "?" => self.repeat(screen, "", cx),
             Screen::TerminalType => {
-                match logon::chosen_terminal(answer, &cx.setup.user_terminals) {
+                match logon::chosen_terminal(answer, &cx.config.user_terminals) {
                     Some(terminal) => {
                         self.equipment.terminal = Some(terminal);
                         self.find_host(cx);
@@ -354,12 +354,12 @@ impl TerminalPort {
 
     /// Appendix B, "Port Passwords".
     fn check_password(&mut self, answer: &str, cx: &mut Context<'_>) {
-        if self.setup.password.as_deref() == Some(answer) {
+        if self.config.password.as_deref() == Some(answer) {
             self.is_suspicious = false;
             return self.find_terminal_type(cx);
         }
         self.wrong_passwords += 1;
-        let limit = if self.is_suspicious { 1 } else { self.setup.password_tries };
+        let limit = if self.is_suspicious { 1 } else { self.config.password_tries };
         if self.wrong_passwords < limit {
             return self.repeat(Screen::Password, logon::INCORRECT_RESPONSE, cx);
         }
@@ -384,11 +384,11 @@ impl TerminalPort {
     }
 
     fn join_sna_host(&mut self, host: usize, cx: &mut Context<'_>) {
-        if self.setup.logon_indication || self.setup.host_selection {
+        if self.config.logon_indication || self.config.host_selection {
             self.clear_for_logon();
         }
-        if self.setup.logon_indication {
-            self.show(Screen::LogonIndication, self.setup.short_screens, cx);
+        if self.config.logon_indication {
+            self.show(Screen::LogonIndication, self.config.short_screens, cx);
         }
         self.stage = Stage::WithHost(Session::begin(cx.now, host, &self.equipment, cx.hosts));
     }
@@ -398,14 +398,14 @@ impl TerminalPort {
         let Stage::WithHost(session) = &mut self.stage else { return };
         let endings = cx.hosts[session.host].take_endings(port);
         let is_active = cx.hosts[session.host].lu_status(port).is_some_and(|lu| lu.active);
-        match self.setup.disconnect.judge(endings) {
+        match self.config.disconnect.judge(endings) {
             Parting::HangsUp => self.hang_up(cx),
             Parting::LosesHost => {
                 self.hang_up(cx);
                 self.out.extend(logon::heading(port).bytes());
                 self.say(logon::HOST_UNAVAILABLE);
             }
-            Parting::ChoosesAgain if self.setup.host_selection || !is_active => {
+            Parting::ChoosesAgain if self.config.host_selection || !is_active => {
                 self.leave_host(cx);
                 self.find_host(cx);
             }

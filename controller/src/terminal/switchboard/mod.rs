@@ -2,18 +2,18 @@
 //! chapter 2).
 
 mod call;
+mod config;
 mod logon;
 mod pass_through;
 mod session;
-mod setup;
 
 use alloc::vec::Vec;
 use core::time::Duration;
 
 use self::call::{Context, TerminalPort};
+pub use self::config::{DisconnectOption, PortConfig, SwitchboardConfig, SwitchboardError};
 use self::pass_through::HostPort;
 use self::session::Equipment;
-pub use self::setup::{Disconnect, PortSetup, SwitchboardError, SwitchboardSetup};
 use crate::termtables::{LineError, PortOptions, Side};
 use crate::{AsciiPrinter, Controller, Event};
 
@@ -70,14 +70,14 @@ enum Place {
 ///
 /// ```
 /// use bluewire_controller::{AsciiHost, Attachment, Config, Controller, Device, Profile};
-/// use bluewire_controller::{PortOutput, PortSetup, Switchboard, SwitchboardSetup};
+/// use bluewire_controller::{PortOutput, PortConfig, Switchboard, SwitchboardConfig};
 /// use core::time::Duration;
 ///
 /// let mut config = Config::new(Attachment::Sna);
 /// config.profile = Profile::ibm_3708();
 /// config.devices = vec![Device::line_terminal(0), Device::ascii_host(1, AsciiHost::new("UNIX"))];
 /// let hosts = &mut [Controller::new(config)?];
-/// let mut ports = Switchboard::new(SwitchboardSetup::new(vec![PortSetup::new(0)]), hosts)?;
+/// let mut ports = Switchboard::new(SwitchboardConfig::new(vec![PortConfig::new(0)]), hosts)?;
 ///
 /// let now = Duration::ZERO;
 /// ports.connect(now, 1, hosts)?;
@@ -90,7 +90,7 @@ enum Place {
 #[derive(Clone, Debug)]
 pub struct Switchboard {
     /// Its ports have been taken out.
-    setup: SwitchboardSetup,
+    config: SwitchboardConfig,
     terminals: Vec<TerminalPort>,
     printers: Vec<PrinterPort>,
     ascii_hosts: Vec<HostPort>,
@@ -99,7 +99,7 @@ pub struct Switchboard {
 impl Switchboard {
     /// A switchboard with nothing connected. It switches its ports off in the controllers.
     pub fn new(
-        mut setup: SwitchboardSetup,
+        mut config: SwitchboardConfig,
         hosts: &mut [Controller],
     ) -> Result<Self, SwitchboardError> {
         if !(1..=2).contains(&hosts.len()) {
@@ -110,9 +110,9 @@ impl Switchboard {
         if let Some(index) = hosts.iter().position(lacks_line_mode) {
             return Err(SwitchboardError::NoLineMode(index));
         }
-        let ports = core::mem::take(&mut setup.ports);
+        let ports = core::mem::take(&mut config.ports);
         let mut board =
-            Self { setup, terminals: Vec::new(), printers: Vec::new(), ascii_hosts: Vec::new() };
+            Self { config, terminals: Vec::new(), printers: Vec::new(), ascii_hosts: Vec::new() };
         for (port, host) in hosts.iter().flat_map(Controller::ascii_hosts) {
             // Both controllers may have been made from one list of devices.
             if board.place(port).is_none() {
@@ -299,8 +299,12 @@ impl Switchboard {
         }
     }
 
-    fn add_port(&mut self, setup: PortSetup, hosts: &[Controller]) -> Result<(), SwitchboardError> {
-        let port = setup.port;
+    fn add_port(
+        &mut self,
+        config: PortConfig,
+        hosts: &[Controller],
+    ) -> Result<(), SwitchboardError> {
+        let port = config.port;
         let printer_host = |port| hosts.iter().position(|host| host.is_printer(port));
         let has_terminal = |&index: &usize| {
             hosts[index].may_be_display(port) || hosts[index].may_be_line_terminal(port)
@@ -312,15 +316,15 @@ impl Switchboard {
             (Some(&host), None) | (None, Some(host)) => host,
         };
         let profile = hosts[host].profile();
-        let conversion = setup.conversion.as_ref().unwrap_or(&profile.conversion).clone();
+        let conversion = config.conversion.as_ref().unwrap_or(&profile.conversion).clone();
         if terminal_hosts.is_empty() {
             self.printers.push(PrinterPort { port, host, options: conversion, printer: None });
             return Ok(());
         }
-        let printer = setup.printer.map(|port| {
+        let printer = config.printer.map(|port| {
             printer_host(port).map(|host| (host, port)).ok_or(SwitchboardError::NotPrinter(port))
         });
-        let enveloping = setup.enveloping.as_ref().or(profile.enveloping.as_ref());
+        let enveloping = config.enveloping.as_ref().or(profile.enveloping.as_ref());
         let equipment = Equipment {
             port,
             terminal: None,
@@ -328,9 +332,9 @@ impl Switchboard {
             enveloping: enveloping.cloned().unwrap_or_default(),
             printer: printer.transpose()?,
             clears_for_logon: !hosts.iter().any(|host| host.may_be_line_terminal(port)),
-            may_leave: setup.logon_indication || setup.host_selection,
+            may_leave: config.logon_indication || config.host_selection,
         };
-        self.terminals.push(TerminalPort::new(setup, equipment, terminal_hosts));
+        self.terminals.push(TerminalPort::new(config, equipment, terminal_hosts));
         Ok(())
     }
 
@@ -350,7 +354,8 @@ impl Switchboard {
         hosts: &mut [Controller],
         work: impl FnOnce(&mut TerminalPort, &mut Context<'_>) -> T,
     ) -> T {
-        let mut cx = Context { now, hosts, ascii_hosts: &mut self.ascii_hosts, setup: &self.setup };
+        let mut cx =
+            Context { now, hosts, ascii_hosts: &mut self.ascii_hosts, config: &self.config };
         work(&mut self.terminals[index], &mut cx)
     }
 }

@@ -7,13 +7,14 @@
 
 use core::time::Duration;
 
-use crate::bsc::{self, ControlStation, MessageId, Unit};
+use crate::bsc::{self, ControlStation, Unit};
 use crate::ds3270::Inbound;
 use crate::link::{AT_ONCE, Context};
 use crate::queue::Queue;
 use crate::record::Effect;
 use crate::{
-    DeviceId, DeviceKind, DownReason, Event, Outcome, Refusal, SendError, SendId, SessionId, Status,
+    DeviceId, DeviceKind, DownReason, Event, MessageId, Outcome, Refusal, SendError, SessionId,
+    Status,
 };
 
 /// The least pause between selections of a device that is off. Device end cannot be relied on: the
@@ -42,11 +43,11 @@ enum Presence {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exchange {
     None,
-    Probe(MessageId),
+    Probe(bsc::MessageId),
     /// It is sending the first record of the queue.
-    Record(MessageId),
+    Record(bsc::MessageId),
     /// It has a message of a session that has ended, which is to be taken back.
-    Abandoned(MessageId),
+    Abandoned(bsc::MessageId),
 }
 
 /// What keeps a device that is on from taking records.
@@ -76,7 +77,7 @@ pub(crate) struct Device {
     owes_device_end: bool,
     /// It has taken a read, and will give the reply to a poll.
     owes_reply: bool,
-    records: Queue<SendId>,
+    records: Queue<MessageId>,
     next_probe: Option<Duration>,
 }
 
@@ -112,7 +113,7 @@ impl Device {
         &mut self,
         record: &[u8],
         cx: &mut Context<'_>,
-    ) -> Result<SendId, SendError> {
+    ) -> Result<MessageId, SendError> {
         self.session().ok_or(SendError::NoSession(self.id))?;
         let (len, limit) = (record.len(), cx.options.bsc.max_message);
         if record.is_empty() {
@@ -218,7 +219,7 @@ impl Device {
     /// Takes the end of a selection. `left_busy` if the device's last word was that it is busy.
     pub(super) fn exchange_ended(
         &mut self,
-        message: MessageId,
+        message: bsc::MessageId,
         outcome: bsc::Outcome,
         left_busy: bool,
         cx: &mut Context<'_>,

@@ -20,11 +20,11 @@ use crate::link::{AT_ONCE, Context};
 use crate::record::{Effect, empty_write};
 use crate::sna::ru::UnbindType;
 use crate::sna::{
-    Bind, MessageId, MessageOutcome, Primary, PrimaryError, PrimaryEvent, RequestCode, Sense,
-    Session, Violation,
+    self, Bind, MessageOutcome, Primary, PrimaryError, PrimaryEvent, RequestCode, Sense, Session,
+    Violation,
 };
 use crate::{
-    Device, DeviceId, DownReason, Event, Fault, Options, Outcome, Refusal, SendError, SendId,
+    Device, DeviceId, DownReason, Event, Fault, MessageId, Options, Outcome, Refusal, SendError,
     SessionId, Status, Then,
 };
 
@@ -81,8 +81,8 @@ enum Power {
 /// A record or message whose outcome is yet to come.
 #[derive(Clone, Copy, Debug)]
 struct Pending {
-    message: MessageId,
-    id: SendId,
+    message: sna::MessageId,
+    id: MessageId,
     session: SessionId,
     len: usize,
     read: Option<Read>,
@@ -174,7 +174,7 @@ impl Lu {
         then: Option<Then>,
         sessions: &mut Primary,
         cx: &mut Context<'_>,
-    ) -> Result<SendId, SendError> {
+    ) -> Result<MessageId, SendError> {
         let session = self.session().ok_or(SendError::NoSession(self.device))?;
         self.check_room(record.len(), cx)?;
         let effect = match self.lu_type {
@@ -197,7 +197,7 @@ impl Lu {
         text: &[u8],
         sessions: &mut Primary,
         cx: &mut Context<'_>,
-    ) -> Result<SendId, SendError> {
+    ) -> Result<MessageId, SendError> {
         let session = self.sscp_session.ok_or(SendError::NoSession(self.device))?;
         self.check_room(text.len(), cx)?;
         let message =
@@ -543,7 +543,7 @@ impl Lu {
         }
     }
 
-    fn settle(&mut self, message: MessageId, outcome: MessageOutcome, cx: &mut Context<'_>) {
+    fn settle(&mut self, message: sna::MessageId, outcome: MessageOutcome, cx: &mut Context<'_>) {
         // The host's own writes are not in the list, nor is what an ended session has dropped.
         let index = self.pending.iter().position(|pending| pending.message == message);
         let Some(Pending { id, session, read, .. }) = index.and_then(|at| self.pending.remove(at))

@@ -41,7 +41,7 @@ impl Station {
     pub(super) fn new(config: &crate::Station, cx: &Context<'_>) -> Self {
         let mut sessions = Primary::new();
         sessions.set_segment_size(cx.options.segment_size);
-        sessions.set_lenient(!cx.options.strict);
+        sessions.set_strict(cx.options.strict);
         let address = config.address;
         Self {
             address,

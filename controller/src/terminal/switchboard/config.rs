@@ -9,9 +9,9 @@ use crate::termtables::{EnvelopeOptions, PortOptions, Terminal};
 /// Everything that a [`Switchboard`](crate::Switchboard) is made from, besides its controllers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct SwitchboardSetup {
+pub struct SwitchboardConfig {
     /// The ports of terminals and printers. Those of ASCII hosts are found in the controllers.
-    pub ports: Vec<PortSetup>,
+    pub ports: Vec<PortConfig>,
     /// The names of the SNA hosts on the host selection screen, in the order of their controllers.
     /// One that has none is `HOSTA` or `HOSTB`.
     pub host_names: Vec<String>,
@@ -20,9 +20,9 @@ pub struct SwitchboardSetup {
     pub user_terminals: Vec<(String, Terminal)>,
 }
 
-impl SwitchboardSetup {
+impl SwitchboardConfig {
     /// A switchboard with these ports.
-    pub fn new(ports: Vec<PortSetup>) -> Self {
+    pub fn new(ports: Vec<PortConfig>) -> Self {
         let user_terminals = alloc::vec![("XTERM".into(), Terminal::xterm())];
         Self { ports, host_names: Vec::new(), user_terminals }
     }
@@ -32,7 +32,7 @@ impl SwitchboardSetup {
 /// its terminal may choose any of those controllers' hosts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct PortSetup {
+pub struct PortConfig {
     /// The port.
     pub port: u8,
     /// What must be typed before anything else. Default: none.
@@ -50,7 +50,7 @@ pub struct PortSetup {
     /// Whether a screen leaves out its choices until it gets `?` or a wrong answer. Default: false.
     pub short_screens: bool,
     /// What ends the connection as well as the session. Default: option 1.
-    pub disconnect: Disconnect,
+    pub disconnect: DisconnectOption,
     /// The port of the printer that hangs on this terminal. It is on only while the terminal is
     /// bound as a display. Default: none.
     pub printer: Option<u8>,
@@ -62,7 +62,7 @@ pub struct PortSetup {
     pub enveloping: Option<EnvelopeOptions>,
 }
 
-impl PortSetup {
+impl PortConfig {
     /// A port that shows every logon screen but the password's.
     pub fn new(port: u8) -> Self {
         Self {
@@ -73,7 +73,7 @@ impl PortSetup {
             host_selection: true,
             logon_indication: true,
             short_screens: false,
-            disconnect: Disconnect::default(),
+            disconnect: DisconnectOption::default(),
             printer: None,
             conversion: None,
             enveloping: None,
@@ -95,9 +95,9 @@ impl PortSetup {
 /// | 4 | Any type but 2 and 3 | No |
 /// | 5 | Any type but 1, 2 and 3 | No |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Disconnect(u8);
+pub struct DisconnectOption(u8);
 
-impl Default for Disconnect {
+impl Default for DisconnectOption {
     fn default() -> Self {
         Self(1)
     }
@@ -115,7 +115,7 @@ pub(super) enum Parting {
     LosesHost,
 }
 
-impl Disconnect {
+impl DisconnectOption {
     /// The option with this number, from 0 to 5.
     pub const fn new(number: u8) -> Option<Self> {
         if number <= 5 { Some(Self(number)) } else { None }
@@ -152,7 +152,7 @@ impl Disconnect {
     }
 }
 
-/// Why a [`SwitchboardSetup`] does not suit its controllers, or a port cannot be connected.
+/// Why a [`SwitchboardConfig`] does not suit its controllers, or a port cannot be connected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SwitchboardError {
