@@ -5,10 +5,11 @@
 
 use crc::{CRC_16_IBM_SDLC, Crc, Table};
 
-/// Sixteen slices cost 8 KiB. Firmware keeps up with a line with no table at all.
-const SLICES: usize = if cfg!(feature = "std") { 16 } else { 0 };
+/// Sixteen slices cost 8 KiB, so only `std` uses them.
+static CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_IBM_SDLC);
 
-static CRC: Crc<u16, Table<SLICES>> = Crc::<u16, Table<SLICES>>::new(&CRC_16_IBM_SDLC);
+/// The divisor without its x^16, and with x^15 as the lowest bit, as bytes are sent lowest bit first.
+const DIVISOR: u16 = 0x8408;
 
 /// Below this many bytes, the table alone is as quick.
 const WORTH_SHORTENING: usize = 48;
@@ -24,12 +25,15 @@ pub fn fcs(bytes: &[u8]) -> [u8; 2] {
 
 /// The frame check sequence of a frame whose header and information field lie apart.
 pub(crate) fn fcs_of_parts(header: &[u8], info: &[u8]) -> [u8; 2] {
+    if !cfg!(feature = "std") {
+        return (!divide(divide(u16::MAX, header), info)).to_le_bytes();
+    }
     let mut digest = CRC.digest();
     if !header.is_empty() {
         digest.update(header);
     }
     match info.first_chunk() {
-        Some(start) if cfg!(feature = "std") && info.len() >= WORTH_SHORTENING => {
+        Some(start) if info.len() >= WORTH_SHORTENING => {
             // The finished CRC is the register inverted.
             let register = !digest.finalize();
             digest = CRC.digest_with_initial(0);
@@ -38,6 +42,17 @@ pub(crate) fn fcs_of_parts(header: &[u8], info: &[u8]) -> [u8; 2] {
         _ => digest.update(info),
     }
     digest.finalize().to_le_bytes()
+}
+
+/// Takes the CRC register through `bytes` a bit at a time, which keeps up with a line in little code.
+fn divide(mut register: u16, bytes: &[u8]) -> u16 {
+    for &byte in bytes {
+        register ^= u16::from(byte);
+        for _ in 0..8 {
+            register = if register & 1 == 0 { register >> 1 } else { register >> 1 ^ DIVISOR };
+        }
+    }
+    register
 }
 
 /// Gives four words that take the CRC register from zero to where `bytes`, which begin with `start`,
