@@ -32,6 +32,8 @@ codes! {
 
 impl Command {
     /// The remote form of a local code. Any other code is returned as it is.
+    // Each inlined copy would bring its own table into firmware.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub const fn remote(self) -> Self {
         match self {
             Self::LOCAL_WRITE => Self::WRITE,

@@ -105,8 +105,12 @@ const fn controls_in(bytes: [u8; WORD]) -> usize {
 #[cfg_attr(not(feature = "std"), inline)]
 fn run_len<const SHIFTS: bool>(input: &[u8], encoding: Encoding) -> usize {
     let is_order = |&byte: &u8| order_code(byte, encoding).is_some() || (SHIFTS && byte == SO);
-    let skipped = if cfg!(feature = "std") { skip_to_control(input) } else { 0 };
-    if cfg!(feature = "std") && input.get(skipped).is_some_and(is_order) {
+    // Firmware has more time than room.
+    if !cfg!(feature = "std") {
+        return input.iter().position(is_order).unwrap_or(input.len());
+    }
+    let skipped = skip_to_control(input);
+    if input.get(skipped).is_some_and(is_order) {
         return skipped;
     }
     let (words, tail) = input[skipped..].as_chunks::<WORD>();
@@ -168,7 +172,8 @@ impl<'a> Order<'a> {
                 input.split_at(skipped + run_len::<SHIFTS>(&input[skipped..], encoding));
             return Ok((Self::Text(text), rest));
         };
-        let address = |high, low| Address::parse([high, low], encoding, offset + 1);
+        // `move` lets the compiler see an `encoding` that is constant, and drop the other one.
+        let address = move |high, low| Address::parse([high, low], encoding, offset + 1);
         Ok(match (code, &input[1..]) {
             (SBA, &[high, low, ref rest @ ..]) => {
                 (Self::SetBufferAddress(address(high, low)?), rest)

@@ -103,14 +103,26 @@ impl<'a> Outbound<'a> {
     /// Whether a message is a 3270 write, as some SSCPs send, and not plain text. A command looks
     /// like a digit, but plain text has no orders.
     pub fn is_3270_write(message: &'a [u8], encoding: Encoding) -> bool {
-        Self::parse(message, encoding).is_ok_and(|record| {
-            record.orders().flatten().any(|order| {
-                matches!(
-                    order,
-                    Order::StartField(_) | Order::SetBufferAddress(_) | Order::InsertCursor
-                )
-            })
-        })
+        let [command, wcc, orders @ ..] = message else { return false };
+        let is_write = Command::parse(*command, encoding, 0).is_ok_and(Command::is_write);
+        if !is_write || encoding.decode(*wcc, 1).is_err() {
+            return false;
+        }
+        // `Orders` would hide a constant `encoding` from the compiler, and firmware would link both.
+        let mut rest = orders;
+        while !rest.is_empty() {
+            match Order::parse(rest, encoding, 0) {
+                Ok((
+                    Order::StartField(_) | Order::SetBufferAddress(_) | Order::InsertCursor,
+                    _,
+                )) => {
+                    return true;
+                }
+                Ok((_, after)) => rest = after,
+                Err(_) => break,
+            }
+        }
+        false
     }
 }
 
