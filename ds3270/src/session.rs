@@ -136,7 +136,7 @@ impl Key {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// The read that an AID key makes now: plain text for the SSCP, and otherwise Read Modified.
     pub const fn aid_read(&self) -> Read {
         if self.is_sscp_mode() { Read::SSCP } else { Read::MODIFIED }

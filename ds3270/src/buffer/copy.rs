@@ -41,7 +41,7 @@ impl Buffer {
 
     /// Whether the buffer is strict, and has had an extended order or an APL character.
     const fn has_uncopyable_attributes(&self) -> bool {
-        self.options.strict && (self.has_extended_orders || self.grid.has_styles())
+        self.options().strict && (self.has_extended_orders || self.grid.has_styles())
     }
 
     fn is_copy_locked(&self) -> bool {

@@ -14,17 +14,19 @@ use crate::{Aid, Key, KeyError};
 /// table, which [`Buffer::basic`] does not name, so the linker drops them from a program that has no
 /// other kind of buffer.
 #[derive(Debug)]
-pub(crate) struct Extension {
-    pub(super) take_structured: fn(&mut Buffer, Framing, &mut &[u8]) -> Result<(), WriteError>,
-    pub(super) end_structured: fn(&mut Buffer, Framing) -> Result<(), WriteError>,
-    pub(super) put_query_replies: fn(&Buffer, QuerySet, Put<'_>),
-    pub(super) do_orders: DoOrders,
-    pub(super) put_styled_characters: fn(&mut Reply<'_>, Range<usize>),
-    pub(super) put_extended_field: fn(&mut Reply<'_>, usize),
-    pub(crate) do_key_validated: fn(&mut Buffer, Key) -> Result<Option<Aid>, KeyError>,
+pub(crate) struct Extension<const MINIMAL: bool = false> {
+    pub(super) take_structured:
+        fn(&mut Buffer<MINIMAL>, Framing, &mut &[u8]) -> Result<(), WriteError>,
+    pub(super) end_structured: fn(&mut Buffer<MINIMAL>, Framing) -> Result<(), WriteError>,
+    pub(super) put_query_replies: fn(&Buffer<MINIMAL>, QuerySet, Put<'_>),
+    pub(super) do_orders: DoOrders<MINIMAL>,
+    pub(super) put_styled_characters: fn(&mut Reply<'_, MINIMAL>, Range<usize>),
+    pub(super) put_extended_field: fn(&mut Reply<'_, MINIMAL>, usize),
+    pub(crate) do_key_validated: fn(&mut Buffer<MINIMAL>, Key) -> Result<Option<Aid>, KeyError>,
 }
 
-type DoOrders = for<'a> fn(&mut Buffer, &'a [u8], usize) -> Result<&'a [u8], WriteError>;
+type DoOrders<const MINIMAL: bool> =
+    for<'a> fn(&mut Buffer<MINIMAL>, &'a [u8], usize) -> Result<&'a [u8], WriteError>;
 
 pub(super) static EXTENSION: Extension = Extension {
     take_structured: Buffer::take_structured,

@@ -59,7 +59,7 @@ fn keeps(pair: Pair, options: &Options) -> bool {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Does an order, and then gives what it has stored the extra attributes that are due.
     pub(super) fn do_order_with_extras(
         &mut self,

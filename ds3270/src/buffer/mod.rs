@@ -6,6 +6,7 @@ pub(crate) mod error;
 mod extension;
 pub(crate) mod extras;
 pub(crate) mod grid;
+mod minimal;
 mod orders;
 pub(crate) mod parts;
 pub(crate) mod query;
@@ -25,6 +26,7 @@ use crate::keyboard::Keyboard;
 use crate::{Aid, Emphasis, Options, Size};
 use extension::{EXTENSION, Extension};
 use grid::Grid;
+use minimal::Rules;
 use read::{Read, ReplyFormat};
 use read_state::{Environment, ReadState};
 use rows::Rows;
@@ -43,10 +45,12 @@ use stream::Record;
 ///
 /// That suits TN3270. On another link, call [`set_environment`](Self::set_environment) first.
 /// On BSC and on a channel, step 4 then sends the [`pending_read`](Self::pending_read).
+///
+/// `MINIMAL` is true only of the buffer that [`minimal`](Buffer::minimal) makes, for firmware.
 #[derive(Clone, Debug)]
-pub struct Buffer {
-    pub(crate) options: Options,
-    pub(crate) grid: Grid,
+pub struct Buffer<const MINIMAL: bool = false> {
+    pub(crate) options: Rules<MINIMAL>,
+    pub(crate) grid: Grid<MINIMAL>,
     pub(crate) cursor: usize,
     pub(crate) keyboard: Keyboard,
     /// Where the operator's input starts, while the SSCP owns the screen.
@@ -56,7 +60,7 @@ pub struct Buffer {
     /// What the last Read Partition asked for: the reference's *inbound operation*.
     partition_read: Read,
     environment: Environment,
-    pub(crate) extension: Option<&'static Extension>,
+    extension: Option<&'static Extension<MINIMAL>>,
     default: Size,
     alternate: Size,
     /// The largest size that the device was made with, whatever a BIND has said since.
@@ -84,7 +88,7 @@ impl Buffer {
         if !double_byte::ENABLED {
             options.double_byte = None;
         }
-        Self { extension: Some(&EXTENSION), options, ..Self::basic(default, alternate, options) }
+        Self { extension: Some(&EXTENSION), ..Self::empty(default, alternate, options) }
     }
 
     /// A display's buffer with only the base data stream, for a device that is short of memory.
@@ -96,8 +100,19 @@ impl Buffer {
         options.strict = false;
         options.field_validation = false;
         options.double_byte = None;
+        Self::empty(default, alternate, options)
+    }
+
+    /// A printer's buffer, which answers a read with [`Aid::NONE_PRINTER`].
+    pub fn printer(default: Size, alternate: Size, options: Options) -> Self {
+        Self { no_aid: Aid::NONE_PRINTER, ..Self::new(default, alternate, options) }
+    }
+}
+
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
+    fn empty(default: Size, alternate: Size, options: Options) -> Self {
         Self {
-            options,
+            options: Rules(options),
             grid: Grid::new(default),
             cursor: 0,
             keyboard: Keyboard::new(&options),
@@ -118,18 +133,17 @@ impl Buffer {
         }
     }
 
-    /// A printer's buffer, which answers a read with [`Aid::NONE_PRINTER`].
-    pub fn printer(default: Size, alternate: Size, options: Options) -> Self {
-        Self { no_aid: Aid::NONE_PRINTER, ..Self::new(default, alternate, options) }
+    pub(crate) fn extension(&self) -> Option<&'static Extension<MINIMAL>> {
+        if MINIMAL { None } else { self.extension }
     }
 
     pub(crate) fn is_printer(&self) -> bool {
-        self.no_aid == Aid::NONE_PRINTER
+        !MINIMAL && self.no_aid == Aid::NONE_PRINTER
     }
 
     /// The machine's rules.
     pub const fn options(&self) -> &Options {
-        &self.options
+        self.options.get()
     }
 
     /// The size that is in use.

@@ -22,7 +22,7 @@ impl Reading {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Appends up to `limit` further bytes of an inbound record to `out`, and returns whether they
     /// were its last. Together the parts are what [`read`](Self::read) writes.
     ///

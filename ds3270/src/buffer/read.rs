@@ -131,7 +131,7 @@ pub(super) const fn character_pairs(style: Style, transparency: u8) -> [[u8; 2];
     [foreground, background, highlight, set, [AttributeType::TRANSPARENCY.get(), transparency]]
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// The AID that a read would send now.
     pub fn aid(&self) -> Aid {
         self.keyboard.aid.unwrap_or(self.no_aid)
@@ -166,9 +166,9 @@ impl Buffer {
         // The screen may have shrunk since the read was asked for.
         let start = if read.start < self.grid.len() { read.start } else { 0 };
         let mut reply = Reply { buffer: self, put, sent: [0; 5] };
-        match (read.kind, self.keyboard.card()) {
+        match (read.kind, self.card()) {
             (Kind::Query(asked), _) => {
-                if let Some(extension) = self.extension {
+                if let Some(extension) = self.extension() {
                     (extension.put_query_replies)(self, asked, reply.put);
                 }
             }
@@ -196,14 +196,14 @@ impl Buffer {
     }
 }
 
-pub(super) struct Reply<'a> {
-    buffer: &'a Buffer,
+pub(super) struct Reply<'a, const MINIMAL: bool> {
+    buffer: &'a Buffer<MINIMAL>,
     put: Put<'a>,
     /// The values that SA orders have set so far, in the order of `character_pairs`.
     sent: [u8; 5],
 }
 
-impl Reply<'_> {
+impl<const MINIMAL: bool> Reply<'_, MINIMAL> {
     fn coded(&mut self, value: u8) {
         (self.put)(&[self.buffer.options.encoding.encode_bits(value)]);
     }
@@ -224,7 +224,7 @@ impl Reply<'_> {
         let grid = &self.buffer.grid;
         for field in grid.fields_from(start) {
             self.with_nulls(start..field);
-            match self.buffer.extension {
+            match self.buffer.extension() {
                 Some(extension) if self.buffer.format.extended_fields => {
                     (extension.put_extended_field)(self, field)
                 }
@@ -330,7 +330,7 @@ impl Reply<'_> {
                 if run[0] == 0 {
                     gap = gap.map(|nulls| nulls + run.len());
                 } else {
-                    let blanks = gap.replace(0).filter(|_| self.buffer.keyboard.null_blank);
+                    let blanks = gap.replace(0).filter(|_| self.buffer.is_null_blank_mode());
                     (0..blanks.unwrap_or(0))
                         .for_each(|_| (self.put)(&[self.buffer.options.encoding.space()]));
                     self.characters(at..at + run.len());
@@ -342,7 +342,7 @@ impl Reply<'_> {
 
     fn characters(&mut self, range: Range<usize>) {
         let grid = &self.buffer.grid;
-        match self.buffer.extension {
+        match self.buffer.extension() {
             Some(extension) if grid.has_styles() => (extension.put_styled_characters)(self, range),
             _ if range.is_empty() => {}
             _ => (self.put)(&grid.codes()[range]),

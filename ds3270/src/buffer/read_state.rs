@@ -152,10 +152,12 @@ impl Buffer {
     pub const fn set_environment(&mut self, environment: Environment) {
         self.environment = environment;
     }
+}
 
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// The link that the buffer is on.
     pub const fn environment(&self) -> Environment {
-        self.environment
+        if MINIMAL { Environment::Direct } else { self.environment }
     }
 
     /// What is outstanding between the device and its host.
@@ -183,7 +185,7 @@ impl Buffer {
     /// [`pending_read`](Self::pending_read) its poll took. Later reads still carry the AID, and the
     /// keyboard stays locked, until the host restores it. In SSCP mode it unlocks now.
     pub fn acknowledge(&mut self) {
-        if self.environment.host_fetches() {
+        if self.environment().host_fetches() {
             self.deliver(self.read_state.after_sending());
         } else if self.read_state.holds_input() {
             self.deliver(RetryEnter);
@@ -192,7 +194,7 @@ impl Buffer {
 
     /// Notes that the host has the reply to its read command, on BSC or a channel.
     pub fn acknowledge_read(&mut self) {
-        match self.environment {
+        match self.environment() {
             // A BSC host that reads without polling has no retry.
             Environment::Bsc if !self.read_state.is_retry() => self.deliver(Normal),
             Environment::Channel => self.deliver(self.read_state.after_sending()),
@@ -237,7 +239,7 @@ impl Buffer {
     /// Notes that a record has been written out. Where nothing is fetched, that sends it.
     pub(super) const fn note_read(&mut self, read: Read) {
         if read.is_of_partition()
-            && !self.environment.host_fetches()
+            && !self.environment().host_fetches()
             && self.read_state.is_reading()
         {
             self.read_state = self.read_state.after_sending();
@@ -247,7 +249,7 @@ impl Buffer {
     /// Does what the command byte of a record does to the read state.
     pub(super) const fn note_command(&mut self, command: Command) {
         // The reply was due at once, so the caller has refused the request: in SNA, with 0829.
-        let never_sent = !self.environment.host_fetches()
+        let never_sent = !self.environment().host_fetches()
             && matches!(self.read_state, PendingRead | PendingStackedEnter);
         // Write Structured Field acknowledges a query even if its fields prove faulty.
         let acknowledges = matches!(command, Command::WRITE_STRUCTURED_FIELD) && self.is_querying();
@@ -260,7 +262,7 @@ impl Buffer {
     /// chapters 3, 9 and 10). An empty WCC stands for none.
     pub(super) const fn note_write(&mut self, erasing: bool, wcc: Wcc) {
         let acknowledges = self.is_querying()
-            || match self.environment {
+            || match self.environment() {
                 Environment::Direct | Environment::Bsc => self.read_state.is_retry(),
                 // The reset bit counts too, but only an erasing write has that function (table 3-3).
                 Environment::Sna => erasing && wcc.contains(Wcc::RESET),
@@ -281,20 +283,20 @@ impl Buffer {
 
     /// Whether a strict device refuses Read Partition now.
     pub(super) const fn rejects_read_partition(&self) -> bool {
-        self.options.strict && self.read_state.rejects_read_partition(self.environment)
+        self.options().strict && self.read_state.rejects_read_partition(self.environment())
     }
 
     /// Takes on a Read Partition, and returns the reply if that is due at once.
     pub(super) const fn begin_partition_read(&mut self, read: Read) -> Option<Read> {
         self.partition_read = read;
-        self.read_state = self.read_state.after_read_partition(self.environment);
-        if self.environment.host_fetches() { None } else { Some(read) }
+        self.read_state = self.read_state.after_read_partition(self.environment());
+        if self.environment().host_fetches() { None } else { Some(read) }
     }
 
     /// What Read Modified sends in place of the modified fields, if anything
     /// ("Processing of Read Commands" in chapters 3, 9 and 10).
     pub(super) const fn repeated_read(&self) -> Option<Read> {
-        match (self.read_state, self.environment) {
+        match (self.read_state, self.environment()) {
             (RetryRead | RetryStackedEnter, _)
             | (PendingRead | PendingStackedEnter, Environment::Channel) => {
                 Some(self.partition_read)

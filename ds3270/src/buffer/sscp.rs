@@ -10,7 +10,7 @@ use crate::{Encoding, Outbound, SscpScreen, Style};
 /// The longest RU of an SSCP-LU session.
 const MAX_INPUT: usize = 256;
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Whether the SSCP owns the screen.
     pub const fn is_sscp_mode(&self) -> bool {
         self.sscp_start.is_some()

@@ -96,7 +96,7 @@ pub(super) struct Record {
     found_unlocked: bool,
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Does a whole host record. On a BSC line it starts after the ESC.
     pub fn apply(&mut self, record: &[u8]) -> Result<Outcome, WriteError> {
         // `finish` gives the same error, and makes ready for the next record.
@@ -113,7 +113,7 @@ impl Buffer {
             return Err(error);
         }
         while !piece.is_empty() {
-            let result = match self.record.framing.zip(self.extension) {
+            let result = match self.record.framing.zip(self.extension()) {
                 Some((framing, extension)) => {
                     (extension.take_structured)(self, framing, &mut piece)
                 }
@@ -128,7 +128,7 @@ impl Buffer {
 
     /// Ends the record, and does what its WCC asks of the keyboard.
     pub fn finish(&mut self) -> Result<Outcome, WriteError> {
-        let result = match (self.record.error, self.record.framing.zip(self.extension)) {
+        let result = match (self.record.error, self.record.framing.zip(self.extension())) {
             (Some(error), _) => Err(error),
             (None, Some((framing, extension))) => (extension.end_structured)(self, framing),
             (None, None) => self.end_command(),

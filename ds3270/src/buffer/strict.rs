@@ -19,7 +19,7 @@ const SUBSTITUTE: u8 = 0x3F;
 const VERTICAL_TAB: u8 = 0x0B;
 const LINE_FEED: u8 = 0x25;
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Refuses an order that the reference forbids. Text before a forbidden code is stored first.
     pub(super) fn check_order(
         &mut self,
@@ -56,7 +56,7 @@ impl Buffer {
     }
 
     const fn space(&self) -> u8 {
-        self.options.encoding.space()
+        self.options().encoding.space()
     }
 
     /// Whether a code that starts no order is a character or a control that this device knows.

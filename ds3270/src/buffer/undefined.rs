@@ -88,7 +88,7 @@ impl Options {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Does an order with `stand_in` for each undefined character in it.
     pub(super) fn do_order_replacing(
         &mut self,

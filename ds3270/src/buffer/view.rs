@@ -208,8 +208,8 @@ impl Field {
 }
 
 /// Walks positions, carrying the field along so that no cell has to look for it.
-struct Cells<'a> {
-    buffer: &'a Buffer,
+struct Cells<'a, const MINIMAL: bool> {
+    buffer: &'a Buffer<MINIMAL>,
     positions: Range<usize>,
     field: Attribute,
     field_style: Style,
@@ -225,7 +225,7 @@ struct Cells<'a> {
     null: Option<Cell>,
 }
 
-impl Iterator for Cells<'_> {
+impl<const MINIMAL: bool> Iterator for Cells<'_, MINIMAL> {
     type Item = Cell;
 
     #[cfg_attr(feature = "std", inline(always))]
@@ -250,7 +250,7 @@ impl Iterator for Cells<'_> {
     }
 }
 
-impl Cells<'_> {
+impl<const MINIMAL: bool> Cells<'_, MINIMAL> {
     #[inline]
     fn cell(&mut self, position: usize) -> Cell {
         let mut cell = self.single_byte_cell(position);
@@ -307,7 +307,12 @@ impl Cells<'_> {
 /// Gives a cell its place in double-byte text. The walk goes by value, so that the loop over a
 /// single-byte screen can keep its state in registers.
 #[cold]
-fn pair_up(mut cell: Cell, mut walk: Walk, grid: &Grid, position: usize) -> (Cell, Walk) {
+fn pair_up<const MINIMAL: bool>(
+    mut cell: Cell,
+    mut walk: Walk,
+    grid: &Grid<MINIMAL>,
+    position: usize,
+) -> (Cell, Walk) {
     let (_, role) = walk.step(grid, position);
     cell.style.character_set = match (grid.pair(position, role), role) {
         (Some([BLANK, BLANK] | [0, 0..BLANK]), _) => CharacterSet::BASE,
@@ -325,7 +330,7 @@ fn pair_up(mut cell: Cell, mut walk: Walk, grid: &Grid, position: usize) -> (Cel
     (cell, walk)
 }
 
-impl ExactSizeIterator for Cells<'_> {}
+impl<const MINIMAL: bool> ExactSizeIterator for Cells<'_, MINIMAL> {}
 
 /// How a graphic code shows on a screen that lacks some characters.
 fn shape_on_limited_screen(code: u8, options: &Options) -> Shape {
@@ -354,7 +359,7 @@ fn inherit(own: Style, field: Style) -> Style {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// `count` cells from `start`, wrapping at the end and stopping after one screen.
     /// There are none if `start` is off the screen.
     pub fn cells(&self, start: u16, count: u16) -> impl ExactSizeIterator<Item = Cell> + '_ {

@@ -13,7 +13,7 @@ const MAX_GAP: usize = 4;
 /// The first byte of the double-byte `?`, `>` and `&`. Their second is the single-byte code.
 const DESIGNATOR_ROW: u8 = 0x42;
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Types a double-byte character.
     pub(super) fn type_pair(&mut self, code: [u8; 2]) -> Result<(), KeyError> {
         self.check_input()?;

@@ -6,7 +6,7 @@ use crate::buffer::grid::ESCAPED;
 use crate::buffer::view::{DUP, SUBSTITUTE};
 use crate::{Attribute, Buffer, CharacterSet, Encoding, NumericLock, Reach, Style};
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     pub(super) fn check_input(&self) -> Result<(), KeyError> {
         self.grid.is_input(self.cursor).then_some(()).ok_or(KeyError::Protected)
     }
@@ -44,7 +44,7 @@ impl Buffer {
         let count = self.editable(self.options.insert_reach)?;
         let ends_blank =
             self.grid.code(self.past_cursor(count - 1)) == self.options.encoding.space();
-        let blank = (self.keyboard.null_blank && ends_blank).then_some(count - 1);
+        let blank = (self.is_null_blank_mode() && ends_blank).then_some(count - 1);
         let gap = self.first_null(count).or(blank).ok_or(KeyError::Overflow)?;
         (0..gap).rev().for_each(|index| self.move_character(index, index + 1));
         self.grid.fill_nulls(self.cursor, 1);

@@ -33,15 +33,6 @@ impl Keyboard {
     pub(crate) fn new(options: &Options) -> Self {
         Self { null_blank: options.null_blank, ..Self::default() }
     }
-
-    pub(crate) fn card(&self) -> Option<&[u8]> {
-        self.card.as_deref()
-    }
-
-    fn set_aid(&mut self, aid: Option<Aid>) {
-        self.aid = aid;
-        self.card = None;
-    }
 }
 
 /// What selecting the field at the cursor does.
@@ -58,7 +49,7 @@ fn symbol(ascii: u8, encoding: Encoding) -> u8 {
     encoding.encode_bits(Encoding::Ascii.decode(ascii, 0).unwrap_or_default())
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Does what a key does, and returns the AID if the key asks to send.
     ///
     /// After an error the caller sounds the alarm. See [`Options::errors_inhibit`].
@@ -70,7 +61,7 @@ impl Buffer {
             Key::Reset => self.reset_key(),
             Key::NullBlank => self.keyboard.null_blank ^= true,
             _ => {
-                return self.operate(|buffer| match buffer.extension {
+                return self.operate(|buffer| match buffer.extension() {
                     Some(extension) if buffer.options.field_validation => {
                         (extension.do_key_validated)(buffer, key)
                     }
@@ -85,7 +76,7 @@ impl Buffer {
     pub const fn inhibit(&self) -> Inhibit {
         // The operator waits while a Read Partition is outstanding (3270 Data Stream Programmer's
         // Reference, "Indicators" in chapters 9 and 10).
-        if self.options.strict && self.read_state.is_reading() {
+        if self.options().strict && self.read_state.is_reading() {
             return self.keyboard.inhibit.union(Inhibit::WAIT);
         }
         self.keyboard.inhibit
@@ -114,7 +105,19 @@ impl Buffer {
 
     /// Whether null/blank processing is on.
     pub const fn is_null_blank_mode(&self) -> bool {
-        self.keyboard.null_blank
+        !MINIMAL && self.keyboard.null_blank
+    }
+
+    /// The code of the identity card that a read sends. A minimal buffer has no reader.
+    pub(crate) fn card(&self) -> Option<&[u8]> {
+        if MINIMAL { None } else { self.keyboard.card.as_deref() }
+    }
+
+    fn set_aid(&mut self, aid: Option<Aid>) {
+        self.keyboard.aid = aid;
+        if self.card().is_some() {
+            self.keyboard.card = None;
+        }
     }
 
     /// Does what is due once the host has the operator's input.
@@ -137,7 +140,7 @@ impl Buffer {
     /// Unlocks the keyboard and resets the AID, as the restore bit of a WCC does.
     pub fn restore_keyboard(&mut self) {
         self.keyboard.inhibit &= Inhibit::CALLER;
-        self.keyboard.set_aid(None);
+        self.set_aid(None);
         self.read_state = self.read_state.after_reset_key();
     }
 
@@ -238,6 +241,8 @@ impl Buffer {
             Key::Delete => self.delete()?,
             Key::EraseEof => self.erase_eof()?,
             Key::EraseInput => self.erase_input(),
+            // `press` has refused these already. Saying so here lets their code be dropped.
+            Key::ErasingTab | Key::InsertLine | Key::DeleteLine if MINIMAL => {}
             Key::ErasingTab => self.erasing_tab()?,
             Key::InsertLine => self.edit_lines(true)?,
             Key::DeleteLine => self.edit_lines(false)?,
@@ -254,7 +259,7 @@ impl Buffer {
     }
 
     const fn last_graphic(&self) -> u8 {
-        match self.options.encoding {
+        match self.options().encoding {
             Encoding::Ebcdic => 0xFE,
             Encoding::Ascii => 0x7E,
         }
@@ -305,7 +310,7 @@ impl Buffer {
     fn send(&mut self, aid: Aid) -> Option<Aid> {
         log!(trace, "the operator sends {aid}");
         self.keyboard.insert = false;
-        self.keyboard.set_aid(Some(aid));
+        self.set_aid(Some(aid));
         self.keyboard.restored_by_host = false;
         self.read_state = self.read_state.after_enter();
         Some(aid)

@@ -9,6 +9,7 @@ mod generate;
 mod keyboard;
 mod machines;
 mod memory;
+mod minimal;
 mod properties;
 mod read_states;
 mod reads;

@@ -57,7 +57,7 @@ pub(crate) struct Walk {
 
 impl Walk {
     /// A walk whose next position is `position`.
-    pub(crate) fn to(grid: &Grid, position: usize) -> Self {
+    pub(crate) fn to<const MINIMAL: bool>(grid: &Grid<MINIMAL>, position: usize) -> Self {
         let field = grid.field_at(grid.before(position));
         let count = match field {
             Some(field) => grid.wrap(grid.before(position) + grid.len() - field) + 1,
@@ -72,7 +72,11 @@ impl Walk {
     }
 
     /// Passes the next position, which is `position`.
-    pub(crate) fn step(&mut self, grid: &Grid, position: usize) -> (Mode, Role) {
+    pub(crate) fn step<const MINIMAL: bool>(
+        &mut self,
+        grid: &Grid<MINIMAL>,
+        position: usize,
+    ) -> (Mode, Role) {
         let mode = self.mode;
         let role = self.role(grid, position);
         self.mid_character = role == Role::FirstHalf;
@@ -89,11 +93,11 @@ impl Walk {
     }
 
     /// A field wraps from the last position to the first, but an unformatted screen ends there.
-    fn ends_screen(&self, grid: &Grid, position: usize) -> bool {
+    fn ends_screen<const MINIMAL: bool>(&self, grid: &Grid<MINIMAL>, position: usize) -> bool {
         !self.formatted && position + 1 == grid.len()
     }
 
-    fn role(&self, grid: &Grid, position: usize) -> Role {
+    fn role<const MINIMAL: bool>(&self, grid: &Grid<MINIMAL>, position: usize) -> Role {
         if self.mid_character {
             return Role::SecondHalf;
         }
@@ -105,7 +109,7 @@ impl Walk {
     }
 
     /// The role of a position that had no neighbours, where any half would be `Dead`.
-    fn role_alone(&self, grid: &Grid, position: usize) -> Role {
+    fn role_alone<const MINIMAL: bool>(&self, grid: &Grid<MINIMAL>, position: usize) -> Role {
         if grid.attribute(position).is_some() {
             return Role::Attribute;
         }
@@ -128,7 +132,7 @@ pub(crate) const fn is_valid(code: [u8; 2]) -> bool {
     matches!(code, [0x40..=0xFE, 0x40..=0xFE] | [0, 0x00 | 0x0C | 0x0D | 0x15 | 0x19 | 0x1C | 0x1E])
 }
 
-impl Grid {
+impl<const MINIMAL: bool> Grid<MINIMAL> {
     /// The mode and the role of one position.
     pub(crate) fn role(&self, position: usize) -> (Mode, Role) {
         Walk::to(self, position).step(self, position)
@@ -165,12 +169,12 @@ impl Grid {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Whether the device follows chapter 12 in its reads and on its keyboard. Any other only shows
     /// where double-byte text is.
     #[inline]
     pub(crate) const fn is_double_byte_device(&self) -> bool {
-        ENABLED && self.options.double_byte.is_some()
+        ENABLED && self.options.get().double_byte.is_some()
     }
 
     /// Whether text that was stored at `position` would follow a Shift Out with no Shift In between.

@@ -23,7 +23,7 @@ impl Unfinished {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Does an order on a double-byte device.
     pub(in crate::buffer) fn do_double_byte_order(
         &mut self,
@@ -233,7 +233,12 @@ const fn shift_problem(mode: Mode, code: u8) -> Option<&'static str> {
 }
 
 /// What is wrong with one position once a write has ended ("Post Processing").
-fn stored_problem(grid: &Grid, position: usize, mode: Mode, role: Role) -> Option<&'static str> {
+fn stored_problem<const MINIMAL: bool>(
+    grid: &Grid<MINIMAL>,
+    position: usize,
+    mode: Mode,
+    role: Role,
+) -> Option<&'static str> {
     let has_own_set = grid.style(position).character_set != CharacterSet::BASE;
     let next = grid.wrap(position + 1);
     match (mode, role) {

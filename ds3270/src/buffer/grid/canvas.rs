@@ -17,7 +17,7 @@ pub(crate) struct Canvas<'a> {
     plain_from: &'a mut usize,
 }
 
-impl Grid {
+impl<const MINIMAL: bool> Grid<MINIMAL> {
     /// Whether storing takes no more than a [`Canvas`] does: there are no changes to track, and no
     /// extras to reset.
     #[inline]

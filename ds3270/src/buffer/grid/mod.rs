@@ -94,8 +94,9 @@ fn clear_codes(codes: &mut [u8; WORD], bits: usize, mask: u8) {
     }
 }
 
+/// The grid of a `MINIMAL` buffer never has styles, and no code for them.
 #[derive(Clone, Debug)]
-pub(crate) struct Grid {
+pub(crate) struct Grid<const MINIMAL: bool = false> {
     size: Size,
     len: usize,
     /// A code point, or the low six bits of an attribute. Padded to whole words of `marks`.
@@ -122,7 +123,7 @@ fn refill<T: Clone + Default>(plane: &mut Vec<T>, len: usize) {
     plane.resize(len, T::default());
 }
 
-impl Grid {
+impl<const MINIMAL: bool> Grid<MINIMAL> {
     pub(crate) fn new(size: Size) -> Self {
         let (codes, marks, styles, extras) = Default::default();
         let mut grid = Self {
@@ -245,11 +246,14 @@ impl Grid {
 
     /// Whether any position has had an extended attribute since the screen was erased.
     pub(crate) const fn has_styles(&self) -> bool {
-        !self.styles.is_empty()
+        !MINIMAL && !self.styles.is_empty()
     }
 
     #[inline]
     pub(crate) fn extras(&self, position: usize) -> Extras {
+        if MINIMAL {
+            return Extras::NONE;
+        }
         self.extras.get(position).copied().unwrap_or(Extras::NONE)
     }
 
@@ -272,6 +276,9 @@ impl Grid {
 
     #[inline]
     pub(crate) fn style(&self, position: usize) -> Style {
+        if MINIMAL {
+            return Style::DEFAULT;
+        }
         self.styles.get(position).copied().unwrap_or_default()
     }
 
@@ -444,11 +451,11 @@ impl Grid {
     pub(crate) fn move_text(&mut self, source: Range<usize>, to: usize) {
         let range = to..to + source.len();
         self.note_not_plain(range.end);
-        if !self.styles.is_empty() {
+        if self.has_styles() {
             self.styles.copy_within(source.clone(), to);
-        }
-        if !self.extras.is_empty() {
-            self.extras.copy_within(source.clone(), to);
+            if !self.extras.is_empty() {
+                self.extras.copy_within(source.clone(), to);
+            }
         }
         self.codes.copy_within(source, to);
         self.unmark(range);
@@ -473,8 +480,8 @@ impl Grid {
     #[cfg_attr(feature = "std", inline(always))]
     fn set_styles(&mut self, range: Range<usize>, style: Style) {
         self.note_not_plain(range.end);
-        if self.styles.is_empty() {
-            if style == Style::DEFAULT {
+        if !self.has_styles() {
+            if MINIMAL || style == Style::DEFAULT {
                 return;
             }
             refill(&mut self.styles, self.codes.len());
@@ -558,7 +565,7 @@ impl Grid {
 
     fn erase_bits(&mut self, index: usize, bits: usize) {
         clear_codes(&mut self.codes.as_chunks_mut().0[index], bits, 0xFF);
-        if let Some(styles) = self.styles.as_chunks_mut::<WORD>().0.get_mut(index) {
+        if !MINIMAL && let Some(styles) = self.styles.as_chunks_mut::<WORD>().0.get_mut(index) {
             let mut left = bits;
             while left != 0 {
                 let bit = left.trailing_zeros() as usize;

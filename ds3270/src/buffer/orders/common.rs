@@ -9,7 +9,7 @@ use crate::buffer::double_byte::{self, SHIFT_OUT};
 use crate::buffer::grid::ESCAPED;
 use crate::{Address, Attribute, AttributeType, CharacterSet, Encoding, Order, Pair, Pairs, Style};
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     /// Whether [`do_common_orders`](Self::do_common_orders) may be called, on a device that has the
     /// usual orders.
     #[inline]

@@ -47,7 +47,7 @@ fn with_pair(style: Style, Pair { kind, value }: Pair) -> Style {
     }
 }
 
-impl Buffer {
+impl<const MINIMAL: bool> Buffer<MINIMAL> {
     pub(super) fn take_orders(&mut self, mut input: &[u8]) -> Result<(), WriteError> {
         // Finish a split order a byte at a time, so that the carry never holds more than that order.
         while !self.record.carry.is_empty() {
@@ -81,7 +81,7 @@ impl Buffer {
 
     /// Does every whole order, and returns the start of one that is cut short.
     fn do_orders<'a>(&mut self, input: &'a [u8], start: usize) -> Result<&'a [u8], WriteError> {
-        match self.extension {
+        match self.extension() {
             Some(extension) => (extension.do_orders)(self, input, start),
             None => self.do_each_order::<false, false, false>(input, start),
         }
@@ -116,6 +116,7 @@ impl Buffer {
         start: usize,
     ) -> Result<&'a [u8], WriteError> {
         let end = start + input.len();
+        #[allow(clippy::while_let_loop, reason = "with `std`, the common orders come first")]
         loop {
             #[cfg(feature = "std")]
             if USUAL && self.suits_common_orders() {
