@@ -118,7 +118,7 @@ impl Console {
         }
     }
 
-    fn refill(&mut self, buffer: &mut Buffer) {
+    fn refill(&mut self, buffer: &mut Buffer<true>) {
         buffer.take_changed_rows().for_each(|row| self.stale |= 1 << row);
         if self.painting.is_empty() && self.stale != 0 {
             let start = self.stale.trailing_zeros() as u16 * u16::from(SIZE.columns());

@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 
 use bluewire_ds3270::{
-    Buffer, Commands, Inhibit, Key, Options, Outcome, Read, Reading, ScreenOwner, Size, Turn,
-    WriteError,
+    Buffer, Inhibit, Key, Outcome, Read, Reading, ScreenOwner, Size, Turn, WriteError,
 };
 use bluewire_sna::{
     self as sna, Device, Event, Input, Part, Piece, Pu, ScreenSize, Sense, Session,
@@ -20,7 +19,7 @@ const MAX_MESSAGE: usize = 256;
 
 pub(crate) struct Display {
     pub(crate) pu: Pu,
-    pub(crate) buffer: Buffer,
+    pub(crate) buffer: Buffer<true>,
     /// Whether the alarm is yet to sound.
     pub(crate) alarm: bool,
     /// The segments so far of a message from the SSCP.
@@ -41,10 +40,7 @@ impl Display {
         _ = pu.add_lu(LU, Device::MODEL_2);
 
         // The base data stream: colour and APL would take four more bytes a position.
-        let mut screen = Options::default();
-
-        screen.commands -= Commands::COPY;
-        let buffer = Buffer::basic(Size::MODEL_2, Size::MODEL_2, screen);
+        let buffer = Buffer::minimal(Size::MODEL_2, Size::MODEL_2);
         Self {
             pu,
             buffer,
@@ -118,7 +114,7 @@ impl Display {
                     let buffer = &mut self.buffer;
                     let result = match piece.session {
                         Session::SscpLu => show_message(piece, &mut self.message, buffer),
-                        Session::LuLu => write(piece, buffer).map_err(sense),
+                        Session::LuLu => write(piece, buffer),
                     };
                     self.answer(result);
                 }
@@ -176,19 +172,23 @@ impl Display {
     }
 }
 
-fn sense(error: WriteError) -> Sense {
+/// Takes a reference, as copies of so large an error cost flash.
+fn sense(error: &WriteError) -> Sense {
     Sense::from_code(error.fault().sense())
 }
 
 /// Writes a piece of a 3270 record. All but the last ask nothing of the display.
-fn write(piece: Piece<'_>, buffer: &mut Buffer) -> Result<Outcome, WriteError> {
-    buffer.write_piece(piece.data, piece.first, piece.last).map(Option::unwrap_or_default)
+fn write(piece: Piece<'_>, buffer: &mut Buffer<true>) -> Result<Outcome, Sense> {
+    match buffer.write_piece(piece.data, piece.first, piece.last) {
+        Ok(outcome) => Ok(outcome.unwrap_or_default()),
+        Err(error) => Err(sense(&error)),
+    }
 }
 
 fn show_message(
     piece: Piece<'_>,
     message: &mut Vec<u8>,
-    buffer: &mut Buffer,
+    buffer: &mut Buffer<true>,
 ) -> Result<Outcome, Sense> {
     if piece.first {
         message.clear();
@@ -197,5 +197,9 @@ fn show_message(
         return Err(Sense::from_code(0x1002));
     }
     message.extend_from_slice(piece.data);
-    if piece.last { buffer.write_sscp(message).map_err(sense) } else { Ok(Outcome::default()) }
+    if piece.last {
+        buffer.write_sscp(message).map_err(|error| sense(&error))
+    } else {
+        Ok(Outcome::default())
+    }
 }
