@@ -150,6 +150,7 @@ impl Controller {
         }
     }
 
+    /// Kept apart, so that a call with no poll to answer costs next to nothing.
     #[inline(never)]
     fn transmit(&mut self, now: Duration) -> Option<&[u8]> {
         self.out.clear();

@@ -257,6 +257,7 @@ impl Cluster {
     }
 
     /// A buffer whose screen is about to change.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn change_screen(&mut self, port: u8) -> Option<&mut Buffer> {
         if self.get(port)?.is_display() {
             self.repaint.insert(port);

@@ -83,6 +83,7 @@ impl Link {
         }
     }
 
+    /// Kept apart, as most calls find no device changed.
     #[inline(never)]
     fn sync_devices(&mut self, cluster: &mut Cluster) {
         // One change can cause another, as when a printer that has finished takes a waiting copy.

@@ -7,7 +7,7 @@ use super::Pu;
 use super::context::Context;
 use super::event::Piece;
 use super::lu::Lu;
-use super::receive::{Inbox, Offer, Position, Verdict};
+use super::receive::{Inbox, Offer, Position};
 use crate::logging::log_piu;
 use crate::session::{Congested, Request, SSCP, Session};
 use crate::wire::{Category, Piu, Rh};
@@ -85,22 +85,28 @@ impl Lu {
     ) {
         self.inbox.note_segment(piu.th);
         let position = Position::of(piu.th);
-        let offer = match self.examine(piu.th, request, piu.ru.len(), cx) {
-            Ok(Some(offer)) => offer,
-            Ok(None) => return self.hold(bytes, Ok(None), position, cx),
-            Err(cause) => return self.hold(bytes, Err(cause), position, cx),
+        let mut offer = match self.examine(piu.th, request, piu.ru.len(), cx) {
+            // An event, such as the outcome of the device's last record, must be seen first.
+            Ok(Some(offer)) if cx.events.is_empty() && !self.inbox.is_broken_off_by(&offer) => {
+                offer
+            }
+            verdict => {
+                self.inbox.keep(bytes);
+                self.follow_verdict(verdict, position, cx);
+                return self.announce_status(cx);
+            }
         };
-        // An event, such as the outcome of the device's last record, must be seen first.
-        if !cx.events.is_empty() || self.inbox.is_broken_off_by(&offer) {
-            return self.hold(bytes, Ok(Some(offer)), position, cx);
-        }
         let piece = offer.piece(bytes);
         // Only the two ends of a chain move the bracket or the turn.
         if piece.first {
             self.announce_turn(cx);
         }
         if !take(self.address, piece) {
-            return self.inbox.keep_unanswered(bytes, offer);
+            self.inbox.keep(bytes);
+            offer.polled = true;
+            self.inbox.offer = Some(offer);
+            self.inbox.chain = Some(Session::LuLu);
+            return;
         }
         self.inbox.chain = (!piece.last).then_some(Session::LuLu);
         self.end_piu(position, cx);
@@ -118,14 +124,6 @@ impl Lu {
             self.announce_status(cx);
         }
     }
-
-    /// Puts a PIU that has been examined in the inbox, from where it goes the long way.
-    #[cold]
-    fn hold(&mut self, bytes: &[u8], verdict: Verdict, position: Position, cx: &mut Context) {
-        self.inbox.queue.push(&[bytes]);
-        self.follow_verdict(verdict, position, cx);
-        self.announce_status(cx);
-    }
 }
 
 impl Inbox {
@@ -134,12 +132,9 @@ impl Inbox {
         offer.is_first() && self.is_mid_chain()
     }
 
-    /// Keeps a piece that the device has seen, until it answers.
+    /// Queues a PIU that must go the long way after all.
     #[cold]
-    fn keep_unanswered(&mut self, bytes: &[u8], mut offer: Offer) {
-        offer.polled = true;
+    fn keep(&mut self, bytes: &[u8]) {
         self.queue.push(&[bytes]);
-        self.chain = Some(Session::LuLu);
-        self.offer = Some(offer);
     }
 }

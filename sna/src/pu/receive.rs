@@ -9,7 +9,7 @@ use crate::session::{Bracket, Intake, Kind, Queue, Request, SSCP, Session, Viola
 use crate::wire::{Bind, Piu, Rh, Segment, Sense, Th};
 
 /// What a session makes of a PIU: a piece for the device, nothing for it, or a broken rule.
-pub(super) type Verdict = Result<Option<Offer>, Violation>;
+type Verdict = Result<Option<Offer>, Violation>;
 
 /// Where a PIU belongs, which is all that is needed to finish with it.
 #[derive(Clone, Copy, Debug)]

@@ -275,6 +275,7 @@ impl Turns {
 
     /// Ends the bracket or passes the turn, as a chain that was not refused asks. `last` is the
     /// header of its last RU.
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn end_chain(&mut self, chain: Chain, last: Rh) {
         if chain.kind.reserves_bracket() {
             return self.promise_bracket();

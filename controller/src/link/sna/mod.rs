@@ -128,7 +128,8 @@ impl Sna {
         }
     }
 
-    /// Takes a PIU. The caller has seen that the PU is not congested.
+    /// Takes a PIU. The caller has seen that the PU is not congested. Most data goes straight to its
+    /// device, and the rest comes as events.
     pub(crate) fn receive(&mut self, piu: &[u8], cluster: &mut Cluster) {
         let (mut written, mut unanswered) = (None, None);
         _ = self.pu.handle_piu_with(

@@ -137,7 +137,8 @@ fn finish_record(
             Answer::Later
         }
         (Some(_), _) => Answer::Later,
-        (None, read) => read.map_or(Answer::Accept, Answer::Read),
+        (None, Some(read)) => Answer::Read(read),
+        (None, None) => Answer::Accept,
     }
 }
 
