@@ -127,7 +127,9 @@ impl Printer {
             }
             if self.decoder.take_control(input, |control| control == Control::NL).is_some() {
                 self.carriage.new_line();
-            } else if text.is_empty() && !self.do_control(input)? {
+                break;
+            }
+            if text.is_empty() && !self.do_control(input)? {
                 return Ok(false);
             }
         }

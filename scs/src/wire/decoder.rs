@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use nom::Needed;
 
 use super::codes::Control;
-use super::element::{Element, control, located, text_len, truncated};
+use super::element::{BLOCK, Element, control, located, text_len, truncated};
 use super::error::ParseError;
 
 /// Splits a stream into elements, and resumes at any byte.
@@ -60,7 +60,9 @@ impl Decoder {
     /// Takes up to `limit` bytes of the text that comes next, which may be none.
     #[inline]
     pub(crate) fn take_text<'i>(&mut self, input: &mut &'i [u8], limit: usize) -> &'i [u8] {
-        let length = if self.partial { 0 } else { text_len(&input[..limit.min(input.len())]) };
+        // Whole blocks are quicker to search than the few bytes by which `limit` passes one.
+        let searched = limit.min(input.len()).next_multiple_of(BLOCK).min(input.len());
+        let length = if self.partial { 0 } else { text_len(&input[..searched]).min(limit) };
         let text;
         (text, *input) = input.split_at(length);
         self.advance(length);

@@ -134,31 +134,35 @@ impl<'a> Element<'a> {
     }
 }
 
-/// The length of the text that `input` starts with, found a block at a time.
+/// How many bytes [`text_len`] tests at once.
+pub(super) const BLOCK: usize = 32;
+
+/// The length of the text that `input` starts with.
 #[inline]
 pub(crate) fn text_len(input: &[u8]) -> usize {
-    let (blocks, tail) = input.as_chunks::<32>();
-    for (index, block) in blocks.iter().enumerate() {
+    let mut length = 0;
+    for block in input.as_chunks::<BLOCK>().0 {
         // Unlike `any`, a fold does not stop early, and so becomes a vector comparison.
         if block.iter().fold(false, |found, &code| found | (code < BLANK)) {
-            return index * 32 + controls_in(block).trailing_zeros() as usize;
+            // Which half has the control cannot be predicted, so it is chosen without a branch.
+            let halves = block.as_chunks().0;
+            let half = usize::from(controls_in(halves[0]) == 0);
+            return length
+                + half * BLOCK / 2
+                + controls_in(halves[half]).trailing_zeros() as usize / 8;
         }
+        length += BLOCK;
     }
-    blocks.len() * 32 + tail.iter().take_while(|&&code| code >= BLANK).count()
+    length + input[length..].iter().take_while(|&&code| code >= BLANK).count()
 }
 
-/// A bit for each byte of `block` that is a control.
+/// The top bit of each control, which is a byte with neither of its top two bits set.
 #[inline]
-fn controls_in(block: &[u8; 32]) -> u32 {
-    let mut bits = [0; 4];
-    for (bits, word) in bits.iter_mut().zip(block.as_chunks().0) {
-        let word = u64::from_le_bytes(*word);
-        // A control has neither of its top two bits set.
-        let top_bits = !(word | word << 1) & 0x8080_8080_8080_8080;
-        // The product has those eight bits side by side in its top byte.
-        *bits = (top_bits.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
-    }
-    u32::from_le_bytes(bits)
+fn controls_in(codes: [u8; BLOCK / 2]) -> u128 {
+    // 80 in every byte.
+    const TOP_BITS: u128 = u128::MAX / 0xFF * 0x80;
+    let codes = u128::from_le_bytes(codes);
+    !(codes | codes << 1) & TOP_BITS
 }
 
 /// Parses the control that `input` starts with. The only nom error is `Incomplete`.
