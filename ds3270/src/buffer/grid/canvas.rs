@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 
-use super::{Grid, Marks, clear_marks, set_mark};
+use super::Grid;
+use super::marks::{Marks, clear_marks, set_mark};
 use crate::{Attribute, Style};
 
 /// Stores as a [`Grid`] does, and gives the position after what it has stored.

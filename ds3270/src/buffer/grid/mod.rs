@@ -1,98 +1,25 @@
 //! The storage of a screen: code points, a bitmap of field attributes, and styles when it has any.
-//!
-//! The bitmap is kept in machine words. Position `p` is bit `p % WORD` of word `p / WORD`, so a
-//! higher bit lies further along the screen. One test then passes over a whole word of positions:
-//! the lowest set bit is the next field attribute, and the highest is the previous one.
 
 #[cfg(feature = "std")]
 pub(super) mod canvas;
+mod changes;
+mod fields;
+mod marks;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use self::changes::Changes;
+use self::marks::{
+    Marks, WORD, clear_codes, clear_marks, from, set_mark, through, without_lowest_bit,
+};
 use super::double_byte::{self, SHIFT_OUT};
 use super::extras::Extras;
-use super::rows::Rows;
 use crate::{Attribute, CharacterSet, Size, Style};
 
 /// Marks a character that came by GE and not by SA, as a read sends it back the way it came.
 /// No real set has an ID below `40`.
 pub(crate) const ESCAPED: CharacterSet = CharacterSet::new(0x01);
-
-/// The positions in a word of a bitmap. Fields are found, and erased, a word at a time.
-const WORD: usize = usize::BITS as usize;
-
-/// The field attributes among `WORD` positions, one bit each.
-#[derive(Clone, Copy, Debug, Default)]
-struct Marks {
-    fields: usize,
-    unprotected: usize,
-}
-
-/// What has changed on the screen.
-#[derive(Clone, Debug, Default)]
-struct Changes {
-    rows: Rows,
-    /// The latest changes, which adjoin. They are not yet in `rows`, as that takes some arithmetic.
-    run: Range<usize>,
-    /// Whether a field began or ceased in `run`, which changes the look of what follows.
-    run_has_field: bool,
-}
-
-/// The bits of a word from `position` up.
-const fn from(position: usize) -> usize {
-    usize::MAX << (position % WORD)
-}
-
-/// The bits of a word up to and including `position`.
-const fn through(position: usize) -> usize {
-    usize::MAX >> (WORD - 1 - position % WORD)
-}
-
-/// Taking 1 away clears the lowest set bit, and changes no bit above it.
-const fn without_lowest_bit(bits: usize) -> usize {
-    bits & (bits - 1)
-}
-
-/// Marks a field attribute at `position`.
-#[inline(always)]
-fn set_mark(marks: &mut [Marks], position: usize, attribute: Attribute) {
-    let (marks, bit) = (&mut marks[position / WORD], 1 << (position % WORD));
-    marks.fields |= bit;
-    marks.unprotected &= !bit;
-    marks.unprotected |= if attribute.contains(Attribute::PROTECTED) { 0 } else { bit };
-}
-
-/// Clears the marks in `range`, which is not empty, and says whether there were any.
-#[inline(always)]
-fn clear_marks(marks: &mut [Marks], range: Range<usize>) -> bool {
-    let (last, mut lost) = (range.end - 1, 0);
-    let mut clear = |marks: &mut Marks, mask: usize| {
-        lost |= marks.fields & mask;
-        marks.fields &= !mask;
-        marks.unprotected &= !mask;
-    };
-    let mut mask = from(range.start);
-    for marks in &mut marks[range.start / WORD..last / WORD] {
-        clear(marks, core::mem::replace(&mut mask, usize::MAX));
-    }
-    clear(&mut marks[last / WORD], mask & through(last));
-    lost != 0
-}
-
-/// Clears `mask` in each code whose bit is set in `bits`, eight codes at a time.
-#[inline]
-fn clear_codes(codes: &mut [u8; WORD], bits: usize, mask: u8) {
-    // 01 in every byte. Multiplying a byte by it makes eight copies of that byte.
-    const ONES: u64 = u64::MAX / 0xFF;
-    for (codes, bits) in codes.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes()) {
-        // Of its copy of the eight bits, byte 0 keeps only bit 0, byte 1 only bit 1, and so on.
-        let own = (u64::from(bits) * ONES) & 0x8040_2010_0804_0201;
-        // Adding 7F sets the top bit of each byte that is not zero. Moved down, that is 01 or 00.
-        let chosen = (own + ONES * 0x7F) >> 7 & ONES;
-        *codes = (u64::from_le_bytes(*codes) & !(chosen * u64::from(mask))).to_le_bytes();
-    }
-}
 
 /// The grid of a `MINIMAL` buffer never has styles, and no code for them.
 #[derive(Clone, Debug)]
@@ -298,127 +225,6 @@ impl<const MINIMAL: bool> Grid<MINIMAL> {
             && self.style(position) == Style::DEFAULT
     }
 
-    /// The attribute that governs `position`. An unformatted screen is one unprotected field.
-    pub(crate) fn governing(&self, position: usize) -> Attribute {
-        self.field_at(position).and_then(|field| self.attribute(field)).unwrap_or_default()
-    }
-
-    /// Whether the operator can type at `position`.
-    pub(crate) fn is_input(&self, position: usize) -> bool {
-        self.attribute(position).is_none()
-            && !self.governing(position).contains(Attribute::PROTECTED)
-    }
-
-    pub(crate) fn is_formatted(&self) -> bool {
-        self.first_field(0).is_some()
-    }
-
-    /// The first position, at or after `start`, that `bits` has set in its word.
-    #[inline]
-    fn first(&self, start: usize, bits: impl Fn(usize) -> usize) -> Option<usize> {
-        let mut mask = from(start);
-        for index in start / WORD..self.marks.len() {
-            match bits(index) & mask {
-                0 => mask = usize::MAX,
-                found => return Some(index * WORD + found.trailing_zeros() as usize),
-            }
-        }
-        None
-    }
-
-    /// The nearest position, at or before `start` with wrap, that `bits` has set in its word.
-    #[inline]
-    fn last(&self, start: usize, bits: impl Fn(usize) -> usize) -> Option<usize> {
-        let (mut index, mut mask) = (start / WORD, through(start));
-        for _ in 0..=self.marks.len() {
-            if let Some(bit) = (bits(index) & mask).checked_ilog2() {
-                return Some(index * WORD + bit as usize);
-            }
-            (index, mask) = (index.checked_sub(1).unwrap_or(self.marks.len() - 1), usize::MAX);
-        }
-        None
-    }
-
-    /// The first field attribute from `start` to the end of the screen.
-    #[inline]
-    pub(crate) fn first_field(&self, start: usize) -> Option<usize> {
-        self.first(start, |index| self.marks[index].fields)
-    }
-
-    /// The field attributes from `start` to the end of the screen.
-    pub(crate) fn fields_from(&self, start: usize) -> impl Iterator<Item = usize> {
-        core::iter::successors(self.first_field(start), |&field| self.first_field(field + 1))
-    }
-
-    /// Every field attribute. This is quicker than `fields_from`, which takes less code.
-    #[inline]
-    pub(crate) fn all_fields(&self) -> impl Iterator<Item = usize> {
-        let mut words = self.marks.iter().enumerate();
-        let (mut word_start, mut unvisited) = (0, 0_usize);
-        core::iter::from_fn(move || {
-            while unvisited == 0 {
-                let (index, marks) = words.next()?;
-                word_start = index * WORD;
-                unvisited = marks.fields;
-            }
-            let position = word_start + unvisited.trailing_zeros() as usize;
-            unvisited = without_lowest_bit(unvisited);
-            Some(position)
-        })
-    }
-
-    /// The field attribute at `position` or nearest before it, with wrap.
-    pub(crate) fn field_at(&self, position: usize) -> Option<usize> {
-        self.last(position, |index| self.marks[index].fields)
-    }
-
-    /// The number of positions from `start` to the next attribute, with wrap. On an unformatted
-    /// screen, to its end.
-    pub(crate) fn rest_of_field(&self, start: usize) -> usize {
-        let wrapped = || self.len + self.first_field(0).unwrap_or(0);
-        self.first_field(start).unwrap_or_else(wrapped) - start
-    }
-
-    /// The unprotected attributes of one word whose fields have at least one position.
-    #[inline]
-    fn inputs(&self, index: usize) -> usize {
-        let Marks { fields, unprotected } = self.marks[index];
-        // A field is empty if the next position has an attribute too. Shifting the word down by one
-        // shows that for all but its last position, whose neighbour is in another word.
-        let followed_by_field = match self.marks.get(index + 1) {
-            _ if unprotected == 0 => return 0,
-            Some(next) => next.fields << (WORD - 1),
-            None => (self.marks[0].fields & 1) << ((self.len - 1) % WORD),
-        };
-        unprotected & !(fields >> 1 | followed_by_field)
-    }
-
-    /// The start of the first input field whose attribute is from `start` to the end of the screen.
-    pub(crate) fn first_input(&self, start: usize) -> Option<usize> {
-        self.first(start, |index| self.inputs(index)).map(|field| self.wrap(field + 1))
-    }
-
-    /// The start of the first input field whose attribute is at or after `position`, with wrap.
-    pub(crate) fn next_input(&self, position: usize) -> Option<usize> {
-        self.first_input(position).or_else(|| self.first_input(0))
-    }
-
-    /// The start of the nearest input field that starts before `position`, with wrap.
-    pub(crate) fn previous_input(&self, position: usize) -> Option<usize> {
-        let field = self.last(self.before(self.before(position)), |index| self.inputs(index))?;
-        Some(self.wrap(field + 1))
-    }
-
-    /// The position before `position`, with wrap.
-    pub(crate) const fn before(&self, position: usize) -> usize {
-        self.wrap(position + self.len - 1)
-    }
-
-    /// The start of the first input field on the screen, or 0.
-    pub(crate) fn home(&self) -> usize {
-        self.next_input(self.len - 1).unwrap_or(0)
-    }
-
     /// Stores text that ends on the screen.
     #[cfg_attr(feature = "std", inline(always))]
     pub(crate) fn put(&mut self, start: usize, text: &[u8], style: Style) {
@@ -578,49 +384,5 @@ impl<const MINIMAL: bool> Grid<MINIMAL> {
         }
         let (start, end) = (index * WORD, (index + 1) * WORD - bits.leading_zeros() as usize);
         self.touch(start + bits.trailing_zeros() as usize..end, false);
-    }
-
-    /// Notes a change to `range`, which is not empty, and whether a field began or ceased there.
-    #[inline]
-    fn touch(&mut self, range: Range<usize>, has_field: bool) {
-        match &mut self.changes {
-            Some(changes) if changes.run.end == range.start => {
-                changes.run.end = range.end;
-                changes.run_has_field |= has_field;
-            }
-            Some(_) => self.start_run(range, has_field),
-            None => {}
-        }
-    }
-
-    /// Adds the rows of the run of changes, and starts the next run.
-    fn start_run(&mut self, next: Range<usize>, has_field: bool) {
-        let Some(Changes { mut rows, run, run_has_field }) = self.changes.take() else { return };
-        let mut count = run.len();
-        if run_has_field {
-            if !self.is_formatted() {
-                return;
-            }
-            count = self.len.min(count + self.rest_of_field(self.wrap(run.end)));
-        }
-        let columns = self.columns();
-        for range in self.span(run.start, count).iter().filter(|range| !range.is_empty()) {
-            rows.insert((range.start / columns) as u8..range.end.div_ceil(columns) as u8);
-        }
-        self.changes = Some(Changes { rows, run: next, run_has_field: has_field });
-    }
-
-    pub(crate) fn take_changed(&mut self) -> Rows {
-        self.start_run(0..0, false);
-        match self.changes.replace(Changes::default()) {
-            Some(changes) => changes.rows,
-            None => self.all_rows(),
-        }
-    }
-
-    pub(crate) fn all_rows(&self) -> Rows {
-        let mut rows = Rows::default();
-        rows.insert(0..self.size.rows());
-        rows
     }
 }
