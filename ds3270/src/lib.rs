@@ -19,6 +19,7 @@ mod wire;
 pub use adapter::{Adapted, Adapter, AdapterEnd, InboundError, Relayed, Translation};
 pub use buffer::Buffer;
 pub use buffer::error::{CopyError, Fault, WriteError};
+pub use buffer::minimal::MinimalBuffer;
 pub use buffer::parts::Reading;
 pub use buffer::read::Read;
 pub use buffer::read_state::{Environment, ReadState};

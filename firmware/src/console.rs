@@ -3,7 +3,7 @@
 
 use core::ops::Range;
 
-use bluewire_ds3270::{Aid, Buffer, Key, Size};
+use bluewire_ds3270::{Aid, Key, MinimalBuffer, Size};
 use bluewire_termtables::CP037;
 
 use crate::Board;
@@ -118,7 +118,7 @@ impl Console {
         }
     }
 
-    fn refill(&mut self, buffer: &mut Buffer<true>) {
+    fn refill(&mut self, buffer: &mut MinimalBuffer) {
         buffer.take_changed_rows().for_each(|row| self.stale |= 1 << row);
         if self.painting.is_empty() && self.stale != 0 {
             let start = self.stale.trailing_zeros() as u16 * u16::from(SIZE.columns());

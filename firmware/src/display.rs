@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use bluewire_ds3270::{
-    Buffer, Inhibit, Key, Outcome, Read, Reading, ScreenOwner, Size, Turn, WriteError,
+    Buffer, Inhibit, Key, MinimalBuffer, Outcome, Read, Reading, ScreenOwner, Size, Turn,
+    WriteError,
 };
 use bluewire_sna::{
     self as sna, Device, Event, Input, Part, Piece, Pu, ScreenSize, Sense, Session,
@@ -19,7 +20,7 @@ const MAX_MESSAGE: usize = 256;
 
 pub(crate) struct Display {
     pub(crate) pu: Pu,
-    pub(crate) buffer: Buffer<true>,
+    pub(crate) buffer: MinimalBuffer,
     /// Whether the alarm is yet to sound.
     pub(crate) alarm: bool,
     /// The segments so far of a message from the SSCP.
@@ -178,7 +179,7 @@ fn sense(error: &WriteError) -> Sense {
 }
 
 /// Writes a piece of a 3270 record. All but the last ask nothing of the display.
-fn write(piece: Piece<'_>, buffer: &mut Buffer<true>) -> Result<Outcome, Sense> {
+fn write(piece: Piece<'_>, buffer: &mut MinimalBuffer) -> Result<Outcome, Sense> {
     match buffer.write_piece(piece.data, piece.first, piece.last) {
         Ok(outcome) => Ok(outcome.unwrap_or_default()),
         Err(error) => Err(sense(&error)),
@@ -188,7 +189,7 @@ fn write(piece: Piece<'_>, buffer: &mut Buffer<true>) -> Result<Outcome, Sense> 
 fn show_message(
     piece: Piece<'_>,
     message: &mut Vec<u8>,
-    buffer: &mut Buffer<true>,
+    buffer: &mut MinimalBuffer,
 ) -> Result<Outcome, Sense> {
     if piece.first {
         message.clear();

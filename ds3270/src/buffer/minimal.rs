@@ -35,7 +35,10 @@ impl<const MINIMAL: bool> Deref for Rules<MINIMAL> {
     }
 }
 
-impl Buffer<true> {
+/// A [`Buffer`] whose options are fixed, for firmware. [`Buffer::minimal`] makes one.
+pub type MinimalBuffer = Buffer<true>;
+
+impl MinimalBuffer {
     /// The display's buffer that takes least code. It behaves as a [`basic`](Buffer::basic) one
     /// with the default options and no Copy command, and links nothing for any other option.
     ///

@@ -6,7 +6,7 @@ pub(crate) mod error;
 mod extension;
 pub(crate) mod extras;
 pub(crate) mod grid;
-mod minimal;
+pub(crate) mod minimal;
 mod orders;
 pub(crate) mod parts;
 pub(crate) mod query;
@@ -46,7 +46,7 @@ use stream::Record;
 /// That suits TN3270. On another link, call [`set_environment`](Self::set_environment) first.
 /// On BSC and on a channel, step 4 then sends the [`pending_read`](Self::pending_read).
 ///
-/// `MINIMAL` is true only of the buffer that [`minimal`](Buffer::minimal) makes, for firmware.
+/// `MINIMAL` is true only of a [`MinimalBuffer`](crate::MinimalBuffer), and need never be written.
 #[derive(Clone, Debug)]
 pub struct Buffer<const MINIMAL: bool = false> {
     pub(crate) options: Rules<MINIMAL>,

@@ -19,7 +19,7 @@ impl Pu {
     /// and the piece in place of an [`Event::Data`](crate::Event::Data). It returns true to
     /// [`accept`](Self::accept) the piece. After false, answer the piece as if it had been polled.
     #[inline]
-    pub fn handle_piu_with(
+    pub fn handle_piu_in_place(
         &mut self,
         bytes: &[u8],
         take: impl FnOnce(u8, Piece<'_>) -> bool,

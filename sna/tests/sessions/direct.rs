@@ -1,4 +1,4 @@
-//! `handle_piu_with` beside `handle_piu`. The scripts and the simulation compare them at every PIU.
+//! `handle_piu_in_place` beside `handle_piu`. The scripts and the simulation compare them at every PIU.
 
 use bluewire_sna::{Event, OwnedEvent, Pu, Status};
 
@@ -38,7 +38,7 @@ impl Aftermath {
 #[track_caller]
 pub(crate) fn assert_both_ways_agree(pu: &Pu, piu: &[u8], accepts: bool) {
     let (mut queued, mut direct, mut seen) = (pu.clone(), pu.clone(), Aftermath::default());
-    let result = direct.handle_piu_with(piu, |lu, piece| {
+    let result = direct.handle_piu_in_place(piu, |lu, piece| {
         seen.events.push(Event::Data { lu, piece }.into_owned());
         accepts
     });
@@ -52,7 +52,7 @@ fn a_ready_device_is_lent_the_links_own_bytes() {
     let mut s = Script::display();
     let piu = hex("2C00 0201 0001 038080 F5C3");
     let mut lent = None;
-    let result = s.pu.handle_piu_with(&piu, |lu, piece| {
+    let result = s.pu.handle_piu_in_place(&piu, |lu, piece| {
         lent = Some((lu, piece.data.as_ptr_range()));
         true
     });

@@ -132,7 +132,7 @@ impl Sna {
     /// device, and the rest comes as events.
     pub(crate) fn receive(&mut self, piu: &[u8], cluster: &mut Cluster) {
         let (mut written, mut unanswered) = (None, None);
-        _ = self.pu.handle_piu_with(
+        _ = self.pu.handle_piu_in_place(
             piu,
             #[inline(always)]
             |lu, piece| {
