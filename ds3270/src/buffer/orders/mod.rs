@@ -116,11 +116,15 @@ impl<const MINIMAL: bool> Buffer<MINIMAL> {
         start: usize,
     ) -> Result<&'a [u8], WriteError> {
         let end = start + input.len();
+        // The quick loop would only be entered and left at each of a run of orders that it declines.
+        #[cfg(feature = "std")]
+        let mut declined = None;
         #[allow(clippy::while_let_loop, reason = "with `std`, the common orders come first")]
         loop {
             #[cfg(feature = "std")]
-            if USUAL && self.suits_common_orders() {
+            if USUAL && declined.is_none() && self.suits_common_orders() {
                 input = self.do_common_orders(input);
+                declined = input.first();
             }
             let Some(&code) = input.first() else { break };
             let offset = end - input.len();
@@ -157,6 +161,10 @@ impl<const MINIMAL: bool> Buffer<MINIMAL> {
                 self.do_order::<STYLED>(order, offset)?;
             }
             input = rest;
+            #[cfg(feature = "std")]
+            if input.first() != declined {
+                declined = None;
+            }
         }
         Ok(input)
     }
