@@ -2,8 +2,8 @@
 //! `cargo run --release -p bluewire-controller --example time_stack [RECORDS]`.
 //!
 //! RECORDS has one write a line, in hex, for a model 2; without it a form is used. The stack takes
-//! SDLC frames with their FCS and 256-byte RUs, and makes its responses. The output is the best
-//! seconds of the stack, then of the buffer.
+//! SDLC frames with their FCS and RUs in segments of 256 bytes, and makes its responses. The output
+//! is the best seconds of the stack, then of the buffer.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
