@@ -161,6 +161,21 @@ fn a_unit_that_misbehaves_gets_eot() {
 }
 
 #[test]
+fn a_test_request_is_held_to_the_same_limit_though_it_has_no_addresses() {
+    for (last_block, reply, event) in
+        [("02 C1*2 03", ACK0, "test [C1, C1, C1, C1]"), ("02 C1*3 03", EOT, "TooLong")]
+    {
+        let mut host = Host::polling(|options| options.max_message = 4);
+        host.exchange("01 6C 61 02 C1*2 26", ACK1);
+        host.exchange(last_block, reply);
+        assert_eq!(host.events, [event]);
+    }
+    let mut host = Host::polling(|options| options.max_message = 4);
+    host.exchange("01 6C 61 02 C1*5 03", EOT);
+    assert_eq!(host.events, ["TooLong"]);
+}
+
+#[test]
 fn a_unit_that_never_stops_gets_rvi() {
     let mut host = Host::polling(|_| {});
     (0..72).for_each(|count| host.exchange(CLEAR, [ACK1, ACK0][count % 2]));

@@ -141,6 +141,13 @@ impl ControlStation {
             return self.break_off(now, reading, Fault::WrongAddress);
         };
         let block = self.port.block();
+        // The port leaves room for two addresses, which a test request does not have.
+        let earlier = if reading.unfinished.is_some() { self.port.message().len() } else { 0 };
+        if matches!(kind, Kind::TestRequest)
+            && earlier + block.text.len() > self.options.max_message
+        {
+            return self.break_off(now, reading, Fault::TooLong);
+        }
         let end = block.end;
         // Empty blocks count as failures, or a unit could hold the line with them for ever.
         let stalls = block.text.is_empty() && end == End::Etb;
