@@ -209,6 +209,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
     let mut rig =
         Rig { controller, host, terminal, now: Duration::ZERO, replies: Vec::new(), forgery: None };
     (0..12).for_each(|_| rig.turn());
+    let removes_card =
+        rig.host.link == Link::Bsc && steps.iter().any(|step| matches!(step, Step::Card(None)));
     steps.into_iter().take(200).for_each(|step| rig.step(step));
     while rig.terminal.poll_transmit(4096, &rig.controller).is_some() {}
 
@@ -230,10 +232,13 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Step<'_>>)| {
     } else {
         rig.host = Host::new(&config);
         rig.until(|news| *news == News::Ready);
-        // A BSC unit first gives the status that has gathered.
-        (0..40).for_each(|_| rig.turn());
-        rig.host.send(0, record, Then::ChangeDirection);
-        rig.until(|news| *news == News::Delivered);
+        // A card that was taken out of a locked display is reported after the first write.
+        for _ in 0..=usize::from(removes_card) {
+            // A BSC unit first gives the status and the input that have gathered.
+            (0..40).for_each(|_| rig.turn());
+            rig.host.send(0, record, Then::ChangeDirection);
+            rig.until(|news| *news == News::Delivered);
+        }
         rig.controller.press(0, Key::Aid(Aid::ENTER)).unwrap();
         rig.until(|news| matches!(news, News::Input { record: input, .. } if input.ends_with(&record[2..])));
     }
