@@ -737,10 +737,12 @@ int bw_host_config_add_printer(bw_host_config *config, int station, int port, in
 #define BW_HOST_EVENT_MANAGEMENT 12
 // Something went wrong on the line, and the text says what.
 #define BW_HOST_EVENT_FAULT 13
+
 // The record answers a read or a query, and does not come from the operator.
 #define BW_HOST_INPUT_REPLY 0x01
 // It may be the device's last input again, as BSC numbers nothing.
 #define BW_HOST_INPUT_MAY_REPEAT 0x02
+
 // Other news, which the text gives.
 #define BW_HOST_STATUS_OTHER 0
 // The device is switched on.
@@ -753,6 +755,7 @@ int bw_host_config_add_printer(bw_host_config *config, int station, int port, in
 #define BW_HOST_STATUS_READY 4
 // It can take records, but its screen was cleared.
 #define BW_HOST_STATUS_SCREEN_LOST 5
+
 // The device has done the record.
 #define BW_HOST_OUTCOME_ACCEPTED 0
 // The session ended first, so the device may or may not have had it.

@@ -59,7 +59,7 @@ fn section(module: &str) -> String {
         let line = source.lines().find(|line| line.starts_with(&format!("pub const {name}:")));
         let value = line.unwrap().split([' ', ';']).nth(5).unwrap().replace('_', "");
         let value = if value.starts_with('-') { format!("({value})") } else { value };
-        let own = name.split('_').nth(1).map(String::from);
+        let own = name.replacen("BW_HOST_", "BW_", 1).split('_').nth(1).map(String::from);
         let gap = if own == family { "" } else { "\n" };
         text += &format!("{gap}{comment}#define {name} {value}\n");
         family = own;
