@@ -1,5 +1,6 @@
 //! A host against 28 displays and 4 printers, on lines that lose, repeat and corrupt frames, with
-//! restarts of both ends. `BLUEWIRE_SEEDS` sets how many seeds each test runs.
+//! restarts of both ends. `BLUEWIRE_SEEDS` sets how many seeds each test runs, and
+//! `BLUEWIRE_FIRST_SEED` skips those before it.
 //!
 //! Each write adds a letter at the cursor and each operator adds a digit, so a message that is lost,
 //! repeated or out of order shows in the next input. On SDLC none may be while the link stays up.
@@ -281,22 +282,27 @@ impl World {
     }
 }
 
-/// Runs every seed to its end, and returns how many messages were reported as not delivered.
+/// Runs one seed to its end, and returns how many messages were reported as not delivered.
+fn run(seed: u64, link: Link, noise: Noise) -> usize {
+    let mut world = World::new(seed, link, noise);
+    while let Some(device) = world.unfinished() {
+        assert!(world.now < Duration::from_secs(3600), "stalled: {device:02X?}");
+        world.step();
+    }
+    world.drain(&mut Vec::new());
+    world.check_printouts();
+    world.undelivered
+}
+
+/// The same for every seed.
 fn simulate(link: Link, noise: Noise) -> usize {
-    let seeds = std::env::var("BLUEWIRE_SEEDS").map_or(20, |seeds| seeds.parse().unwrap());
-    let run = |seed| {
-        let mut world = World::new(seed, link, noise);
-        while let Some(device) = world.unfinished() {
-            assert!(world.now < Duration::from_secs(3600), "stalled: {device:02X?}");
-            world.step();
-        }
-        world.drain(&mut Vec::new());
-        world.check_printouts();
-        world.undelivered
+    let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
+    let seeds = number("BLUEWIRE_FIRST_SEED", 0)..number("BLUEWIRE_SEEDS", 20);
+    let named = |seed| {
+        std::panic::catch_unwind(|| run(seed, link, noise))
+            .unwrap_or_else(|_| panic!("seed {seed}"))
     };
-    let named =
-        |seed| std::panic::catch_unwind(|| run(seed)).unwrap_or_else(|_| panic!("seed {seed}"));
-    (0..seeds).map(named).sum()
+    seeds.map(named).sum()
 }
 
 const NOISY: Noise = Noise { loss: 0.03, flip: 0.03, repeat: 0.03, restarts: 0 };
@@ -309,6 +315,12 @@ fn sdlc_delivers_everything_through_noise() {
 #[test]
 fn sdlc_reports_what_a_restart_loses() {
     assert!(simulate(Link::Sdlc, Noise { restarts: 2, ..NOISY }) > 0);
+}
+
+/// With this seed the line loses ACTPU so often that the host sends another, and both are answered.
+#[test]
+fn a_late_response_to_actpu_is_not_the_controllers_fault() {
+    assert!(run(52_365, Link::Sdlc, Noise { restarts: 2, ..NOISY }) > 0);
 }
 
 #[test]

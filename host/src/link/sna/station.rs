@@ -5,7 +5,7 @@ use core::time::Duration;
 
 use super::lu::Lu;
 use crate::link::{AT_ONCE, Context};
-use crate::sna::{Primary, PrimaryError, PrimaryEvent, RequestCode, Th};
+use crate::sna::{Primary, PrimaryError, PrimaryEvent, RequestCode, Th, Violation};
 use crate::{Contact, DeviceId, DownReason, Event, Fault, SendError};
 
 /// The local address of the PU.
@@ -181,6 +181,10 @@ impl Station {
                 PrimaryEvent::Malformed(error) => {
                     cx.reports.station_fault(station, Fault::Malformed(error));
                 }
+                // On a slow line, the response to an ACTPU that we gave up on may yet come.
+                PrimaryEvent::Violation {
+                    lu: PU, cause: Violation::UnexpectedResponse, ..
+                } if self.last_failure == Some(Fault::Unanswered(RequestCode::ACTPU)) => {}
                 PrimaryEvent::Violation { lu, cause, .. } => match find(&mut self.lus, lu) {
                     Some(lu) => lu.broke_rule(cause, cx),
                     None => cx.reports.station_fault(station, Fault::Violation(cause)),
