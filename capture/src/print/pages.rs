@@ -70,6 +70,24 @@ impl<'a, W: Write> Pages<'a, W> {
         self.document.as_mut().map_or(Ok(()), |document| document.write(event))
     }
 
+    /// Makes the document ready for a printer's next output, which leaves `open_page` open.
+    #[inline(always)]
+    fn prepare(
+        &mut self,
+        device: DeviceId,
+        page: &'static CodePage,
+        open_page: Option<Geometry>,
+    ) -> io::Result<()> {
+        if self.device != Some(device) {
+            self.change_printer(device)?;
+        }
+        self.open_page = open_page;
+        if let Some(document) = &mut self.document {
+            document.set_code_page(page);
+        }
+        Ok(())
+    }
+
     /// No page has lines of two printers.
     #[cold]
     fn change_printer(&mut self, device: DeviceId) -> io::Result<()> {
@@ -98,13 +116,7 @@ impl<W: Write> PrintOutlet for Pages<'_, W> {
             }
             _ => return Ok(()),
         };
-        if self.device != Some(device) {
-            self.change_printer(device)?;
-        }
-        self.open_page = open_page;
-        if let Some(document) = &mut self.document {
-            document.set_code_page(page);
-        }
+        self.prepare(device, page, open_page)?;
         self.write(event)
     }
 
@@ -115,12 +127,8 @@ impl<W: Write> PrintOutlet for Pages<'_, W> {
         page: &'static CodePage,
         line: Line<'_>,
     ) -> io::Result<()> {
-        if self.device != Some(device) {
-            self.change_printer(device)?;
-        }
-        self.open_page = Some(line.geometry());
+        self.prepare(device, page, Some(line.geometry()))?;
         let Some(document) = &mut self.document else { return Ok(()) };
-        document.set_code_page(page);
         document.write_line(line)
     }
 
